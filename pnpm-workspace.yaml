@@ -1,0 +1,20 @@
+packages:
+  - packages/*
+  - relay-server
+  - tooling
+
+# The development tools are declared in tooling/ and lifted to the root, where the scripts run.
+publicHoistPattern:
+  - "@biomejs/biome"
+  - "@types/*"
+  - fast-check
+  - tsx
+  - typescript
+  - vitest
+
+# esbuild finds its binary without its install script.
+ignoredBuiltDependencies:
+  - esbuild
+
+# The launcher may have filled node_modules with npm before pnpm first runs.
+confirmModulesPurge: false
