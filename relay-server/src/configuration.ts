@@ -1,0 +1,105 @@
+import { join } from 'node:path';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';
+import { type Assignment, readEnvFile } from './env-file.ts';
+import type { RelayOptions } from './relay.ts';
+import { readTlsFiles } from './tls-files.ts';
+
+const RELAY_KEYS = [
+  'PORT',
+  'HOST',
+  'NEXSCOPE_TOKEN',
+  'NEXSCOPE_TLS_CERT',
+  'NEXSCOPE_TLS_KEY',
+  'NEXSCOPE_MAX_PAYLOAD',
+  'NEXSCOPE_MAX_FILE',
+  'NEXSCOPE_MAX_USERS',
+  'NEXSCOPE_MAX_RATE',
+] as const;
+/** A relay often shares its environment with a client. */
+const CLIENT_KEYS: string[] = ['NEXSCOPE_RELAY_URL', 'NEXSCOPE_DEFAULT_NAME', 'NEXSCOPE_MODE', 'NEXSCOPE_HOP_LIMIT'];
+const KNOWN_KEYS: ReadonlySet<string> = new Set([...RELAY_KEYS, ...CLIENT_KEYS]);
+
+const DEFAULT_PORT = 8080;
+const DEFAULT_HOST = '0.0.0.0';
+/** A text frame becomes one string, and V8 allows those about 512 MiB. */
+const PAYLOAD_CEILING: number = 256 * MIB;
+const UNITS: Record<string, number> = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: KIB, mib: MIB, gib: KIB * MIB };
+
+export interface Flags {
+  port?: string;
+  host?: string;
+}
+
+export interface Sources {
+  flags: Flags;
+  env: NodeJS.ProcessEnv;
+  /** Holds `.env`. Relative paths start here. */
+  folder: string;
+}
+
+function badSetting({ key, value, origin }: Assignment, expected: string): NexscopeError {
+  return new NexscopeError('bad_setting', `${origin}: ${key} is ${JSON.stringify(value)}. Set it to ${expected}.`);
+}
+
+function readCount(setting: Assignment | undefined, min: number, max?: number): number | undefined {
+  if (!setting) return undefined;
+  const count = /^\d+$/.test(setting.value) ? Number(setting.value) : Number.NaN;
+  if (count >= min && count <= (max ?? Number.MAX_SAFE_INTEGER)) return count;
+  throw badSetting(setting, max ? `a whole number from ${min} to ${max}` : `a whole number, ${min} or more`);
+}
+
+function readSize(setting: Assignment | undefined, max?: number): number | undefined {
+  if (!setting) return undefined;
+  const [, digits, unit = ''] = /^(\d+)\s*([a-z]{0,3})$/.exec(setting.value.toLowerCase()) ?? [];
+  const bytes = Number(digits) * (UNITS[unit] ?? Number.NaN);
+  if (bytes >= 1 && bytes <= (max ?? Number.MAX_SAFE_INTEGER)) return bytes;
+  throw badSetting(setting, `a size above 0${max ? ` and up to ${formatBytes(max)}` : ''}, such as 1048576 or 10MiB`);
+}
+
+function readHost(setting: Assignment | undefined): string | undefined {
+  if (!setting) return undefined;
+  const host = setting.value.replace(/^\[(.*)\]$/, '$1');
+  if (/[\s/]|^[^:]*:[^:]*$/.test(host)) throw badSetting(setting, 'an address with no scheme or port, such as 0.0.0.0');
+  return host;
+}
+
+function looksMisspelt(key: string): boolean {
+  return !KNOWN_KEYS.has(key) && (/^nex[a-z]?s[a-z]*pe?[_-]/i.test(key) || KNOWN_KEYS.has(key.toUpperCase()));
+}
+
+function assignmentsOf(values: Record<string, string | undefined>, origin: string): Assignment[] {
+  return Object.entries(values).map(([key, value = '']) => ({ key, value, origin }));
+}
+
+/** Flags win over the environment, and that over `.env`. An empty value counts as none. */
+export function readConfiguration({ flags, env, folder }: Sources, warn: (message: string) => void): RelayOptions {
+  const assignments = [
+    ...readEnvFile(join(folder, '.env')),
+    ...assignmentsOf(env, 'The environment'),
+    ...assignmentsOf({ '--port': flags.port, '--host': flags.host }, 'The command line'),
+  ].map((assignment) => ({ ...assignment, value: assignment.value.trim() }));
+  for (const { key, origin } of assignments) {
+    if (looksMisspelt(key))
+      warn(`${origin}: ${key} is unknown, and ignored. The settings are ${RELAY_KEYS.join(', ')}.`);
+  }
+
+  function find(key: (typeof RELAY_KEYS)[number] | `--${keyof Flags}`): Assignment | undefined {
+    return assignments.findLast((assignment) => assignment.key === key && assignment.value !== '');
+  }
+
+  const token = find('NEXSCOPE_TOKEN');
+  if (token?.value.includes('\n')) {
+    throw new NexscopeError('bad_setting', `${token.origin}: NEXSCOPE_TOKEN spans several lines. Put it on one.`);
+  }
+  return {
+    token: token?.value ?? '',
+    port: readCount(find('--port') ?? find('PORT'), 0, 65_535) ?? DEFAULT_PORT,
+    host: readHost(find('--host') ?? find('HOST')) ?? DEFAULT_HOST,
+    tls: readTlsFiles(find('NEXSCOPE_TLS_CERT'), find('NEXSCOPE_TLS_KEY'), folder),
+    maxPayload: readSize(find('NEXSCOPE_MAX_PAYLOAD'), PAYLOAD_CEILING),
+    maxFile: readSize(find('NEXSCOPE_MAX_FILE')),
+    maxUsers: readCount(find('NEXSCOPE_MAX_USERS'), 1),
+    maxRate: readCount(find('NEXSCOPE_MAX_RATE'), 0),
+  };
+}

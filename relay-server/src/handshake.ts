@@ -1,0 +1,43 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
+import { Secret } from './secret.ts';
+
+const MAX_CAPS = 16;
+const CAP_PATTERN = /^[\w.:/-]{1,32}$/;
+
+/** What a client claims when it connects. None of it is checked yet, and it holds credentials: never log it. */
+export interface Handshake {
+  name: string;
+  token: string;
+  version: string;
+  caps: string[];
+  resume: Secret | undefined;
+  headers: IncomingHttpHeaders;
+  address: string | undefined;
+}
+
+/** Splits by hand, because `new URL` throws on some targets that the HTTP parser accepts. */
+export function requestTarget({ url = '' }: IncomingMessage): { path: string; query: string } {
+  const mark = url.indexOf('?');
+  return mark < 0 ? { path: url, query: '' } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+}
+
+function readCaps(header: string): string[] {
+  const words = header.split(',').map((word) => word.trim());
+  return [...new Set(words.filter((word) => CAP_PATTERN.test(word)))].slice(0, MAX_CAPS);
+}
+
+export function readHandshake(request: IncomingMessage): Handshake {
+  const { headers } = request;
+  const query = new URLSearchParams(requestTarget(request).query);
+  const resume = String(headers[RESUME_HEADER] ?? '');
+  return {
+    name: query.get('name') ?? '',
+    token: query.get('token') ?? '',
+    version: query.get('v') ?? WIRE_VERSION,
+    caps: readCaps(String(headers[CAPS_HEADER] ?? '')),
+    resume: resume === '' ? undefined : new Secret(resume),
+    headers,
+    address: request.socket.remoteAddress,
+  };
+}

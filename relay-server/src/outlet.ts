@@ -1,0 +1,120 @@
+import { KIB } from '@nexscope/protocol/limits';
+import type { WebSocket } from 'ws';
+import type { Inlet } from './inlet.ts';
+import type { Packet } from './packet.ts';
+import { Queue } from './queue.ts';
+import type { Settings } from './settings.ts';
+
+/**
+ * The most that the socket is given at once. Node reports a batch of writes only when all of it has gone, so with
+ * the whole backlog in the socket a slow link would look like a dead one, and pings would wait behind it.
+ */
+const WINDOW_BYTES: number = 128 * KIB;
+/** Roughly what a packet costs beyond its bytes, so that a backlog of tiny ones is bounded too. */
+const PACKET_OVERHEAD_BYTES = 256;
+
+const costOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
+
+/** The writing side of a connection. All that a member is sent passes through here, and its backlog is bounded. */
+export class Outlet {
+  private readonly waiting: Queue<Packet> = new Queue();
+  private readonly fileSenders: (() => void)[] = [];
+  private readonly textSenders: (() => void)[] = [];
+  private backlog = 0;
+  private inSocket = 0;
+  private progressAt = 0;
+  private watch: NodeJS.Timeout | undefined;
+  private ended = false;
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly settings: Settings,
+    private readonly onTooSlow: () => void,
+  ) {}
+
+  /** True from when the backlog passes the high-water mark until it is down to half of that. */
+  get congested(): boolean {
+    return this.watch !== undefined;
+  }
+
+  /** Returns whether the packet was taken. `source` is held if it must wait for this reader to catch up. */
+  send(packet: Packet, source?: Inlet): boolean {
+    if (this.ended || this.socket.readyState !== this.socket.OPEN) return false;
+    if (this.backlog > this.settings.maxBacklogBytes) {
+      this.giveUp();
+      return false;
+    }
+    this.backlog += costOf(packet);
+    this.waiting.push(packet);
+    this.pump(WINDOW_BYTES);
+    if (this.backlog > this.settings.highWaterBytes) this.pushBack(packet, source);
+    return true;
+  }
+
+  /** Hands the socket all that waits, so that it goes out ahead of a close, and takes no more. */
+  end(): void {
+    this.ended = true;
+    this.pump(Number.POSITIVE_INFINITY);
+    this.waiting.clear();
+    this.relieve();
+  }
+
+  private pump(window: number): void {
+    while (this.inSocket < window && this.socket.readyState === this.socket.OPEN) {
+      const packet = this.waiting.shift();
+      if (!packet) return;
+      const cost = costOf(packet);
+      this.inSocket += cost;
+      // A failed write also closes the socket, and the member deals with it there.
+      this.socket.send(packet.data, { binary: packet.binary }, () => this.written(cost));
+    }
+  }
+
+  private written(cost: number): void {
+    this.inSocket -= cost;
+    this.backlog -= cost;
+    this.pump(WINDOW_BYTES);
+    if (!this.congested) return;
+    this.progressAt = performance.now();
+    if (this.backlog <= this.settings.highWaterBytes / 2) this.relieve();
+  }
+
+  private pushBack(packet: Packet, source: Inlet | undefined): void {
+    const { maxBacklogBytes, textPatienceMs, slowReaderMs } = this.settings;
+    if (!this.congested) {
+      this.progressAt = performance.now();
+      this.watch = setInterval(() => this.checkProgress(), Math.min(textPatienceMs, slowReaderMs) / 4);
+    }
+    if (!source) return;
+    // A burst of text must not cost a working reader its connection, nor a frozen reader silence the room.
+    if (packet.binary) this.fileSenders.push(source.hold());
+    else if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPatienceMs) {
+      this.textSenders.push(source.hold());
+    }
+  }
+
+  private checkProgress(): void {
+    const idleMs = performance.now() - this.progressAt;
+    if (idleMs >= this.settings.slowReaderMs) this.giveUp();
+    else if (idleMs >= this.settings.textPatienceMs) this.release(this.textSenders);
+  }
+
+  private relieve(): void {
+    clearInterval(this.watch);
+    this.watch = undefined;
+    this.release(this.textSenders);
+    this.release(this.fileSenders);
+  }
+
+  /** Deferred, because a released sender routes frames at once, and the caller may be halfway through a change. */
+  private release(senders: (() => void)[]): void {
+    for (const resume of senders.splice(0)) queueMicrotask(resume);
+  }
+
+  /** Deferred, because leaving sends presence, which must not overtake the frame that is going round the room. */
+  private giveUp(): void {
+    this.waiting.clear();
+    this.end();
+    queueMicrotask(this.onTooSlow);
+  }
+}

@@ -1,0 +1,72 @@
+import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
+import type { ClientFrame } from '@nexscope/protocol/frames';
+import type { Fault } from '@nexscope/protocol/parse-frame';
+import { ackFrame } from './ack.ts';
+import type { Member } from './member.ts';
+import type { Packet } from './packet.ts';
+import type { Room } from './room.ts';
+import { screenFrame } from './screening.ts';
+import { stamp } from './stamp.ts';
+
+const MAX_ADDRESS_FAULTS = 10;
+const ADDRESS_FAULTS: ReadonlySet<WireErrorCode> = new Set(['missing_from', 'from_mismatch', 'missing_to']);
+
+function reject(sender: Member, { code, message, msgId }: Fault): void {
+  sender.sendError(code, message, { msgId });
+  if (ADDRESS_FAULTS.has(code) && ++sender.addressFaults >= MAX_ADDRESS_FAULTS) {
+    sender.close(CLOSE.tooManyFaults, 'too many misaddressed frames');
+  }
+}
+
+function signal(room: Room, sender: Member, to: string[], packet: Packet): void {
+  for (const member of room.audience(sender, to).online) {
+    if (member.signals) member.deliver(packet, sender);
+  }
+}
+
+function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string): void {
+  switch (frame.type) {
+    case 'msg': {
+      const packet = stamp(json, frame);
+      const { names, online } = room.audience(sender, frame.to);
+      const reached = online.filter((member) => member.deliver(packet, sender));
+      sender.send(ackFrame(frame, names, reached));
+      break;
+    }
+    case 'file-start':
+      room.transfers.start(sender, frame, stamp(json, frame), room.audience(sender, frame.to));
+      break;
+    case 'file-end':
+      room.transfers.end(sender, frame.msgId, stamp(json, frame));
+      break;
+    case 'file-abort':
+      room.transfers.abort(sender, frame.msgId);
+      break;
+    case 'signal':
+      signal(room, sender, frame.to, stamp(json, frame));
+      break;
+    case 'info':
+      sender.info = frame.info;
+      signal(room, sender, [], stamp(json, frame));
+      break;
+    case 'ping':
+      sender.send({ type: 'pong', ts: Date.now() });
+      break;
+    default:
+      frame satisfies never;
+  }
+}
+
+/** Acts on one WebSocket message from a member of `room`. */
+export function route(room: Room, sender: Member, packet: Packet): void {
+  if (packet.binary) {
+    room.transfers.chunk(sender, packet);
+    return;
+  }
+  const json = packet.data.toString();
+  const screened = screenFrame(json, sender);
+  if (screened.fault) {
+    if (screened.type === 'file-start') room.transfers.refuse(sender, screened.fault.msgId ?? '');
+    reject(sender, screened.fault);
+  } else dispatch(room, sender, screened.frame, json);
+}

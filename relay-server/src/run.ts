@@ -1,0 +1,23 @@
+import pino from 'pino';
+import { type Flags, readConfiguration } from './configuration.ts';
+import { startRelay } from './relay.ts';
+
+/**
+ * Runs a relay as this process's job, until SIGINT or SIGTERM. Resolves once it listens.
+ * Throws a NexscopeError if a setting is bad or the port cannot be had.
+ */
+export async function runRelay(flags: Flags): Promise<void> {
+  // A transport would need a worker file, which a bundle lacks.
+  const logger = pino(pino.destination({ dest: 1, sync: true }));
+  const options = readConfiguration({ flags, env: process.env, folder: process.cwd() }, (text) => logger.warn(text));
+  const relay = await startRelay({ ...options, logger });
+
+  async function stop(signal: NodeJS.Signals): Promise<void> {
+    logger.info({ signal }, 'shutting down');
+    await relay.close();
+  }
+
+  // Not `once`: under npm, Ctrl-C arrives twice, and the second would kill us before the members are told.
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  logger.info(`listening on ${relay.url}`);
+}

@@ -1,0 +1,16 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+
+const digestOf = (value: string): Buffer => createHash('sha256').update(value).digest();
+
+/** Keeps only a digest: comparing digests takes the same time whatever the lengths, and no log can show the value. */
+export class Secret {
+  private readonly digest: Buffer;
+
+  constructor(value: string) {
+    this.digest = digestOf(value);
+  }
+
+  equals(other: Secret): boolean {
+    return timingSafeEqual(this.digest, other.digest);
+  }
+}

@@ -1,0 +1,39 @@
+// A frame is forwarded as the text that came in. Encoding it again would round large numbers and reorder keys.
+import { type Packet, textPacket } from './packet.ts';
+
+/** The `"key":value` parts of a valid JSON object. */
+function splitFields(json: string): string[] {
+  const fields: string[] = [];
+  let start = json.indexOf('{') + 1;
+  let depth = 0;
+  let quoted = false;
+  for (let at = start; at < json.length; at++) {
+    const char = json[at];
+    if (quoted) {
+      if (char === '\\') at++;
+      else if (char === '"') quoted = false;
+    } else if (char === '"') quoted = true;
+    else if (char === '{' || char === '[') depth++;
+    else if (depth > 0 && (char === '}' || char === ']')) depth--;
+    else if (depth === 0 && (char === ',' || char === '}')) {
+      fields.push(json.slice(start, at));
+      start = at + 1;
+    }
+  }
+  return fields;
+}
+
+/** JSON may spell either letter as an escape. */
+const TS_FIELD = /^\s*"(?:t|\\u0074)(?:s|\\u0073)"/;
+
+/** Sets `ts` on `json`, the text that `frame` was parsed from. */
+export function stamp(json: string, frame: object): Packet {
+  const open =
+    'ts' in frame
+      ? `{${splitFields(json)
+          .filter((field) => !TS_FIELD.test(field))
+          .join(',')}`
+      : json.slice(0, json.lastIndexOf('}'));
+  // In valid JSON a raw line break is only ever spacing, and the wire promises one line.
+  return textPacket(`${open.replace(/[\r\n]/g, '')},"ts":${Date.now()}}`);
+}

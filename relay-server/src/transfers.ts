@@ -1,0 +1,153 @@
+// Binary frames carry no id, so a connection has at most one stream in each direction, and a chunk is forwarded
+// only when it is certain which stream it belongs to.
+import { CLOSE } from '@nexscope/protocol/errors';
+import type { FileStartFrame } from '@nexscope/protocol/frames';
+import { formatBytes } from '@nexscope/protocol/limits';
+import { ackFrame } from './ack.ts';
+import type { Member } from './member.ts';
+import type { Packet } from './packet.ts';
+import type { Audience } from './room.ts';
+import type { Settings } from './settings.ts';
+
+/** How many dead streams of one sender are remembered, so that their `file-end` draws no second error. */
+const MAX_DEAD_STREAMS = 64;
+
+interface Stream {
+  msgId: string;
+  threadId: string;
+  sender: Member;
+  names: string[];
+  recipients: Set<Member>;
+  remaining: number;
+  /** Streams that the sender began during this one, and has not ended. A chunk could be theirs. */
+  rivals: Set<string>;
+  progressAt: number;
+  timer?: NodeJS.Timeout;
+}
+
+/** The file streams of one room. */
+export class Transfers {
+  private readonly bySender: Map<Member, Stream> = new Map();
+  private readonly byRecipient: Map<Member, Stream> = new Map();
+  private readonly dead: Map<Member, Set<string>> = new Map();
+
+  constructor(private readonly settings: Settings) {}
+
+  start(sender: Member, frame: FileStartFrame, packet: Packet, audience: Audience): void {
+    const { msgId, threadId, attachment } = frame;
+    const { maxFile, retryAfterMs, transferTimeoutMs } = this.settings;
+    const offset = sender.signals ? (frame.offset ?? 0) : 0;
+    const recipients = audience.online.filter((member) => offset === 0 || member.signals);
+    const busy = this.bySender.has(sender) ? sender : recipients.find((member) => this.byRecipient.has(member));
+    if (attachment.size > maxFile) {
+      sender.sendError('file_too_large', `a file may have at most ${formatBytes(maxFile)} (NEXSCOPE_MAX_FILE)`, {
+        msgId,
+      });
+      this.refuse(sender, msgId);
+    } else if (busy) {
+      sender.sendError('transfer_busy', `${busy.name} is busy with another file`, { msgId, retryAfterMs });
+      this.refuse(sender, msgId);
+    } else {
+      const stream: Stream = {
+        msgId,
+        threadId,
+        sender,
+        names: audience.names,
+        recipients: new Set(recipients.filter((member) => member.deliver(packet, sender))),
+        remaining: attachment.size - offset,
+        rivals: new Set(),
+        progressAt: performance.now(),
+      };
+      this.dead.get(sender)?.delete(msgId);
+      this.bySender.set(sender, stream);
+      for (const member of stream.recipients) this.byRecipient.set(member, stream);
+      this.watch(stream, transferTimeoutMs);
+    }
+  }
+
+  /** Notes a `file-start` that was not accepted. Nothing confirms one, so its chunks may be on their way. */
+  refuse(sender: Member, msgId: string): void {
+    this.bury(sender, msgId);
+    const stream = this.bySender.get(sender);
+    if (stream && stream.rivals.add(msgId).size > MAX_DEAD_STREAMS) this.fail(stream, 'too many files at once');
+  }
+
+  chunk(sender: Member, packet: Packet): void {
+    const stream = this.bySender.get(sender);
+    if (!stream || stream.rivals.size > 0 || packet.data.length === 0) return;
+    stream.remaining -= packet.data.length;
+    stream.progressAt = performance.now();
+    if (stream.remaining < 0) this.fail(stream, 'the stream was longer than its size');
+    else for (const member of stream.recipients) member.deliver(packet, sender);
+  }
+
+  end(sender: Member, msgId: string, packet: Packet): void {
+    const stream = this.bySender.get(sender);
+    if (stream?.msgId !== msgId) {
+      if (!this.endDead(sender, msgId))
+        sender.sendError('bad_file_end', 'no stream with this msgId is open', { msgId });
+    } else if (stream.remaining > 0) this.fail(stream, 'the stream was shorter than its size');
+    else {
+      this.unlock(stream);
+      const reached = [...stream.recipients].filter((member) => member.deliver(packet, sender));
+      sender.send(ackFrame(stream, stream.names, reached));
+    }
+  }
+
+  abort(sender: Member, msgId: string): void {
+    const stream = this.bySender.get(sender);
+    if (stream?.msgId === msgId) this.cut(stream, 'the sender gave up');
+    else this.endDead(sender, msgId);
+  }
+
+  /** Takes a member that has left out of both its streams. */
+  forget(member: Member): void {
+    this.byRecipient.get(member)?.recipients.delete(member);
+    this.byRecipient.delete(member);
+    const stream = this.bySender.get(member);
+    if (stream) this.cut(stream, 'the sender left');
+    this.dead.delete(member);
+  }
+
+  private watch(stream: Stream, delayMs: number): void {
+    stream.timer = setTimeout(() => {
+      const quietSince = Math.max(stream.progressAt, stream.sender.inlet.lastHeldAt);
+      const leftMs = quietSince + this.settings.transferTimeoutMs - performance.now();
+      if (leftMs > 0) this.watch(stream, leftMs);
+      else stream.sender.close(CLOSE.transferTimeout, 'the file made no progress');
+    }, delayMs);
+  }
+
+  /** Ends a stream whose sender still believes in it. */
+  private fail(stream: Stream, why: string): void {
+    const { sender, msgId } = stream;
+    this.cut(stream, why);
+    if (!stream.recipients.has(sender)) sender.sendError('transfer_incomplete', why, { msgId });
+  }
+
+  private cut(stream: Stream, why: string): void {
+    const { sender, msgId } = stream;
+    this.unlock(stream);
+    this.bury(sender, msgId);
+    for (const member of stream.recipients) member.sendError('transfer_incomplete', why, { msgId });
+  }
+
+  private unlock(stream: Stream): void {
+    clearTimeout(stream.timer);
+    this.bySender.delete(stream.sender);
+    for (const member of stream.recipients) this.byRecipient.delete(member);
+  }
+
+  private bury(sender: Member, msgId: string): void {
+    const ids = this.dead.get(sender) ?? new Set<string>();
+    this.dead.set(sender, ids.add(msgId));
+    const [oldest] = ids;
+    if (ids.size > MAX_DEAD_STREAMS && oldest !== undefined) ids.delete(oldest);
+  }
+
+  /** Returns whether the id was that of a refused or failed stream. */
+  private endDead(sender: Member, msgId: string): boolean {
+    this.bySender.get(sender)?.rivals.delete(msgId);
+    return this.dead.get(sender)?.delete(msgId) ?? false;
+  }
+}
