@@ -26,7 +26,7 @@ export function decodeText(bytes: Uint8Array, source: string): string {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
     const lossy = new TextDecoder(encoding).decode(bytes);
-    const line = lossy.slice(0, lossy.indexOf('\ufffd')).split('\n').length;
+    const line = lossy.slice(0, lossy.indexOf('\ufffd')).split(/\r\n|\r|\n/).length;
     throw new NexscopeError(
       'bad_encoding',
       `${source}, line ${line}: this is not valid ${encoding.toUpperCase()} text. Save it as UTF-8.`,
