@@ -19,6 +19,8 @@ const RELAY_KEYS = [
 /** A relay often shares its environment with a client. */
 const CLIENT_KEYS: string[] = ['NEXSCOPE_RELAY_URL', 'NEXSCOPE_DEFAULT_NAME', 'NEXSCOPE_MODE', 'NEXSCOPE_HOP_LIMIT'];
 const KNOWN_KEYS: ReadonlySet<string> = new Set([...RELAY_KEYS, ...CLIENT_KEYS]);
+/** As in `export PORT=80 NEXSCOPE_TOKEN=x`, which a shell takes for two settings. */
+const SECOND_SETTING = /[\s;,](?:PORT|HOST|NEXSCOPE_\w+)\s*=/;
 
 const DEFAULT_PORT = 8080;
 const DEFAULT_HOST = '0.0.0.0';
@@ -65,7 +67,7 @@ function readHost(setting: Assignment | undefined): string | undefined {
 }
 
 function looksMisspelt(key: string): boolean {
-  return !KNOWN_KEYS.has(key) && (/^nex[a-z]?s[a-z]*pe?[_-]/i.test(key) || KNOWN_KEYS.has(key.toUpperCase()));
+  return !KNOWN_KEYS.has(key) && (/^nex[a-z]?[cs][a-z]*pe?[_-]/i.test(key) || KNOWN_KEYS.has(key.toUpperCase()));
 }
 
 function assignmentsOf(values: Record<string, string | undefined>, origin: string): Assignment[] {
@@ -85,7 +87,13 @@ export function readConfiguration({ flags, env, folder }: Sources, warn: (messag
   }
 
   function find(key: (typeof RELAY_KEYS)[number] | `--${keyof Flags}`): Assignment | undefined {
-    return assignments.findLast((assignment) => assignment.key === key && assignment.value !== '');
+    const setting = assignments.findLast((assignment) => assignment.key === key && assignment.value !== '');
+    // Checked before any message can quote the value, because the second setting may be the token.
+    if (setting && SECOND_SETTING.test(setting.value)) {
+      const problem = `the value of ${key} runs into another setting. Give each a line of its own.`;
+      throw new NexscopeError('bad_setting', `${setting.origin}: ${problem}`);
+    }
+    return setting;
   }
 
   const token = find('NEXSCOPE_TOKEN');
