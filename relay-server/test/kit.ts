@@ -1,0 +1,117 @@
+// Every test gets its relay from `openRelay`, so that the whole suite can be pointed at another backing here.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { BareClient } from '@nexscope/testkit/bare-client';
+import { until } from '@nexscope/testkit/until';
+import { pino } from 'pino';
+import { onTestFinished } from 'vitest';
+import { type RelayOptions, startRelay } from '../src/relay.ts';
+import { scratchFolder } from './scratch.ts';
+
+export const TOKEN = 'token-of-the-test-room';
+
+/** How to run the relay as `npm start` does. */
+export interface Program {
+  args?: string[];
+  /** By default, the token and a free port on loopback. */
+  env?: Record<string, string>;
+  /** The working folder, and HOME. */
+  folder?: string;
+}
+
+interface Running {
+  url: string;
+  /** All that the relay has logged. */
+  log(): string;
+  /** Shuts down. A program is sent the signal, and gives its exit status. */
+  stop(signal?: NodeJS.Signals): Promise<number | null>;
+}
+
+export interface TestRelay extends Running {
+  port: number;
+  /** Connects, without waiting for the relay's verdict. */
+  connect(name: string, headers?: Record<string, string>, token?: string): BareClient;
+  join(name: string, headers?: Record<string, string>): Promise<BareClient>;
+  /** Joins version 1 clients, and waits until each sees all the others. */
+  seat<Names extends string[]>(...names: Names): Promise<{ [Index in keyof Names]: BareClient }>;
+}
+
+async function runHere(options: Partial<RelayOptions>): Promise<Running> {
+  const lines: string[] = [];
+  const logger = pino({ level: 'trace' }, { write: (line: string) => lines.push(line) });
+  const relay = await startRelay({ token: TOKEN, host: '127.0.0.1', port: 0, logger, ...options });
+  onTestFinished(() => relay.close());
+  return { url: relay.url, log: () => lines.join(''), stop: () => relay.close().then(() => 0) };
+}
+
+async function runProgram({ args = [], env, folder = scratchFolder() }: Program): Promise<Running> {
+  const pathOf = (file: string): string => fileURLToPath(new URL(`../${file}`, import.meta.url));
+  const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+  const child = spawn(process.execPath, ['--import', tsx, pathOf('src/main.ts'), ...args], {
+    cwd: folder,
+    env: {
+      HOME: folder,
+      TMPDIR: folder,
+      TSX_TSCONFIG_PATH: pathOf('tsconfig.json'),
+      ...(env ?? { NEXSCOPE_TOKEN: TOKEN, HOST: '127.0.0.1', PORT: '0' }),
+    },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'] as const) {
+    child[stream].setEncoding('utf8').on('data', (text: string) => {
+      output[stream] += text;
+    });
+  }
+  const closed = once(child, 'close');
+  const log = (): string => output.stdout + output.stderr;
+  async function stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
+    child.kill(signal);
+    await closed;
+    return child.exitCode;
+  }
+  onTestFinished(async () => {
+    await stop('SIGKILL');
+  });
+
+  const findUrl = (): string | undefined => /listening on (wss?:[^"]+)"/.exec(output.stdout)?.[1];
+  await until(
+    () => `the relay to listen (${log()})`,
+    () => findUrl() || child.exitCode !== null,
+  );
+  const url = findUrl();
+  if (url) return { url, log, stop };
+  await closed;
+  throw Object.assign(new Error(log()), { status: child.exitCode, ...output });
+}
+
+/**
+ * Starts a relay on loopback, in this process or as a program. It ends with the test, and so do its clients.
+ * A program that does not start rejects with its `status`, `stdout` and `stderr`.
+ */
+export async function openRelay(setup: Partial<RelayOptions> | { program: Program } = {}): Promise<TestRelay> {
+  const running = await ('program' in setup ? runProgram(setup.program) : runHere(setup));
+
+  function connect(name: string, headers?: Record<string, string>, token: string = TOKEN): BareClient {
+    const client = new BareClient(running.url, name, token, headers);
+    onTestFinished(() => client.close());
+    return client;
+  }
+
+  async function join(name: string, headers?: Record<string, string>): Promise<BareClient> {
+    const client = connect(name, headers);
+    await client.next('presence');
+    return client;
+  }
+
+  async function seat<Names extends string[]>(...names: Names): Promise<{ [Index in keyof Names]: BareClient }> {
+    const clients = names.map((name) => connect(name));
+    for (const client of clients) {
+      await client.next('presence', ({ users }) => names.every((name) => users.includes(name)));
+    }
+    return clients as { [Index in keyof Names]: BareClient };
+  }
+
+  return { ...running, port: Number(new URL(running.url).port), connect, join, seat };
+}
