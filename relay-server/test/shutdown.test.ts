@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, test } from 'vitest';
+import manifest from '../package.json';
 import { openRelay } from './kit.ts';
 import { about, startFile } from './wire.ts';
 
@@ -37,4 +38,8 @@ test.each(['SIGTERM', 'SIGINT'] as const)('on %s, twice, the program tells every
   carol.socket.resume();
   expect(await Promise.all([first, second])).toEqual([0, 0]);
   expect(bob.all('error')).toMatchObject([{ code: 'transfer_incomplete', msgId: sent.msgId }]);
+});
+
+test('npm start replaces its shell, which would otherwise take SIGTERM and leave the relay running', () => {
+  expect(manifest.scripts.start).toMatch(/^exec node /);
 });
