@@ -25,6 +25,7 @@ const lockfile = join(hosts, 'package-lock.json');
 const installed = join(hosts, 'node_modules/.installed-lock.json');
 
 if (!existsSync(installed) || !readFileSync(installed).equals(readFileSync(lockfile))) {
-  runInstaller('npm', ['ci', '--prefer-offline', '--no-audit', '--no-fund'], hosts);
+  // Not `npm ci`, which refuses a lockfile that lacks the optional binary of any platform. This keeps the pins too.
+  runInstaller('npm', ['install', '--no-save', '--prefer-offline', '--no-audit', '--no-fund'], hosts);
   copyFileSync(lockfile, installed);
 }
