@@ -1,0 +1,142 @@
+// Registers this copy as a Claude Code plugin. Every change goes through the `claude` program. Its records are
+// read directly, because even its listing commands write to the user's config.
+import { existsSync, realpathSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { ConfigDocument, listOf, valueAt } from '@nexscope/client/config-edit';
+import { JSONC } from '@nexscope/client/config-edit-json';
+import {
+  type Finding,
+  findingsOf,
+  findProgram,
+  type HostSetup,
+  homeOf,
+  requireProgram,
+  runProgram,
+  type SetupOptions,
+  type SetupReport,
+} from '@nexscope/client/host-setup';
+import { LAUNCHER, ROOT } from '@nexscope/client/installation';
+import { shellCommand } from '@nexscope/client/shell-quote';
+import { NexscopeError } from '@nexscope/protocol/errors';
+
+const MARKETPLACE = 'nexscope';
+const PLUGIN = `nexscope@${MARKETPLACE}`;
+
+interface Registration {
+  hasMarketplace: boolean;
+  /** The marketplace's folder, unless it comes from git or a URL. */
+  folder: string | undefined;
+  /** The scopes in which the plugin is installed: user, project or local. */
+  scopes: string[];
+  disabled: boolean;
+}
+
+function readRegistration({ env, cwd }: SetupOptions): Registration {
+  const configDir = resolve(cwd, env.CLAUDE_CONFIG_DIR || join(homeOf(env), '.claude'));
+  const read = (file: string, ...path: string[]): unknown => new ConfigDocument(join(configDir, file), JSONC).get(path);
+  const source = read('plugins/known_marketplaces.json', MARKETPLACE, 'source');
+  const installs = listOf(read('plugins/installed_plugins.json', 'plugins', PLUGIN));
+  return {
+    hasMarketplace: source !== undefined,
+    folder: valueAt(source, ['source']) === 'directory' ? String(valueAt(source, ['path'])) : undefined,
+    scopes: installs.map((entry) => String(valueAt(entry, ['scope']))),
+    disabled: read('settings.json', 'enabledPlugins', PLUGIN) === false,
+  };
+}
+
+const isThisCopy = (folder: string): boolean => existsSync(folder) && realpathSync(folder) === realpathSync(ROOT);
+
+function refuseCodexOptions({ name, agentsMd }: SetupOptions): void {
+  if ((name === undefined || name === MARKETPLACE) && !agentsMd) return;
+  throw new NexscopeError(
+    'option_unused',
+    'The Claude Code plugin has a fixed name and brings its own instructions. Leave out --name and --agents-md.',
+  );
+}
+
+async function runSteps(steps: string[][], options: SetupOptions): Promise<string[]> {
+  const lines: string[] = [];
+  for (const step of steps) {
+    if (!options.dryRun) await runProgram('claude', ['plugin', ...step], options);
+    lines.push(`${options.dryRun ? 'Would run' : 'Ran'}: ${shellCommand(['claude', 'plugin', ...step])}`);
+  }
+  return lines;
+}
+
+async function install(options: SetupOptions): Promise<SetupReport> {
+  refuseCodexOptions(options);
+  requireProgram('claude', options.env);
+  const { hasMarketplace, folder, scopes, disabled } = readRegistration(options);
+  const steps: string[][] = [];
+  // A marketplace that works stays: it may be where this very copy came from, and where its updates come from.
+  if (!hasMarketplace || (folder !== undefined && !existsSync(folder))) steps.push(['marketplace', 'add', ROOT]);
+  const isElsewhere = steps.length === 0 && (folder === undefined || !isThisCopy(folder));
+  if (!scopes.includes('user')) steps.push(['install', PLUGIN]);
+  else if (disabled) steps.push(['enable', PLUGIN, '--scope', 'user']);
+
+  const lines = await runSteps(steps, options);
+  if (steps.length === 0) lines.push('Claude Code already has the nexscope plugin. Nothing was changed.');
+  else
+    lines.push(
+      options.dryRun ? 'Nothing was changed.' : 'Restart Claude Code, then type /nexscope:start in a project.',
+    );
+  if (isElsewhere) {
+    lines.push(
+      `The plugin comes from ${folder ?? 'a remote marketplace'}, which was added earlier. ` +
+        `To use ${ROOT} in its place, run "nexscope uninstall claude" and install again.`,
+    );
+  }
+  return { changed: steps.length > 0, lines };
+}
+
+async function uninstall(options: SetupOptions): Promise<SetupReport> {
+  refuseCodexOptions(options);
+  const { hasMarketplace, scopes } = readRegistration(options);
+  const inProjects = scopes.some((scope) => scope !== 'user');
+  const steps: string[][] = [];
+  if (scopes.includes('user')) steps.push(['uninstall', PLUGIN, '--keep-data']);
+  if (hasMarketplace && !inProjects) steps.push(['marketplace', 'remove', MARKETPLACE]);
+
+  const lines = await runSteps(steps, options);
+  if (steps.length === 0) lines.push('Claude Code has no user-wide nexscope plugin to remove.');
+  else
+    lines.push(
+      options.dryRun ? 'Nothing was changed.' : "Removed from Claude Code. Your rooms' history and files stay.",
+    );
+  if (inProjects) {
+    lines.push(
+      `Some projects have their own install. In each, run: claude plugin uninstall ${PLUGIN} --scope project (or local)`,
+    );
+  }
+  return { changed: steps.length > 0, lines };
+}
+
+function inspect(options: SetupOptions): Finding {
+  const check = 'claude';
+  const { folder, scopes, disabled } = readRegistration(options);
+  const mend = shellCommand(['node', LAUNCHER, 'install', 'claude']);
+  if (scopes.length === 0) {
+    return findProgram('claude', options.env)
+      ? { check, level: 'warn', detail: 'The nexscope plugin is not installed in Claude Code.', mend }
+      : { check, level: 'ok', detail: 'Claude Code is not installed on this machine.' };
+  }
+  if (folder !== undefined && !existsSync(folder)) {
+    return { check, level: 'fail', detail: `The plugin loads from ${folder}, which does not exist.`, mend };
+  }
+  if (disabled) return { check, level: 'warn', detail: 'The nexscope plugin is switched off in Claude Code.', mend };
+  if (!findProgram('node', options.env)) {
+    const detail = 'The plugin runs "node", which is not on the PATH.';
+    return { check, level: 'fail', detail, mend: 'Add the folder of Node 20.19 or newer to the PATH.' };
+  }
+  return {
+    check,
+    level: 'ok',
+    detail: `The nexscope plugin is installed${folder ? `, and loads from ${folder}` : ''}.`,
+  };
+}
+
+export const claudeSetup: HostSetup = {
+  install,
+  uninstall,
+  inspect: async (options) => findingsOf('claude', () => [inspect(options)]),
+};

@@ -1,0 +1,25 @@
+import { join, resolve } from 'node:path';
+import { ConfigDocument } from '@nexscope/client/config-edit';
+import { JSONC } from '@nexscope/client/config-edit-json';
+import { TOML } from '@nexscope/client/config-edit-toml';
+import { homeOf, type SetupOptions } from '@nexscope/client/host-setup';
+
+/** The files in CODEX_HOME that configure servers and hooks. */
+export interface CodexHome {
+  folder: string;
+  config: ConfigDocument;
+  hooksJson: ConfigDocument;
+}
+
+export function codexFolder({ env, cwd }: SetupOptions): string {
+  return resolve(cwd, env.CODEX_HOME || join(homeOf(env), '.codex'));
+}
+
+export function openCodexHome(options: SetupOptions): CodexHome {
+  const folder = codexFolder(options);
+  return {
+    folder,
+    config: new ConfigDocument(join(folder, 'config.toml'), TOML),
+    hooksJson: new ConfigDocument(join(folder, 'hooks.json'), JSONC),
+  };
+}

@@ -1,0 +1,79 @@
+// Our entry under `mcp_servers`. It is known by what it runs, because comments do not survive Codex's own edits.
+import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/client/config-edit';
+import { LAUNCHER } from '@nexscope/client/installation';
+import { SETTING_VARIABLES } from '@nexscope/client/settings';
+import { NexscopeError } from '@nexscope/protocol/errors';
+
+export const DEFAULT_ALIAS = 'nexscope';
+const ALIAS = /^[A-Za-z0-9][\w-]{0,63}$/;
+const OUR_PROGRAM = /(^|[\\/])nexscope(\.cjs|-mcp)?$/;
+
+export const LAUNCH: { command: string; args: string[] } = {
+  command: process.execPath,
+  args: [LAUNCHER, 'mcp', '--host', 'codex'],
+};
+
+/** Codex drops every variable that is not named. */
+export const PASSED_VARIABLES: string[] = ['CODEX_HOME', ...Object.keys(SETTING_VARIABLES)];
+
+/** Written where they are missing. A value that the user has chosen stays. */
+export const PREFERENCES: Record<string, Value> = {
+  // The daemon asks the human before any act that is theirs, so a second prompt would only stall auto mode.
+  default_tools_approval_mode: 'approve',
+  omit_tools_from: ['deferred'],
+  // A call may wait for a peer, or for the human.
+  tool_timeout_sec: 3600,
+};
+
+export const serverPath = (alias: string, ...keys: string[]): KeyPath => ['mcp_servers', alias, ...keys];
+
+function isOurs(config: ConfigDocument, alias: string): boolean {
+  const words = [config.get(serverPath(alias, 'command')), ...listOf(config.get(serverPath(alias, 'args')))].map(
+    String,
+  );
+  // Either we are the command, or Node runs us.
+  const at = /(^|[\\/])node(js)?[\d.-]*(\.exe)?$/.test(words[0] ?? '') || words[1]?.endsWith('nexscope.cjs') ? 1 : 0;
+  const program = words[at] ?? '';
+  return OUR_PROGRAM.test(program) && (program.endsWith('-mcp') || words[at + 1] === 'mcp');
+}
+
+export const isForeign = (config: ConfigDocument, alias: string): boolean =>
+  config.get(serverPath(alias)) !== undefined && !isOurs(config, alias);
+
+export const ourAliases = (config: ConfigDocument): string[] =>
+  keysOf(config.get(['mcp_servers'])).filter((alias) => isOurs(config, alias));
+
+/** With no name given, an earlier install keeps its own. */
+export function chooseAlias(config: ConfigDocument, name: string | undefined): string {
+  if (name !== undefined && !ALIAS.test(name)) {
+    throw new NexscopeError(
+      'invalid_alias',
+      `${JSON.stringify(name)} cannot name an MCP server. Use up to 64 letters, digits, "_" and "-", starting with a letter or digit.`,
+    );
+  }
+  const ours = ourAliases(config);
+  return name ?? (ours.includes(DEFAULT_ALIAS) ? DEFAULT_ALIAS : (ours[0] ?? DEFAULT_ALIAS));
+}
+
+export function refuseForeign(config: ConfigDocument, alias: string): void {
+  if (!isForeign(config, alias)) return;
+  throw new NexscopeError(
+    'alias_taken',
+    `The MCP server "${alias}" in ${config.file.path} is not nexscope, so nothing was changed. ` +
+      `Choose another name with --name=ALIAS, or remove that server with: codex mcp remove ${alias}`,
+  );
+}
+
+export function setServer(config: ConfigDocument, alias: string): void {
+  if (config.get(serverPath(alias)) === undefined) {
+    config.set(serverPath(alias), { ...LAUNCH, env_vars: PASSED_VARIABLES, ...PREFERENCES });
+  }
+  for (const [key, value] of Object.entries(LAUNCH)) config.set(serverPath(alias, key), value);
+  const variables = serverPath(alias, 'env_vars');
+  for (const name of PASSED_VARIABLES) {
+    if (!listOf(config.get(variables)).includes(name)) config.append(variables, name);
+  }
+  for (const [key, value] of Object.entries(PREFERENCES)) {
+    if (config.get(serverPath(alias, key)) === undefined) config.set(serverPath(alias, key), value);
+  }
+}

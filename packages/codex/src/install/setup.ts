@@ -1,0 +1,94 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/config-edit-file';
+import { hasSection, removeSection, setSection } from '@nexscope/client/config-edit-markdown';
+import { findingsOf, type HostSetup, type SetupOptions, type SetupReport } from '@nexscope/client/host-setup';
+import { ROOT } from '@nexscope/client/installation';
+import { type CodexHome, openCodexHome } from './home.ts';
+import { removeHooks, setHooks } from './hooks.ts';
+import { hooksFinding, inspectCodex, installCommand, serverFinding, TRUST_STEP } from './inspect.ts';
+import { chooseAlias, DEFAULT_ALIAS, isForeign, ourAliases, refuseForeign, serverPath, setServer } from './server.ts';
+
+const FRAGMENT: string = join(ROOT, 'packages', 'codex', 'AGENTS.md.fragment');
+
+const readAgentsMd = (home: CodexHome): UserFile => readUserFile(join(home.folder, 'AGENTS.md'));
+
+/** What an edit adds, for a dry run to show. An edit within a line shows nothing: the line may hold a secret. */
+function addedLines({ original, text = '' }: UserFile): string[] {
+  const old = new TextDecoder().decode(original).split(/\r?\n/).filter(Boolean);
+  const added: string[] = [];
+  for (const line of text.split(/\r?\n/).filter(Boolean)) {
+    if (line === old[0]) old.shift();
+    else added.push(`  + ${line}`);
+  }
+  return old.length === 0 ? added : [];
+}
+
+function save(home: CodexHome, agentsMd: UserFile, dryRun = false): SetupReport {
+  const changed = saveUserFiles([home.config.file, home.hooksJson.file, agentsMd], dryRun);
+  const lines = changed.flatMap((file) => {
+    const [would, did] =
+      file.text === undefined ? ['remove', 'Removed'] : file.original ? ['edit', 'Edited'] : ['create', 'Created'];
+    return dryRun ? [`Would ${would} ${file.path}`, ...addedLines(file)] : [`${did} ${file.path}`];
+  });
+  return { changed: changed.length > 0, lines };
+}
+
+async function install(options: SetupOptions): Promise<SetupReport> {
+  const home = openCodexHome(options);
+  const alias = chooseAlias(home.config, options.name);
+  refuseForeign(home.config, alias);
+  const wasTrusted = hooksFinding(home, alias).level === 'ok';
+  setServer(home.config, alias);
+  setHooks(home, alias);
+  const agentsMd = readAgentsMd(home);
+  if (options.agentsMd || hasSection(agentsMd)) setSection(agentsMd, readFileSync(FRAGMENT, 'utf8'));
+
+  const { changed, lines } = save(home, agentsMd, options.dryRun);
+  if (!changed) lines.push(`Codex already has the MCP server "${alias}" and its hooks. Nothing was changed.`);
+  else if (options.dryRun)
+    lines.push(`This would give Codex the MCP server "${alias}" and its hooks. Nothing was changed.`);
+  else lines.push(`Codex has the MCP server "${alias}" and its hooks, from its next session on.`);
+
+  const server = serverFinding(home, alias);
+  if (server.level !== 'ok') lines.push(`${server.detail} That choice was kept. ${server.mend}`);
+  for (const other of ourAliases(home.config).filter((name) => name !== alias)) {
+    lines.push(
+      `nexscope is also installed as "${other}". To remove that one: nexscope uninstall codex --name=${other}`,
+    );
+  }
+  if (!wasTrusted) lines.push(`Next: ${TRUST_STEP}`);
+  const override = join(home.folder, 'AGENTS.override.md');
+  if (!hasSection(agentsMd)) {
+    lines.push(`Optional: ${FRAGMENT} teaches the agent the room's manners. To add it to ${agentsMd.path}:`);
+    lines.push(`  ${installCommand(alias, '--agents-md')}`);
+  } else if (existsSync(override)) {
+    lines.push(`Codex reads ${override} in place of AGENTS.md. Copy the nexscope section there.`);
+  }
+  return { changed, lines };
+}
+
+/** With no name given, every install goes, and so do hooks that `codex mcp remove` has left behind. */
+async function uninstall(options: SetupOptions): Promise<SetupReport> {
+  const home = openCodexHome(options);
+  const { config } = home;
+  if (options.name !== undefined) refuseForeign(config, chooseAlias(config, options.name));
+  const aliases = options.name === undefined ? [...ourAliases(config).reverse(), DEFAULT_ALIAS] : [options.name];
+  for (const alias of aliases.filter((name) => !isForeign(config, name))) {
+    removeHooks(home, alias);
+    config.remove(serverPath(alias));
+  }
+  const agentsMd = readAgentsMd(home);
+  if (ourAliases(config).length === 0) removeSection(agentsMd);
+
+  const { changed, lines } = save(home, agentsMd, options.dryRun);
+  if (!changed) lines.push(`${config.file.path} has nothing to remove.`);
+  else lines.push(options.dryRun ? 'Nothing was changed.' : "Removed from Codex. Your rooms' history and files stay.");
+  return { changed, lines };
+}
+
+export const codexSetup: HostSetup = {
+  install,
+  uninstall,
+  inspect: async (options) => findingsOf('codex', () => inspectCodex(options)),
+};
