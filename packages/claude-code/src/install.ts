@@ -2,8 +2,9 @@
 // read directly, because even its listing commands write to the user's config.
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { ConfigDocument, listOf, valueAt } from '@nexscope/client/config-edit';
-import { JSONC } from '@nexscope/client/config-edit-json';
+import { LAUNCHER, ROOT } from '@nexscope/client/installation';
+import { ConfigDocument, listOf, valueAt } from '@nexscope/client/installing/config-edit';
+import { JSONC } from '@nexscope/client/installing/config-edit-json';
 import {
   type Finding,
   findingsOf,
@@ -14,8 +15,7 @@ import {
   runProgram,
   type SetupOptions,
   type SetupReport,
-} from '@nexscope/client/host-setup';
-import { LAUNCHER, ROOT } from '@nexscope/client/installation';
+} from '@nexscope/client/installing/host-setup';
 import { shellCommand } from '@nexscope/client/shell-quote';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
@@ -132,6 +132,7 @@ function inspect(options: SetupOptions): Finding {
     check,
     level: 'ok',
     detail: `The nexscope plugin is installed${folder ? `, and loads from ${folder}` : ''}.`,
+    ifNoHookRan: 'Restart Claude Code. If that does not help, look for "disableAllHooks" in its settings.',
   };
 }
 

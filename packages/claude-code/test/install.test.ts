@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { claudeSetup } from '@nexscope/claude-code/install';
-import type { SetupOptions } from '@nexscope/client/host-setup';
 import { ROOT } from '@nexscope/client/installation';
+import type { SetupOptions } from '@nexscope/client/installing/host-setup';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 
 const { install, uninstall, inspect } = claudeSetup;

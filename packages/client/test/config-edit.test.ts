@@ -11,11 +11,17 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ConfigDocument, type ConfigFormat, type KeyPath, keysOf, valueAt } from '@nexscope/client/config-edit';
-import { readUserFile, saveUserFiles } from '@nexscope/client/config-edit-file';
-import { JSONC } from '@nexscope/client/config-edit-json';
-import { removeSection, setSection } from '@nexscope/client/config-edit-markdown';
-import { TOML } from '@nexscope/client/config-edit-toml';
+import {
+  ConfigDocument,
+  type ConfigFormat,
+  type KeyPath,
+  keysOf,
+  valueAt,
+} from '@nexscope/client/installing/config-edit';
+import { readUserFile, saveUserFiles } from '@nexscope/client/installing/config-edit-file';
+import { JSONC } from '@nexscope/client/installing/config-edit-json';
+import { removeSection, setSection } from '@nexscope/client/installing/config-edit-markdown';
+import { TOML } from '@nexscope/client/installing/config-edit-toml';
 import fc from 'fast-check';
 import { afterAll, beforeEach, describe, expect, it } from 'vitest';
 

@@ -2,8 +2,8 @@ import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmS
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type Env, findProgram, runProgram } from '@nexscope/client/host-setup';
-import { updateInstall } from '@nexscope/client/update';
+import { type Env, findProgram, runProgram } from '@nexscope/client/installing/host-setup';
+import { updateInstall } from '@nexscope/client/installing/update';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 
 const LAUNCHER = 'packages/cli/bin/nexscope.cjs';

@@ -13,9 +13,9 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { valueAt } from '@nexscope/client/config-edit';
-import type { SetupOptions } from '@nexscope/client/host-setup';
 import { LAUNCHER, ROOT } from '@nexscope/client/installation';
+import { valueAt } from '@nexscope/client/installing/config-edit';
+import type { SetupOptions } from '@nexscope/client/installing/host-setup';
 import { CODEX_HOOKS } from '@nexscope/codex/hook-events';
 import { codexSetup } from '@nexscope/codex/install/setup';
 import fc from 'fast-check';

@@ -36,6 +36,13 @@ export type WireErrorCode =
 
 /** A failure that a user can act on. The message gives the cause, then the next step. */
 export class NexscopeError extends Error {
+  override readonly name: string = 'NexscopeError';
+
+  /** Each bundle has its own copy of this class, and errors pass between bundles. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'NexscopeError';
+  }
+
   constructor(
     readonly code: string,
     message: string,

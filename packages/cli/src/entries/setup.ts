@@ -1,8 +1,15 @@
 // The installers and `update`, in a bundle of their own so that everyday commands do not load their parsers.
+
 import { claudeSetup } from '@nexscope/claude-code/install';
-import type { HostSetup } from '@nexscope/client/host-setup';
+import { LAUNCHER } from '@nexscope/client/installation';
+import type { HostSetup } from '@nexscope/client/installing/host-setup';
 import { codexSetup } from '@nexscope/codex/install/setup';
 
-export { updateInstall } from '@nexscope/client/update';
+export { runUpdate } from '@nexscope/client/installing/run-update';
 
 export const hosts: Record<string, HostSetup> = { claude: claudeSetup, codex: codexSetup };
+
+/** The entry that most MCP hosts take in their JSON settings. */
+export function genericConfig(name = 'nexscope'): string {
+  return JSON.stringify({ mcpServers: { [name]: { command: process.execPath, args: [LAUNCHER, 'mcp'] } } }, null, 2);
+}

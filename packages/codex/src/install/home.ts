@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
-import { ConfigDocument } from '@nexscope/client/config-edit';
-import { JSONC } from '@nexscope/client/config-edit-json';
-import { TOML } from '@nexscope/client/config-edit-toml';
-import { homeOf, type SetupOptions } from '@nexscope/client/host-setup';
+import { ConfigDocument } from '@nexscope/client/installing/config-edit';
+import { JSONC } from '@nexscope/client/installing/config-edit-json';
+import { TOML } from '@nexscope/client/installing/config-edit-toml';
+import { homeOf, type SetupOptions } from '@nexscope/client/installing/host-setup';
 
 /** The files in CODEX_HOME that configure servers and hooks. */
 export interface CodexHome {

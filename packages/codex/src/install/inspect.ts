@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { listOf, sameValue } from '@nexscope/client/config-edit';
-import { type Finding, findProgram, type SetupOptions } from '@nexscope/client/host-setup';
 import { LAUNCHER } from '@nexscope/client/installation';
+import { listOf, sameValue } from '@nexscope/client/installing/config-edit';
+import { type Finding, findProgram, type SetupOptions } from '@nexscope/client/installing/host-setup';
 import { shellCommand } from '@nexscope/client/shell-quote';
 import { CODEX_HOOKS } from '../hook-events.ts';
 import { type CodexHome, codexFolder, openCodexHome } from './home.ts';
@@ -81,7 +81,8 @@ export function inspectCodex(options: SetupOptions): Finding[] {
   if (isForeign(home.config, alias)) {
     return [{ check, level: 'warn', detail: `Another MCP server is named "${alias}".`, mend: installCommand('ALIAS') }];
   }
-  if (home.config.get(serverPath(alias)) !== undefined) return [serverFinding(home, alias), hooksFinding(home, alias)];
+  if (home.config.get(serverPath(alias)) !== undefined)
+    return [serverFinding(home, alias), { ...hooksFinding(home, alias), ifNoHookRan: TRUST_STEP }];
   const mend = installCommand(alias);
   return ourHooks(home, alias).length > 0
     ? [{ check, level: 'fail', detail: `Hooks call the MCP server "${alias}", which has been removed.`, mend }]

@@ -1,6 +1,7 @@
 // Our entry under `mcp_servers`. It is known by what it runs, because comments do not survive Codex's own edits.
-import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/client/config-edit';
+
 import { LAUNCHER } from '@nexscope/client/installation';
+import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/client/installing/config-edit';
 import { SETTING_VARIABLES } from '@nexscope/client/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 

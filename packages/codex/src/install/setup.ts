@@ -1,9 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/config-edit-file';
-import { hasSection, removeSection, setSection } from '@nexscope/client/config-edit-markdown';
-import { findingsOf, type HostSetup, type SetupOptions, type SetupReport } from '@nexscope/client/host-setup';
 import { ROOT } from '@nexscope/client/installation';
+import { readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/installing/config-edit-file';
+import { hasSection, removeSection, setSection } from '@nexscope/client/installing/config-edit-markdown';
+import {
+  findingsOf,
+  type HostSetup,
+  type SetupOptions,
+  type SetupReport,
+} from '@nexscope/client/installing/host-setup';
 import { type CodexHome, openCodexHome } from './home.ts';
 import { removeHooks, setHooks } from './hooks.ts';
 import { hooksFinding, inspectCodex, installCommand, serverFinding, TRUST_STEP } from './inspect.ts';

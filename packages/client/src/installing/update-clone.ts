@@ -1,6 +1,6 @@
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { shellCommand } from '../shell-quote.ts';
 import { type Env, runProgram } from './host-setup.ts';
-import { shellCommand } from './shell-quote.ts';
 
 /** Set inside git hooks, where they would point our commands at the user's project. */
 const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY)$/;

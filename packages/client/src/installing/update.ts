@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { LAUNCHER, ROOT } from '../installation.ts';
 import type { Env } from './host-setup.ts';
-import { LAUNCHER, ROOT } from './installation.ts';
 import { updateClone } from './update-clone.ts';
 import { globalPrefix, updateNpm } from './update-npm.ts';
 import { cachedPlugin, updatePlugin } from './update-plugin.ts';

@@ -4,9 +4,9 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { readIfPresent, writeAtomically } from './atomic-file.ts';
+import { readIfPresent, writeAtomically } from '../atomic-file.ts';
+import { shellCommand } from '../shell-quote.ts';
 import { type Env, runProgram } from './host-setup.ts';
-import { shellCommand } from './shell-quote.ts';
 
 /** Inside the package, so that an install by hand from somewhere else erases it. */
 const SOURCE_RECORD = '.installed-from';

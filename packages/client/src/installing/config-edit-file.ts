@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
-import { readIfPresent, writeAtomically } from './atomic-file.ts';
+import { readIfPresent, writeAtomically } from '../atomic-file.ts';
 
 const BOM = '\uFEFF';
 

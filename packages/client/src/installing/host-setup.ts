@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
-import { shellCommand } from './shell-quote.ts';
+import { shellCommand } from '../shell-quote.ts';
 
 export type Env = Record<string, string | undefined>;
 
@@ -30,6 +30,8 @@ export interface Finding {
   level: 'ok' | 'warn' | 'fail';
   detail: string;
   mend?: string;
+  /** Set when the host has our hooks: what to do if none has ever run. */
+  ifNoHookRan?: string;
 }
 
 export interface HostSetup {

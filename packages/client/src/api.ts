@@ -1,0 +1,220 @@
+// What the daemon's operations take and give. These shapes are public: add fields, never change them.
+import type { Role } from '@nexscope/protocol/frames';
+
+export const API_VERSION = 1;
+
+export type Mode = 'manual' | 'auto';
+
+export interface SeatIdentity {
+  /** `claude:PID`, `codex:THREAD` and so on. */
+  id: string;
+  host: string;
+  /** The process whose end ends the seat. Without it a caller can act as a seat, but not open one. */
+  pid?: number;
+}
+
+export interface Caller {
+  role: 'human' | 'agent';
+  /** `cli`, `slash`, `mcp`, `elicitation`, `hook` and so on. The journal records it with each approval. */
+  face: string;
+  seat?: SeatIdentity;
+  /** The face can put a question to the human without the model seeing it. */
+  canAsk?: boolean;
+}
+
+export type DeliveryState =
+  'queued' | 'delivered' | 'held' | 'seen' | 'accepted' | 'rejected' | 'answered' | 'expired' | 'cancelled';
+
+export type HoldReason = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered';
+
+/** Why a message was rejected or expired, when no human decided it. */
+export type StopReason =
+  | 'inbox_full'
+  | 'text_too_large'
+  | 'file_too_large'
+  | 'storage_full'
+  | 'file_damaged'
+  | 'file_missing'
+  | 'relay_refused'
+  | 'room_changed'
+  | 'too_old';
+
+export interface Message {
+  msgId: string;
+  threadId: string;
+  /** Names the thread safely. It equals `threadId` unless a peer chose an odd one. */
+  handle: string;
+  /** The message's place in this member's journal. */
+  position: number;
+  direction: 'in' | 'out';
+  from: string;
+  to: string[];
+  role: Role;
+  text: string;
+  ts: number;
+  hopCount: number;
+  peerIndex?: number;
+  /** The seat that spoke, and the seat meant at each recipient. */
+  seat?: string;
+  seats?: Record<string, string>;
+  kind?: 'question' | 'refusal';
+  file?: { name: string; size: number; sha256: string; path: string };
+  /** Outgoing: how far it got with each recipient, and why it stopped there. */
+  status?: Record<string, DeliveryState>;
+  reasons?: Record<string, StopReason>;
+  /** Incoming: where it stands at this member's gate. */
+  gate?: 'held' | 'released' | 'accepted' | 'rejected';
+  heldBecause?: HoldReason;
+  /** When a human accepted or rejected it, and through which face. */
+  decision?: { at: number; face: string; words?: string };
+  /** The caller is an agent and the message is held, so its content is left out. */
+  withheld?: true;
+}
+
+export type Activity = 'working' | 'idle' | 'blocked' | 'done';
+
+export interface SeatView {
+  name: string;
+  host: string;
+  state: Activity;
+  wakeable: boolean;
+}
+
+export interface Member {
+  name: string;
+  self?: true;
+  mode?: Mode;
+  branch?: string;
+  status?: string;
+  seats?: SeatView[];
+}
+
+export interface SentSummary {
+  msgId: string;
+  threadId: string;
+  ts: number;
+  status: Record<string, DeliveryState>;
+}
+
+export interface Status {
+  joined: boolean;
+  connected: boolean;
+  name: string | null;
+  mode: Mode;
+  pid: number | null;
+  project: string;
+  version?: string;
+  relayUrl?: string;
+  /** Why there is no connection, or why the member left. */
+  problem?: string;
+  online?: string[];
+  /** How many messages wait for the human, for an agent, and in the outbox. */
+  held?: number;
+  tasks?: number;
+  queued?: number;
+  /** What is still queued, then the latest sent messages. */
+  sent?: SentSummary[];
+  seat?: string;
+  warnings?: string[];
+}
+
+export interface SayResult {
+  msgId: string;
+  threadId: string;
+  handle: string;
+  to: string[];
+  delivered: string[];
+  offline: string[];
+  /** Who has not confirmed yet. The message stays in the outbox for them. */
+  queued: string[];
+  status: Record<string, DeliveryState>;
+  reasons: Record<string, StopReason>;
+  connected: boolean;
+  warnings: string[];
+}
+
+export interface AskResult {
+  threadId: string;
+  handle: string;
+  to: string;
+  /** `held`: the answer came, and waits for the human. `interrupted`: the caller's seat was given a task. */
+  outcome: 'answered' | 'declined' | 'refused' | 'offline' | 'timeout' | 'held' | 'interrupted';
+  answer: Message | null;
+  /** How far the question got. */
+  state?: DeliveryState;
+  reason?: StopReason;
+  warnings: string[];
+  needsConfirm?: boolean;
+}
+
+export interface HeldThread {
+  handle: string;
+  from: string[];
+  count: number;
+}
+
+/** What a face shows to the model and to the human. News stays unread until the face calls `confirm`. */
+export interface Briefing {
+  forModel?: string;
+  forHuman?: string;
+  /** The turn should go on, or begin, so that the model can work on a task. */
+  proceed?: boolean;
+  /** The prompt was a wake-up that has nothing left to deliver. */
+  stale?: boolean;
+  needsConfirm?: boolean;
+}
+
+/** The `data` of a `needs_human` error. Only a caller that can ask gets `question` and `params`. */
+export interface Consent {
+  /** A command that does the same from a human's terminal. */
+  command: string;
+  question?: string;
+  /** The parameters that do exactly what the question describes. */
+  params?: Record<string, unknown>;
+}
+
+export type RoomEvent = { ts: number } & (
+  | { type: 'message'; message: Message }
+  | { type: 'status'; msgId: string; to: string; state: DeliveryState; reason?: StopReason }
+  | { type: 'gate'; positions: number[]; gate: NonNullable<Message['gate']> }
+  | { type: 'inbox'; count: number }
+  | { type: 'presence'; members: Member[] }
+  | { type: 'connection'; connected: boolean; problem?: string }
+  | { type: 'mode'; mode: Mode }
+);
+
+/** What the daemon sends outside its answers. */
+export interface Notifications {
+  progress: { to: string; bytes: number; size: number };
+  /** A line about a call that is still waiting. */
+  note: { text: string };
+  event: RoomEvent;
+  /** To an attached seat: start a turn with this fixed line, or show this line to the human. */
+  wake: { line: string };
+  tell: { line: string };
+}
+
+export interface Results {
+  hello: { api: number; version: string; pid: number };
+  shutdown: Record<string, never>;
+  start: Status;
+  stop: Status;
+  status: Status;
+  who: { members: Member[]; connected: boolean };
+  wait: { member: Member };
+  mode: { mode: Mode; status?: string };
+  say: SayResult;
+  append: SayResult;
+  ask: AskResult;
+  cancel: { msgId: string; cancelled: string[]; mayHaveArrived: string[] };
+  inbox: { pending: Message[]; threads: HeldThread[] };
+  accept: { messages: Message[]; stillHeld: number; seat?: string };
+  reject: { threadId: string; handle: string; rejected: number; stillHeld: number };
+  history: { messages: Message[]; withheld: number };
+  turn: Briefing;
+  poll: Briefing;
+  beforeStop: Briefing;
+  confirm: Record<string, never>;
+  attach: { seat: string };
+  subscribe: Record<string, never>;
+}

@@ -1,0 +1,47 @@
+import { parse } from 'node:path';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { LAUNCHER } from './installation.ts';
+
+const INHERITED =
+  /^(HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|(HTTPS?|NO|ALL)_PROXY|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS)$/i;
+
+export interface Launched {
+  /** Set once the process has ended: `true` if it found another in its place, else why it failed. */
+  ended?: true | NexscopeError;
+  /** Stops listening to the process, so that ours can exit. */
+  letGo(): void;
+}
+
+/**
+ * Starts one of our own entries so that it outlives this process. It inherits only what it needs, because an
+ * agent's environment holds credentials, and settings come from the join record.
+ */
+export function launchInBackground(args: string[]): Launched {
+  // Loaded on demand: a hook that finds its daemon alive should not pay for it.
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  const child = spawn(process.execPath, ['--max-semi-space-size=2', LAUNCHER, ...args], {
+    cwd: parse(LAUNCHER).root,
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+    env: Object.fromEntries(Object.entries(process.env).filter(([key]) => INHERITED.test(key))),
+  });
+  child.unref();
+  let said = '';
+  child.stderr.on('data', (chunk: Buffer) => {
+    said += chunk;
+  });
+  const launched: Launched = { letGo: () => child.stderr.destroy() };
+  const fail = (cause: string): void => {
+    const [, code = 'start_failed', message = `The ${args[0]} could not start: ${cause}. Run "nexscope doctor".`] =
+      /^error (\w+): (.*)$/ms.exec(cause) ?? [];
+    launched.ended = new NexscopeError(code, message);
+  };
+  child.on('error', (error) => fail(error.message));
+  child.on('close', (status) => {
+    // One that was killed from outside has not failed; the caller starts another.
+    if (status === 0 || status === null) launched.ended ??= true;
+    else fail(said.trim().slice(-2000) || `exit status ${status}`);
+  });
+  return launched;
+}

@@ -1,0 +1,68 @@
+import { errorCode } from '@nexscope/protocol/errors';
+import type { Results, Status } from './api.ts';
+import type { Listeners } from './connection.ts';
+import { findDaemon, type Revive, type Seeker } from './find-daemon.ts';
+import { readRecord } from './join-record.ts';
+import type { Operation, Params } from './operations.ts';
+
+const ATTEMPTS = 3;
+const REVIVE: Partial<Record<Operation, Revive>> = { start: 'always', inbox: 'history', history: 'history' };
+/** These change nothing, or carry an id that makes a second attempt harmless. */
+const REPEATABLE = new Set<Operation>(['start', 'stop', 'status', 'who', 'mode', 'inbox', 'history', 'say', 'append']);
+const SENDS = new Set<Operation>(['say', 'append']);
+
+export interface CallOptions<Result> {
+  /** Hands the result on. What it carries stays unread unless this succeeds. */
+  deliver?: (result: Result) => Promise<void> | void;
+  listeners?: Listeners;
+  signal?: AbortSignal;
+}
+
+/** Ids need to be unique, not secret, and loading node:crypto would slow `say`. */
+function newMessageId(): string {
+  const part = (): string => (Math.floor(Math.random() * 2 ** 40) + 2 ** 40).toString(16).slice(1);
+  return `m-${part()}${part()}`;
+}
+
+function statusWhenOut(project: string): Status {
+  const record = readRecord(project);
+  const mode = record?.settings.mode ?? 'manual';
+  return { joined: false, connected: false, name: null, mode, pid: null, project, problem: record?.leftBecause };
+}
+
+/** Runs one operation on a connection of its own. */
+export async function callDaemon<Op extends Operation>(
+  seeker: Seeker,
+  operation: Op,
+  params: Params<Op>,
+  { listeners = {}, signal, deliver }: CallOptions<Results[Op]> = {},
+): Promise<Results[Op]> {
+  const complete = SENDS.has(operation) ? { msgId: newMessageId(), ...params } : params;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      const connection = await findDaemon(seeker, REVIVE[operation]);
+      const close = (): void => connection.close();
+      connection.listeners = listeners;
+      signal?.addEventListener('abort', close);
+      try {
+        signal?.throwIfAborted();
+        const result = await connection.call(operation, complete);
+        if (operation === 'stop') await connection.closed;
+        await deliver?.(result);
+        if ('needsConfirm' in result && result.needsConfirm) await connection.call('confirm', {});
+        return result;
+      } finally {
+        signal?.removeEventListener('abort', close);
+        close();
+      }
+    } catch (error) {
+      const code = errorCode(error);
+      if (code === 'not_joined' && (operation === 'status' || operation === 'stop')) {
+        const status = statusWhenOut(seeker.project) as Results[Op];
+        await deliver?.(status);
+        return status;
+      }
+      if (code !== 'daemon_lost' || !REPEATABLE.has(operation) || attempt === ATTEMPTS || signal?.aborted) throw error;
+    }
+  }
+}

@@ -1,0 +1,110 @@
+// Reaches a project's daemon, and mends whatever stands in the way: a dead one, a hung one or an outdated one.
+import { existsSync } from 'node:fs';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { API_VERSION, type Caller } from './api.ts';
+import { type Launched, launchInBackground } from './background-process.ts';
+import { Connection } from './connection.ts';
+import { isNewer, VERSION } from './installation.ts';
+import { notJoined, readRecord } from './join-record.ts';
+import { journalPath, lockPath, socketPath } from './paths.ts';
+import { lockHolder } from './process-lock.ts';
+
+const HUNG_AFTER_MS = 5000;
+const GIVE_UP_AFTER_MS = 60_000;
+const RETRY_MS = 15;
+
+/** When a missing daemon is started: for a joined project, also for one with history to read, or always. */
+export type Revive = 'joined' | 'history' | 'always';
+
+export interface Seeker {
+  project: string;
+  caller: Caller;
+}
+
+export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+function sandboxed(cause: unknown): NexscopeError {
+  return new NexscopeError(
+    'sandboxed',
+    "This shell's sandbox does not allow the daemon's socket. Use the nexscope_* MCP tools, which run outside the " +
+      'sandbox, or run this command in your own terminal.',
+    { cause },
+  );
+}
+
+/** Connects and says hello, and gives nothing if no daemon answers. It starts, ends and deletes nothing. */
+export async function greetDaemon(seeker: Seeker): Promise<{ connection: Connection; version: string } | undefined> {
+  let connection: Connection;
+  try {
+    connection = await Connection.open(socketPath(seeker.project));
+  } catch (error) {
+    const code = errorCode(error);
+    if (code === 'EPERM' || code === 'EACCES') throw sandboxed(error);
+    if (['ENOENT', 'ECONNREFUSED', 'ECONNRESET', 'ENOTSOCK', 'ENOTDIR', 'EAGAIN'].includes(code ?? ''))
+      return undefined;
+    throw error;
+  }
+  const timer = setTimeout(() => connection.close(), HUNG_AFTER_MS);
+  try {
+    const { version } = await connection.call('hello', { api: API_VERSION, caller: seeker.caller });
+    return { connection, version };
+  } catch (error) {
+    connection.close();
+    if (errorCode(error) !== 'daemon_lost') throw error;
+    return undefined;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function assertWanted(project: string, revive: Revive): void {
+  const hasHistory = (): boolean => existsSync(journalPath(project));
+  if (revive === 'always' || (revive === 'history' && hasHistory())) return;
+  const record = readRecord(project);
+  // A record that outlived its folder must not join a new clone at the same path.
+  if (!record?.joined || !existsSync(lockPath(project))) throw notJoined(record);
+}
+
+function endHungDaemon(pid: number): void {
+  try {
+    process.kill(pid, 'SIGKILL');
+  } catch (error) {
+    if (errorCode(error) === 'EPERM') throw sandboxed(error);
+    if (errorCode(error) !== 'ESRCH') throw error;
+  }
+}
+
+export async function findDaemon(seeker: Seeker, revive: Revive = 'joined'): Promise<Connection> {
+  const began = Date.now();
+  let launched: Launched | undefined;
+  let silent: { pid: number; since: number } | undefined;
+  try {
+    while (Date.now() - began < GIVE_UP_AFTER_MS) {
+      const asked = Date.now();
+      const found = await greetDaemon(seeker);
+      if (found) {
+        if (!isNewer(VERSION, found.version)) return found.connection;
+        await found.connection.call('shutdown', {}).catch((error) => {
+          if (errorCode(error) !== 'daemon_lost') throw error;
+        });
+        await found.connection.closed;
+        continue;
+      }
+      assertWanted(seeker.project, revive);
+      if (process.env.CODEX_SANDBOX_NETWORK_DISABLED) throw sandboxed(undefined);
+      if (launched?.ended instanceof Error) throw launched.ended;
+
+      const holder = lockHolder(lockPath(seeker.project));
+      if (holder === undefined) {
+        if (!launched || launched.ended) launched = launchInBackground(['daemon', seeker.project]);
+      } else if (silent?.pid !== holder) {
+        silent = { pid: holder, since: asked };
+      }
+      if (holder !== undefined && Date.now() - (silent?.since ?? 0) >= HUNG_AFTER_MS) endHungDaemon(holder);
+      await pause(RETRY_MS);
+    }
+  } finally {
+    launched?.letGo();
+  }
+  throw new NexscopeError('daemon_unreachable', 'The daemon did not come up within a minute. Run "nexscope doctor".');
+}

@@ -1,0 +1,86 @@
+// What every host's hooks have in common: they never fail their host, and never keep it waiting.
+import { appendFileSync, statSync, writeFileSync } from 'node:fs';
+import { errorCode, errorMessage } from '@nexscope/protocol/errors';
+import type { Briefing } from './api.ts';
+import { callDaemon } from './call-daemon.ts';
+import type { Seeker } from './find-daemon.ts';
+import type { Params } from './operations.ts';
+import { makePrivateDir, userDir } from './paths.ts';
+
+export type HookOutput = Record<string, unknown>;
+
+const MAX_LOG_BYTES = 100_000;
+
+export const hookStampsDir = (): string => userDir('hooks');
+export const hookLogPath = (): string => userDir('hooks.log');
+
+/** A hook has nobody to tell, so its failures go where `doctor` looks. */
+export function noteHookFailure(host: string, error: unknown): void {
+  if (errorCode(error) === 'not_joined') return;
+  const line = `${new Date().toISOString()} ${host} ${errorCode(error) ?? 'unexpected'}: ${errorMessage(error).split('\n')[0]}\n`;
+  try {
+    makePrivateDir(userDir());
+    const write =
+      (statSync(hookLogPath(), { throwIfNoEntry: false })?.size ?? 0) > MAX_LOG_BYTES ? writeFileSync : appendFileSync;
+    write(hookLogPath(), line, { mode: 0o600 });
+  } catch {
+    process.stderr.write(`nexscope: ${line}`);
+  }
+}
+
+/** Leaves the time at which a hook last ran, for `doctor`. */
+export function stampHook(host: string, event: string): void {
+  try {
+    writeFileSync(`${makePrivateDir(hookStampsDir())}/${host}.${event.replace(/\W/g, '').slice(0, 40)}`, '');
+  } catch (error) {
+    noteHookFailure(host, error);
+  }
+}
+
+/**
+ * Asks the daemon what this moment brings, and has `deliver` pass it on. If the daemon is dead, hung or slow,
+ * `deliver` is never called, and the news stays unread for the next hook.
+ */
+export async function takeTurn(
+  seeker: Seeker,
+  params: Params<'turn'>,
+  patienceMs: number,
+  deliver: (briefing: Briefing) => Promise<void> | void,
+): Promise<void> {
+  const controller = new AbortController();
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_resolve, reject) => {
+    timer = setTimeout(() => reject(new Error('the daemon did not answer in time')), patienceMs);
+  });
+  try {
+    const call = callDaemon(seeker, 'turn', params, {
+      signal: controller.signal,
+      deliver(briefing) {
+        // From here on, giving up would only show the same news twice.
+        timer?.refresh();
+        return deliver(briefing);
+      },
+    });
+    await Promise.race([call, late]);
+  } catch (error) {
+    controller.abort();
+    noteHookFailure(seeker.caller.seat?.host ?? 'hook', error);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** A briefing in the shape that Claude Code and Codex share. */
+export function contextOutput(hookEventName: string, { forModel, forHuman }: Briefing): HookOutput {
+  return {
+    ...(forHuman && { systemMessage: forHuman }),
+    ...(forModel && { hookSpecificOutput: { hookEventName, additionalContext: forModel } }),
+  };
+}
+
+export function toolDecision(
+  permissionDecision: 'allow' | 'deny' | 'ask',
+  permissionDecisionReason: string,
+): HookOutput {
+  return { hookSpecificOutput: { hookEventName: 'PreToolUse', permissionDecision, permissionDecisionReason } };
+}

@@ -1,0 +1,45 @@
+// Keeps a peer's text as text, for terminals and for models.
+
+/** Controls but tab and LF; line separators; direction marks; and the characters that only a model can see. */
+const INVISIBLE =
+  /(?![\t\n])\p{Cc}|[\u061c\u200b\u200e\u200f\u2028-\u202e\u2060-\u2069\ufeff\u{e0000}-\u{e007f}]|\p{Cs}/gu;
+
+const HOST_WORDS =
+  'system|reminder|notification|hook|prompt|tool|function|command|user|assistant|human|developer|instruction|' +
+  'context|invoke|parameter|channel|teammate|message|task|antml|im_start|im_end|nexscope';
+
+/** Tags that hosts give meaning to. An opening one straight after a word is left alone: that is `List<User>`. */
+const HOST_TAG = new RegExp(
+  `<(?=\\s*/\\s*(?:[\\w:-]*?(?:${HOST_WORDS})|\\w+[-_:]))|(?<!\\w)<(?=\\|?[\\w:-]{0,40}?(?:${HOST_WORDS}))|` +
+    `<(?=\\w{1,40}[-:]\\w{0,40}?(?:${HOST_WORDS}))`,
+  'gi',
+);
+
+export function visible(text: string): string {
+  return text.replace(INVISIBLE, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+}
+
+const withoutTags = (text: string): string => text.replace(HOST_TAG, '&lt;');
+
+/** Marks every line, so that the text has no closing mark to imitate and no line of it can pose as a label. */
+export function quote(text: string, reader: 'human' | 'model'): string {
+  const shown = visible(text.replaceAll('\r\n', '\n'));
+  return `> ${(reader === 'model' ? withoutTags(shown) : shown).replaceAll('\n', '\n> ')}`;
+}
+
+/** A short string from a peer, such as a file name, in quotes on one line. */
+export function quoteInline(text: string): string {
+  return withoutTags(visible(JSON.stringify(text)));
+}
+
+/** The longest start of `text` whose quoted form fits in `bytes`. It never splits a character. */
+export function fittingLength(text: string, bytes: number): number {
+  let low = 0;
+  let high = Math.min(text.length, Math.max(0, bytes));
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (Buffer.byteLength(quote(text.slice(0, middle), 'model')) <= bytes) low = middle;
+    else high = middle - 1;
+  }
+  return low < text.length && /[\ud800-\udbff]/.test(text[low - 1] ?? '') ? low - 1 : low;
+}

@@ -1,0 +1,89 @@
+import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import type { HeldThread, HoldReason, Message, StopReason } from './api.ts';
+import { quote, quoteInline } from './quote.ts';
+
+export type Reader = 'human' | 'model';
+
+export const HOLD_REASONS: Record<HoldReason, string> = {
+  manual: 'held for you',
+  strict: 'held because "strict" is on',
+  hop_limit: 'held at the hop limit',
+  hourly_limit: 'held at the hourly limit of automatic tasks',
+  unanswered: 'held because no agent answered in time',
+};
+
+const STOP_REASONS: Record<StopReason, string> = {
+  inbox_full: 'their inbox is at its limit for one sender (maxPendingPerSender, maxPendingBytesPerSender)',
+  text_too_large: `a text may have at most ${formatBytes(LIMITS.textBytes)}`,
+  file_too_large: 'the file is over their size limit (maxFileBytes)',
+  storage_full: 'their received files are at their limit (maxStoredFileBytes)',
+  file_damaged: 'the file did not match its size or SHA-256',
+  file_missing: 'the queued copy of the file is gone',
+  relay_refused: 'the relay refused it as too large (NEXSCOPE_MAX_PAYLOAD, NEXSCOPE_MAX_FILE)',
+  room_changed: 'this project moved to another room',
+  too_old: 'it waited longer than outboxDays',
+};
+
+export const isStopReason = (value: unknown): value is StopReason =>
+  typeof value === 'string' && Object.hasOwn(STOP_REASONS, value);
+export const reasonText = (reason: StopReason): string => STOP_REASONS[reason];
+
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** The first few names, so that a line stays short in a full room. */
+export function nameList(names: readonly string[], most = 5): string {
+  const rest = names.length - most;
+  return names.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}
+
+export function age(since: number, now = Date.now()): string {
+  const minutes = Math.floor((now - since) / 60_000);
+  if (minutes < 1) return 'just now';
+  if (minutes < 60) return `${minutes} min ago`;
+  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h ago` : `${Math.floor(minutes / 1440)} days ago`;
+}
+
+function audience({ to, direction, seats }: Message): string {
+  if (to.length === 0) return 'all';
+  if (direction === 'in') return to.length > 1 ? `@me +${to.length - 1}` : '@me';
+  return to.map((name) => (seats && Object.hasOwn(seats, name) ? `@${name}/${seats[name]}` : `@${name}`)).join(' ');
+}
+
+/** `[userAgent1 alice → @me] (thread=t-1a2b)`. Nothing in it is free text from a peer. */
+export function label(message: Message): string {
+  const { role, peerIndex = '', from, handle, kind, seat, direction } = message;
+  const notes = [kind, direction === 'in' && seat && `seat=${seat}`].filter(Boolean);
+  return [`[${role}${peerIndex} ${from} → ${audience(message)}] (thread=${handle})`, ...notes].join(' ');
+}
+
+export function fileLine({ file, gate }: Message): string[] {
+  if (!file) return [];
+  const where = gate === 'rejected' ? ', deleted' : ` at ${file.path}`;
+  return [`file: ${quoteInline(file.name)} (${formatBytes(file.size)})${where}`];
+}
+
+export function statusText({ status = {}, reasons = {} }: Pick<Message, 'status' | 'reasons'>): string {
+  const why = (name: string): string =>
+    Object.hasOwn(reasons, name) ? ` (${reasonText(reasons[name] as StopReason)})` : '';
+  return nameList(
+    Object.entries(status).map(([name, state]) => `${name}: ${state}${why(name)}`),
+    10,
+  );
+}
+
+/** A message's file and quoted text, without its label. */
+export function bodyLines(message: Message, reader: Reader): string[] {
+  return [...fileLine(message), ...(message.text ? [quote(message.text, reader)] : [])];
+}
+
+export function renderMessage(message: Message, reader: Reader): string {
+  return [label(message), ...bodyLines(message, reader)].join('\n');
+}
+
+/** All that a model may know about the inbox. */
+export function heldSummary(threads: HeldThread[]): string {
+  const count = threads.reduce((sum, thread) => sum + thread.count, 0);
+  if (count === 0) return 'The inbox is empty.';
+  const listed = threads.map((thread) => `${nameList(thread.from, 3)} (thread=${thread.handle})`);
+  return `${plural(count, 'message')} held for your human, from ${nameList(listed, 10)}. Only they can release them.`;
+}

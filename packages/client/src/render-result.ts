@@ -1,0 +1,260 @@
+// The daemon's results in words, for a terminal, a slash command or a model.
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { AskResult, Member, Message, Results, SayResult, Status } from './api.ts';
+import type { Operation } from './operations.ts';
+import { configPath } from './paths.ts';
+import { quote, quoteInline, visible } from './quote.ts';
+import { LOCAL_RELAY } from './relay-address.ts';
+import {
+  age,
+  bodyLines,
+  HOLD_REASONS,
+  heldSummary,
+  label,
+  nameList,
+  plural,
+  type Reader,
+  reasonText,
+  statusText,
+} from './render-message.ts';
+
+export interface View {
+  reader: Reader;
+  /** How this face names a command: `nexscope accept`, `/nexscope:accept` or `nexscope_accept`. */
+  prefix: string;
+  paint?(style: 'bold' | 'dim' | 'green' | 'yellow', text: string): string;
+}
+
+export interface Rendered {
+  text: string;
+  warnings?: string[];
+  /** The call worked, but did not get what it was made for. */
+  failure?: NexscopeError;
+}
+
+type Style = Parameters<NonNullable<View['paint']>>[0];
+
+const styled = (view: View, style: Style, text: string): string => view.paint?.(style, text) ?? text;
+const lines = (...parts: (string | false | 0 | undefined)[]): string => parts.filter(Boolean).join('\n');
+
+function clock(ts: number): string {
+  const local = new Date(ts - new Date(ts).getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 16).replace('T', ' ');
+}
+
+function standing(message: Message): string {
+  if (message.direction === 'out') return statusText(message);
+  return message.gate === 'held'
+    ? HOLD_REASONS[message.heldBecause ?? 'manual']
+    : message.gate === 'released'
+      ? ''
+      : (message.gate ?? '');
+}
+
+export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
+  const facts = [when, standing(message)].filter(Boolean).join(', ');
+  return lines(
+    `${styled(view, 'bold', label(message))} ${styled(view, 'dim', facts)}`.trimEnd(),
+    ...bodyLines(message, view.reader),
+  );
+}
+
+function started(status: Status): Rendered {
+  const { name, mode, online = [], connected, problem, relayUrl, project, seat, held, warnings } = status;
+  const team = `To reach a team, run "nexscope relay" on a shared host, and set relayUrl and token in ${configPath(project)}.`;
+  const text = lines(
+    `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
+    !connected &&
+      `Not connected yet. ${problem ?? ''}\nnexscope keeps trying in the background, and queues what you send.`,
+    relayUrl === LOCAL_RELAY && `This room is on this machine only. ${team}`,
+    seat && `This seat is @${name}/${seat}.`,
+    held && `${plural(held, 'message')} in the inbox.`,
+  );
+  return { text, warnings };
+}
+
+function status(result: Status, view: View): Rendered {
+  const { joined, connected, name, mode, online = [], problem, sent = [], warnings } = result;
+  if (!joined)
+    return { text: lines(`not joined. Run ${view.prefix}start to join.`, problem && `It left the room: ${problem}`) };
+  const text = lines(
+    `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
+    `relay: ${result.relayUrl}, ${connected ? styled(view, 'green', 'connected') : styled(view, 'yellow', `not connected. ${problem ?? ''}`)}`,
+    `project: ${visible(result.project)} (daemon ${result.pid})`,
+    `inbox: ${result.held}, tasks: ${result.tasks}, queued: ${result.queued}`,
+    sent.length > 0 && 'sent:',
+    ...sent.map(
+      (each) => `  ${each.msgId} (thread=${each.threadId}) ${age(each.ts)}, ${statusText(each) || 'nobody was online'}`,
+    ),
+  );
+  return { text, warnings };
+}
+
+function said(result: SayResult, view: View): Rendered {
+  const { msgId, handle, to, delivered, offline, queued, reasons, connected, warnings } = result;
+  const thread = `(thread=${handle})`;
+  const undo = view.prefix.endsWith('_') ? '' : ` To take it back: ${view.prefix}cancel ${msgId}`;
+  if (to.length === 0) {
+    if (queued.length > 0)
+      return {
+        text: `queued ${thread}: the broadcast goes to those who are online when the relay is reached.${undo}`,
+        warnings,
+      };
+    if (Object.keys(reasons).length === 0) {
+      return {
+        text: `broadcast to ${nameList(delivered) || 'nobody'} ${thread}. A broadcast reaches only those who are online now.`,
+        warnings,
+      };
+    }
+  }
+  const slow = queued.filter((name) => !offline.includes(name));
+  const refused = Object.entries(reasons).map(([name, reason]) => `${name} did not take it: ${reasonText(reason)}.`);
+  const held = delivered.filter((name) => result.status[name] === 'held');
+  const text = lines(
+    delivered.length > 0 &&
+      `delivered to ${nameList(delivered)} ${thread}${held.length > 0 ? `, held for the human at ${nameList(held)}` : ''}`,
+    offline.length > 0 &&
+      `queued for ${nameList(offline)} ${thread}: ${connected ? 'offline' : 'the relay is out of reach'}. It is sent when both ends are online.${undo}`,
+    slow.length > 0 && `queued for ${nameList(slow)} ${thread}: not confirmed yet. It goes on in the background.`,
+  );
+  if (text === '' && refused.length > 0)
+    return { text, warnings, failure: new NexscopeError('refused', refused.join(' ')) };
+  return { text, warnings: [...warnings, ...refused] };
+}
+
+function asked({ outcome, answer, to, handle, state, reason, warnings }: AskResult, view: View): Rendered {
+  const again = view.prefix.endsWith('_')
+    ? `call nexscope_ask with only threadId "${handle}"`
+    : `run: nexscope ask --thread ${handle}`;
+  const goOn = `A late answer arrives like any mention. To go on waiting, ${again}`;
+  const failed = (code: string, message: string): Rendered => ({
+    text: '',
+    warnings,
+    failure: new NexscopeError(code, message),
+  });
+  switch (outcome) {
+    case 'answered':
+      return { text: answer ? messageBlock(answer, view, '') : '', warnings };
+    case 'declined':
+      return failed(
+        'declined',
+        lines(
+          `${to} declined the question (thread=${handle}).`,
+          answer?.text && quote(answer.text.slice(0, 4000), view.reader),
+        ),
+      );
+    case 'refused':
+      return failed(
+        'refused',
+        `The question did not reach ${to}: ${reason ? reasonText(reason) : 'it was cancelled'}.`,
+      );
+    case 'offline':
+      return failed('recipient_offline', `${to} is offline, so the question is queued. ${goOn}`);
+    case 'held':
+      return failed(
+        'answer_held',
+        `${to} has answered (thread=${handle}), and the answer is held for your human. Ask them to accept it.`,
+      );
+    case 'interrupted':
+      return failed(
+        'interrupted',
+        `No answer yet, and a task waits for you that may be holding ${to} up. Call nexscope_poll and answer it first. ${goOn}`,
+      );
+    default:
+      return failed(
+        'timeout',
+        `No answer from ${to} in time. The question is ${state === 'held' ? 'held for their human' : state}. ${goOn}`,
+      );
+  }
+}
+
+function memberLines({ name, self, mode, branch, status: line, seats = [] }: Member, view: View): string {
+  const facts = [
+    self && 'you',
+    mode && `mode=${mode}`,
+    branch && `branch ${quoteInline(branch)}`,
+    line && `status ${quoteInline(line)}`,
+  ];
+  return lines(
+    `${styled(view, 'bold', name)}${facts.some(Boolean) ? ` (${facts.filter(Boolean).join(', ')})` : ''}`,
+    ...seats.map(
+      (seat) => `  @${name}/${seat.name}: ${seat.host}, ${seat.state}, ${seat.wakeable ? 'can' : 'cannot'} be woken`,
+    ),
+  );
+}
+
+function inbox({ pending, threads }: Results['inbox'], view: View): Rendered {
+  if (view.reader === 'model' || pending.length === 0) return { text: heldSummary(threads) };
+  const thread = threads.length === 1 ? threads[0]?.handle : 'THREAD';
+  const next = `${view.prefix}accept ${thread} [EXTRA] releases it to your agent. ${view.prefix}reject ${thread} [REASON] declines it.`;
+  return {
+    text: [...pending.map((message) => messageBlock(message, view, age(message.ts))), styled(view, 'dim', next)].join(
+      '\n\n',
+    ),
+  };
+}
+
+export const stillHeldLine = (count: number, { prefix }: View): string | undefined =>
+  count > 0
+    ? `${plural(count, 'message')} on this thread that you have not seen ${count === 1 ? 'stays' : 'stay'} held. See ${prefix}inbox.`
+    : undefined;
+
+const RENDERERS: { [Op in Operation]?: (result: Results[Op], view: View) => Rendered } = {
+  start: started,
+  stop: ({ name, queued }) => ({
+    text: lines(
+      name ? `${name} left the room.` : 'not joined.',
+      queued && `${plural(queued, 'queued message')} will be sent after the next start.`,
+    ),
+  }),
+  status,
+  say: said,
+  append: said,
+  ask: asked,
+  who: ({ members, connected }, view) => ({
+    text: lines(
+      ...members.map((member) => memberLines(member, view)),
+      !connected && 'The relay is out of reach, so nobody else is known.',
+    ),
+  }),
+  wait: ({ member }, view) => ({ text: memberLines(member, view) }),
+  inbox,
+  accept: ({ messages, stillHeld, seat }, view) => ({
+    text: lines(
+      ...messages.map((message) => messageBlock(message, view, age(message.ts))),
+      `Released ${plural(messages.length, 'message')} to ${seat ? `the seat ${seat}` : 'your agent'}.`,
+      stillHeldLine(stillHeld, view),
+    ),
+  }),
+  reject: ({ handle, rejected, stillHeld }, view) => ({
+    text: lines(`Rejected ${plural(rejected, 'message')} (thread=${handle}).`, stillHeldLine(stillHeld, view)),
+  }),
+  mode: ({ mode, status: line }) => ({ text: lines(`mode=${mode}`, line && `status ${quoteInline(line)}`) }),
+  history: ({ messages, withheld }, view) => ({
+    text: lines(
+      messages.map((message) => messageBlock(message, view)).join('\n\n') || 'No messages.',
+      withheld && `(${withheld} not released by your human.)`,
+    ),
+  }),
+  cancel: ({ msgId, cancelled, mayHaveArrived }) => ({
+    text: `Cancelled ${msgId} for ${nameList(cancelled).replace('*', 'everyone')}.`,
+    warnings:
+      mayHaveArrived.length > 0
+        ? [`It was already on its way to ${nameList(mayHaveArrived)}, and may have arrived.`]
+        : [],
+  }),
+};
+
+export function renderResult<Op extends Operation>(operation: Op, result: Results[Op], view: View): Rendered {
+  return RENDERERS[operation]?.(result, view) ?? { text: '' };
+}
+
+/** For a face that has one channel for results, warnings and failures. */
+export function flatten({ text, warnings = [], failure }: Rendered): string {
+  return lines(text, ...warnings.map((warning) => `warning: ${warning}`), failure && errorLine(failure));
+}
+
+export function errorLine(error: unknown): string {
+  if (error instanceof NexscopeError) return `error (${error.code}): ${error.message}`;
+  return `error (unexpected): ${error instanceof Error ? error.message : String(error)}. Run "nexscope doctor".`;
+}

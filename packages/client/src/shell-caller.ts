@@ -1,0 +1,33 @@
+import type { Caller, SeatIdentity } from './api.ts';
+
+type Env = Record<string, string | undefined>;
+
+export const processSeat = (host: string, pid: number): SeatIdentity => ({ id: `${host}:${pid}`, host, pid });
+export const codexSeat = (thread: string, pid?: number): SeatIdentity => ({
+  id: `codex:${thread}`,
+  host: 'codex',
+  pid,
+});
+
+function seatByPid(host: string, pid: string | undefined): SeatIdentity {
+  return /^[1-9]\d*$/.test(pid ?? '') ? processSeat(host, Number(pid)) : { id: `${host}:shell`, host };
+}
+
+function agentSeat(env: Env): SeatIdentity | undefined {
+  if (env.CODEX_THREAD_ID) return codexSeat(env.CODEX_THREAD_ID);
+  if (env.CLAUDECODE) return seatByPid('claude', env.CLAUDE_PID);
+  if (env.OPENCODE) return seatByPid('opencode', env.OPENCODE_PID);
+  return env.GEMINI_CLI ? seatByPid('gemini', undefined) : undefined;
+}
+
+/** Who runs a command in this environment: a human, unless a host has marked the shell as its agent's. */
+export function shellCaller(env: Env, face = 'cli'): Caller {
+  const seat = agentSeat(env);
+  return seat ? { role: 'agent', face, seat } : { role: 'human', face };
+}
+
+/** The variables that `start` passes on, because the daemon does not share its caller's environment. */
+export function settingVariables(env: Env): Record<string, string> {
+  const passed = Object.entries(env).filter(([key, value]) => key.startsWith('NEXSCOPE_') && value);
+  return Object.fromEntries(passed) as Record<string, string>;
+}

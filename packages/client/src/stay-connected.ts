@@ -1,0 +1,78 @@
+// For a face that outlives daemons: it connects whenever the project is in a room, and waits while it is not.
+import { type FSWatcher, watch } from 'node:fs';
+import { errorCode } from '@nexscope/protocol/errors';
+import type { Connection } from './connection.ts';
+import { findDaemon, type Seeker } from './find-daemon.ts';
+import { recordsDir } from './join-record.ts';
+import { makePrivateDir } from './paths.ts';
+
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 30_000;
+
+export interface Stay {
+  /** Asked at each attempt, because `start --here` changes which project a folder belongs to. */
+  seeker(): Seeker;
+  onConnect(connection: Connection): Promise<unknown>;
+  /** The connection ended, or with an error could not be made. */
+  onAway(error?: unknown): void;
+}
+
+/** Returns the function that ends it. */
+export function stayConnected({ seeker, onConnect, onAway }: Stay): () => void {
+  let connection: Connection | undefined;
+  let project: string | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let watcher: FSWatcher | undefined;
+  let pauseMs = FIRST_PAUSE_MS;
+  let busy = false;
+  let stirred = false;
+  let ended = false;
+
+  async function attempt(): Promise<void> {
+    clearTimeout(timer);
+    busy = true;
+    stirred = false;
+    const began = Date.now();
+    let failure: unknown;
+    try {
+      const target = seeker();
+      project = target.project;
+      connection = await findDaemon(target);
+      if (!ended) await onConnect(connection);
+      if (!ended) await connection.closed;
+    } catch (error) {
+      failure = error;
+    }
+    connection?.close();
+    connection = undefined;
+    busy = false;
+    if (ended) return;
+    onAway(failure);
+    const out = errorCode(failure) === 'not_joined';
+    pauseMs = out || Date.now() - began > 5000 ? FIRST_PAUSE_MS : Math.min(LONGEST_PAUSE_MS, pauseMs * 2);
+    if (!out || stirred || !watcher) timer = setTimeout(attempt, out && !stirred ? LONGEST_PAUSE_MS : pauseMs);
+  }
+
+  function stir(): void {
+    stirred = true;
+    try {
+      if (!busy) void attempt();
+      else if (connection && seeker().project !== project) connection.close();
+    } catch (error) {
+      onAway(error);
+    }
+  }
+
+  try {
+    watcher = watch(makePrivateDir(recordsDir()), stir).on('error', onAway);
+  } catch (error) {
+    onAway(error);
+  }
+  void attempt();
+  return () => {
+    ended = true;
+    clearTimeout(timer);
+    watcher?.close();
+    connection?.close();
+  };
+}
