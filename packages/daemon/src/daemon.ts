@@ -1,0 +1,77 @@
+// Puts the parts together. A new feature is a new file and a line here.
+import type { JoinRecord } from '@nexscope/client/join-record';
+import { dataDir } from '@nexscope/client/paths';
+import type { Logger } from 'pino';
+import type { Core } from './core.ts';
+import { Courier } from './delivery/courier.ts';
+import { expireOutbox } from './delivery/expiry.ts';
+import { FileReceiver } from './delivery/file-receiver.ts';
+import { FileSender } from './delivery/file-sender.ts';
+import { FileStore } from './delivery/file-store.ts';
+import { Intake } from './delivery/intake.ts';
+import { deliverLocally } from './delivery/local-post.ts';
+import { exchangeReceipts } from './delivery/receipts.ts';
+import { Store } from './journal/store.ts';
+import { Link } from './link/link.ts';
+import { Membership } from './membership.ts';
+import { rerouteAnswers } from './operations/ask.ts';
+import { settingsOf } from './policy/joining.ts';
+import { Presence } from './seats/presence.ts';
+import { Seats } from './seats/seats.ts';
+import { assignTasks, expireTasks } from './seats/tasks.ts';
+import { wakeSeats } from './seats/waker.ts';
+import { Subscriptions } from './subscriptions.ts';
+import { Waits } from './waits.ts';
+
+export interface Daemon extends Core {
+  readonly membership: Membership;
+  readonly seats: Seats;
+  readonly presence: Presence;
+  readonly subscriptions: Subscriptions;
+}
+
+function beat(core: Core, membership: Membership): void {
+  let heartbeat: NodeJS.Timeout | undefined;
+  let seconds = 0;
+  membership.onChange.push(() => {
+    if (seconds === core.settings.heartbeatSeconds) return;
+    seconds = core.settings.heartbeatSeconds;
+    clearInterval(heartbeat);
+    heartbeat = setInterval(() => {
+      core.link.probe();
+      for (const tick of core.ticks) core.store.attempt('do routine work', tick);
+      core.store.settle();
+    }, seconds * 1000);
+  });
+}
+
+export async function assemble(project: string, record: JoinRecord | undefined, log: Logger): Promise<Daemon> {
+  const store = await Store.open(dataDir(project), log);
+  const core: Core = {
+    ...{ project, log, store, record, name: record?.name ?? '', settings: settingsOf(record), ticks: [] },
+    ...{ files: new FileStore(dataDir(project)), link: new Link(log), waits: new Waits(), asks: new Set() },
+  };
+  const membership = new Membership(core);
+  const seats = new Seats(core);
+  const intake = new Intake(core);
+  core.link.on('change', () => store.settle());
+  core.files.follow(store);
+  expireOutbox(core);
+  deliverLocally(core, intake);
+  new Courier(core);
+  new FileSender(core);
+  new FileReceiver(core, intake);
+  exchangeReceipts(core);
+  assignTasks(core, seats);
+  expireTasks(core, seats);
+  wakeSeats(core, seats);
+  const presence = new Presence(core, seats);
+  const subscriptions = new Subscriptions(core, presence, membership);
+  store.tellers.push(() => core.waits.check());
+  beat(core, membership);
+
+  membership.resume();
+  store.attempt('close the seats that ended', () => seats.sweep());
+  store.attempt('pass on answers that no call took', () => rerouteAnswers(core, [...store.state.answers.keys()]));
+  return Object.assign(core, { membership, seats, presence, subscriptions });
+}

@@ -1,0 +1,64 @@
+// Between a stored message and the fields that carry it on the wire.
+import type { Extension, FileStartFrame, MsgFrame } from '@nexscope/protocol/frames';
+import { isName } from '@nexscope/protocol/names';
+import { readExtension } from '@nexscope/protocol/parse-frame';
+import { digest } from '../ids.ts';
+import type { Lane, Origin, StoredMessage } from '../state/events.ts';
+import { laneOf, MEMORY, type Outgoing } from '../state/state.ts';
+
+/** `after` holds, for each recipient that confirms, the `seq` that it must have stored first. */
+export function wrap(
+  outgoing: Outgoing,
+  from: string,
+  to: string[],
+  after: [string, number][],
+): Omit<MsgFrame, 'type'> & { nx: Extension } {
+  const { message, stream, seq } = outgoing;
+  const { msgId, threadId, role, text, hopCount, seat, seats, kind } = message;
+  const nx: Extension = { stream, seq, seat, seats, kind };
+  if (after.length > 0) nx.after = Object.fromEntries(after);
+  if (to.length < message.to.length) nx.to = message.to;
+  return { msgId, from, to, role, threadId, text, hopCount, nx };
+}
+
+/** Where a frame stands in its sender's order. */
+export interface Place {
+  origin: Origin;
+  after: number;
+}
+
+function own<Value>(record: Record<string, Value> | undefined, key: string): Value | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
+
+export function placeOf(nx: Extension, lane: Lane, name: string): Place {
+  const after = own(nx.after, name);
+  return {
+    origin: { stream: nx.stream, lane, seq: nx.seq, ...(after !== undefined && { receipts: true }) },
+    after: after ?? 0,
+  };
+}
+
+/** Gives nothing for a frame that is not meant for `name`. */
+export function unwrap(
+  frame: MsgFrame | FileStartFrame,
+  name: string,
+): (Place & { message: StoredMessage }) | undefined {
+  const { msgId, threadId, from, role } = frame;
+  if (frame.to.length > 0 && !frame.to.includes(name)) return undefined;
+  const nx = msgId.length <= 64 ? readExtension(frame.nx) : undefined;
+  const named = nx?.to?.includes(name) ? nx.to : frame.to.filter(isName);
+  const to = frame.to.length === 0 ? [] : [...new Set([...named.slice(0, MEMORY.membersPerThread), name])];
+  const wanted = own(nx?.seats, name);
+  const message: StoredMessage = {
+    ...{ msgId, threadId, from, to, role, text: frame.text ?? '', hopCount: frame.hopCount ?? 0 },
+    ...(nx?.seat && { seat: nx.seat }),
+    ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
+    ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),
+  };
+  const file = frame.type === 'file-start' ? frame.attachment : undefined;
+  if (nx) return { message, ...placeOf(nx, laneOf({ to, file }), name) };
+  // Version 1 does not promise unique ids, so only the same id with the same content is a second copy.
+  const origin = { digest: digest(msgId, threadId, message.text, file?.name, file?.size, file?.sha256) };
+  return { message, origin, after: 0 };
+}

@@ -1,0 +1,94 @@
+// Where files lie: outgoing/ has the copies that wait to be sent, incoming/ the unfinished ones,
+// held/ those that wait for the human, and files/ those that an agent may read.
+import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { makePrivateDir } from '@nexscope/client/paths';
+import type { Store } from '../journal/store.ts';
+import type { JournalEvent } from '../state/events.ts';
+import type { Arrival, State } from '../state/state.ts';
+
+type Shelf = 'outgoing' | 'incoming' | 'held' | 'files';
+
+const SHELVES: Shelf[] = ['outgoing', 'incoming', 'held', 'files'];
+const PARTIAL_LIFE_MS = 7 * 86_400_000;
+
+export class FileStore {
+  /** The ids of the messages that have a copy in outgoing/. */
+  private readonly spooled: Set<string> = new Set();
+
+  constructor(private readonly folder: string) {}
+
+  /** Makes the folder each time, because people clear out files/ by deleting it. */
+  shelf(shelf: Shelf): string {
+    const path = join(this.folder, shelf);
+    return existsSync(path) || !existsSync(this.folder) ? path : makePrivateDir(path);
+  }
+
+  /** A held file has only the prefix of its name, since a host's file search may list any folder. */
+  path(shelf: Shelf, name: string): string {
+    return join(this.shelf(shelf), shelf === 'held' ? basename(name).replace(/-.*/s, '') : basename(name));
+  }
+
+  outgoingPath(msgId: string): string {
+    return this.path('outgoing', msgId);
+  }
+
+  /** The size of all received files, finished or not. */
+  receivedBytes(): number {
+    const paths = SHELVES.slice(1).flatMap((shelf) =>
+      readdirSync(this.shelf(shelf)).map((name) => this.path(shelf, name)),
+    );
+    return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
+  }
+
+  discard({ message }: Arrival): void {
+    if (message.file) rmSync(this.path('held', message.file.path), { force: true });
+  }
+
+  /** Keeps the folders in step with the state, and first mends what a crash between the two left behind. */
+  follow(store: Store): void {
+    const { state } = store;
+    for (const shelf of SHELVES) this.shelf(shelf);
+    for (const msgId of readdirSync(this.shelf('outgoing'))) this.spooled.add(msgId);
+    for (const name of readdirSync(this.shelf('incoming'))) {
+      const path = this.path('incoming', name);
+      if (!name.endsWith('.part') || Date.now() - statSync(path).mtimeMs > PARTIAL_LIFE_MS)
+        rmSync(path, { recursive: true });
+    }
+    const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
+    for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...state.answers.values(), ...inFeed]) {
+      this.shelve(state, arrival);
+    }
+    this.dropSent(state);
+    store.tellers.unshift((events) => {
+      for (const event of events) this.react(store.state, event);
+      this.dropSent(store.state);
+    });
+  }
+
+  private react(state: State, event: JournalEvent): void {
+    if (event.t === 'sent' && event.message.file) this.spooled.add(event.message.msgId);
+    else if (event.t === 'received') this.shelve(state, { position: event.n, message: event.message });
+    else if (event.t === 'accepted' || event.t === 'rerouted') {
+      for (const position of event.positions) {
+        const arrival = state.tasks.get(position) ?? state.inbox.get(position);
+        if (arrival) this.shelve(state, arrival);
+      }
+    }
+  }
+
+  private shelve(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
+    if (!message.file) return;
+    const [from, to]: [Shelf, Shelf] = state.inbox.has(position) ? ['files', 'held'] : ['held', 'files'];
+    const source = this.path(from, message.file.path);
+    if (existsSync(source)) renameSync(source, this.path(to, message.file.path));
+  }
+
+  private dropSent(state: State): void {
+    for (const msgId of this.spooled) {
+      if (state.outbox.has(msgId)) continue;
+      this.spooled.delete(msgId);
+      rmSync(this.outgoingPath(msgId), { force: true, recursive: true });
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import {
+  appendFileSync,
+  closeSync,
+  existsSync,
+  fdatasyncSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  renameSync,
+  writeSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '@nexscope/client/atomic-file';
+import { diskError } from '../disk-error.ts';
+import { activePath, HEADER, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+
+export function syncFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const fd = openSync(folder, 'r');
+  try {
+    fsyncSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** The writing end of the journal. */
+export class Journal {
+  /** The number of the last closed segment. */
+  segment: number;
+  size: number;
+  /** Where a history.jsonl of another program's was moved. */
+  readonly setAside: string | undefined;
+  private fd: number;
+
+  constructor(readonly folder: string) {
+    const path = activePath(folder);
+    if (existsSync(path) && !isOurs(path)) {
+      this.setAside = join(folder, `history.other-${Date.now()}.jsonl`);
+      renameSync(path, this.setAside);
+    }
+    this.segment = segmentNumbers(folder).at(-1) ?? 0;
+    this.fd = openSync(path, 'a', 0o600);
+    this.size = fstatSync(this.fd).size;
+    if (this.size > 0) return;
+    this.append(HEADER);
+    this.sync();
+    syncFolder(folder);
+  }
+
+  /** Deals with a last line that has no end. Nobody was told of it, so a broken one is only kept for inspection. */
+  mendTail(tail: Buffer): void {
+    if (parseEvent(tail.toString())) {
+      this.append('\n');
+      return;
+    }
+    this.size -= tail.length;
+    ftruncateSync(this.fd, this.size);
+    appendFileSync(join(this.folder, 'history.torn'), Buffer.concat([tail, Buffer.from('\n')]), { mode: 0o600 });
+    if (this.size === 0) this.append(HEADER);
+  }
+
+  /** Writes all of `lines` or, if it throws, none. */
+  append(lines: string): void {
+    const bytes = Buffer.from(lines);
+    try {
+      for (let written = 0; written < bytes.length; ) written += writeSync(this.fd, bytes, written);
+    } catch (error) {
+      ftruncateSync(this.fd, this.size);
+      throw diskError(error, this.folder);
+    }
+    this.size += bytes.length;
+  }
+
+  sync(): void {
+    fdatasyncSync(this.fd);
+  }
+
+  /** Closes the active file as a segment. The next one is written first, so a full disk changes nothing. */
+  rotate(): void {
+    const path = activePath(this.folder);
+    writeAtomically(`${path}.next`, HEADER);
+    const fd = openSync(`${path}.next`, 'a');
+    this.sync();
+    renameSync(path, segmentPath(this.folder, ++this.segment));
+    closeSync(this.fd);
+    this.fd = fd;
+    this.size = HEADER.length;
+    renameSync(`${path}.next`, path);
+    syncFolder(this.folder);
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
+}

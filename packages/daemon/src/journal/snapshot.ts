@@ -1,0 +1,62 @@
+// state.json spares a start the reading of the whole journal. Any doubt about it means reading the journal instead.
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { readIfPresent, writeAtomically } from '@nexscope/client/atomic-file';
+import { VERSION } from '@nexscope/client/installation';
+import { emptyState, type State } from '../state/state.ts';
+import { activePath, readRange } from './format.ts';
+import type { Journal } from './journal.ts';
+
+export interface Snapshot {
+  state: State;
+  /** How much of the active file it covers. */
+  offset: number;
+  damagedLines: number;
+}
+
+const pathOf = (journal: Journal): string => join(journal.folder, 'state.json');
+
+export function encodeState(state: State): string {
+  return JSON.stringify(state, (_key, value: unknown) => {
+    if (value instanceof Map) return { $map: [...value] };
+    return value instanceof Set ? { $set: [...value] } : value;
+  });
+}
+
+/** A walk of our own, because JSON.parse with a reviver is several times slower. */
+function revive(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const fields = value as Record<string, unknown>;
+  if ('$set' in fields) return new Set(fields.$set as unknown[]);
+  if ('$map' in fields) return new Map((fields.$map as [unknown, unknown][]).map(([key, item]) => [key, revive(item)]));
+  for (const key of Object.keys(fields)) if (typeof fields[key] === 'object') fields[key] = revive(fields[key]);
+  return fields;
+}
+
+export const decodeState = (json: string): State => revive(JSON.parse(json)) as State;
+
+/** Covers the content, the code that made it, and the place in the journal that it stands for. */
+function checksum(journal: Journal, offset: number, damagedLines: number, state: string): string {
+  const lastBytes = readRange(activePath(journal.folder), Math.max(0, offset - 256), Math.min(offset, 256));
+  const context = [VERSION, Object.keys(emptyState()), journal.segment, offset, damagedLines].join();
+  return createHash('sha256').update(context).update(lastBytes).update(state).digest('hex');
+}
+
+/** Returns the snapshot's size. The journal must be on disk. */
+export function writeSnapshot(journal: Journal, state: State, damagedLines: number): number {
+  const json = encodeState(state);
+  const head = { offset: journal.size, damagedLines, checksum: checksum(journal, journal.size, damagedLines, json) };
+  writeAtomically(pathOf(journal), `{"head":${JSON.stringify(head)},"state":\n${json}\n}`);
+  return json.length;
+}
+
+export function readSnapshot(journal: Journal): (Snapshot & { size: number }) | undefined {
+  try {
+    const [opening = '', json = ''] = readIfPresent(pathOf(journal))?.toString().split('\n') ?? [];
+    const { offset, damagedLines, checksum: expected } = JSON.parse(`${opening}0}`).head;
+    if (offset > journal.size || checksum(journal, offset, damagedLines, json) !== expected) return undefined;
+    return { state: decodeState(json), offset, damagedLines, size: json.length };
+  } catch {
+    return undefined; // The store logs that it read the whole journal.
+  }
+}

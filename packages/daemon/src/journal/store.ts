@@ -1,0 +1,150 @@
+// Events are written and folded at once, and flushed together once in each tick.
+// Nobody outside may hear of one before `durable` resolves or the `tellers` run.
+import { MIB } from '@nexscope/protocol/limits';
+import type { Logger } from 'pino';
+import type { Draft, JournalEvent } from '../state/events.ts';
+import { fold } from '../state/fold.ts';
+import { emptyState, type State } from '../state/state.ts';
+import { activePath, isHeader, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+import { Journal } from './journal.ts';
+import { readForward } from './reader.ts';
+import { readSnapshot, writeSnapshot } from './snapshot.ts';
+
+export class Store {
+  state: State = emptyState();
+  damagedLines = 0;
+  rotateBytes: number = Number.POSITIVE_INFINITY;
+  /** Run before each flush, and may commit. */
+  readonly deciders: (() => void)[] = [];
+  /** Run after each flush, with the events that it put on disk. */
+  readonly tellers: ((events: JournalEvent[]) => void)[] = [];
+  private unflushed: JournalEvent[] = [];
+  private waiting: (() => void)[] = [];
+  private scheduled = false;
+  private closed = false;
+  private snapshotOffset = 0;
+  private snapshotSize = 0;
+
+  private constructor(
+    readonly journal: Journal,
+    private readonly log: Logger,
+  ) {}
+
+  static async open(folder: string, log: Logger): Promise<Store> {
+    const store = new Store(new Journal(folder), log);
+    await store.load();
+    return store;
+  }
+
+  /** Throws, and changes nothing, if the disk refuses. */
+  commit(...drafts: Draft[]): JournalEvent[] {
+    const events = this.record(drafts);
+    this.unflushed.push(...events);
+    this.settle();
+    return events;
+  }
+
+  /** For an event that nobody waits for. It reaches the disk with the next flush. */
+  commitLazily(draft: Draft): void {
+    this.record([draft]);
+  }
+
+  /** Has the deciders and tellers run soon, as they do after a commit. */
+  settle(): void {
+    if (this.scheduled) return;
+    this.scheduled = true;
+    setImmediate(() => this.flush());
+  }
+
+  durable(): Promise<void> | undefined {
+    return this.scheduled ? new Promise((resolve) => this.waiting.push(resolve)) : undefined;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.journal.sync();
+    if (this.journal.size > this.snapshotOffset) this.snapshot();
+    this.journal.close();
+  }
+
+  private record(drafts: Draft[]): JournalEvent[] {
+    const at = Date.now();
+    const events = drafts.map((draft, index): JournalEvent => ({ n: this.state.n + 1 + index, at, ...draft }));
+    this.journal.append(events.map((event) => `${JSON.stringify(event)}\n`).join(''));
+    for (const event of events) fold(this.state, event);
+    return events;
+  }
+
+  /** Logs a failure of work that no caller waits for. */
+  attempt(what: string, step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.log.error({ err: error }, `could not ${what}`);
+    }
+  }
+
+  private flush(): void {
+    if (this.closed) return;
+    for (const decide of this.deciders) this.attempt('decide', decide);
+    const { unflushed, waiting } = this;
+    this.unflushed = [];
+    this.waiting = [];
+    this.scheduled = false;
+    // A failure here ends the daemon: the state would be ahead of the disk, and the next start reads what is true.
+    if (unflushed.length > 0) this.journal.sync();
+    for (const tell of this.tellers) this.attempt('pass on news', () => tell(unflushed));
+    for (const resolve of waiting) resolve();
+    if (unflushed.length > 0) this.attempt('rotate the journal', () => this.tidy());
+  }
+
+  private tidy(): void {
+    const full = this.journal.size >= this.rotateBytes;
+    if (full) this.journal.rotate();
+    // The interval grows with the state, so snapshots cost a fixed share of the writing however large it is.
+    if (full || this.journal.size - this.snapshotOffset > Math.max(MIB, 2 * this.snapshotSize)) this.snapshot();
+  }
+
+  private snapshot(): void {
+    this.snapshotOffset = this.journal.size;
+    this.attempt('write the snapshot', () => {
+      this.journal.sync();
+      this.snapshotSize = writeSnapshot(this.journal, this.state, this.damagedLines);
+    });
+  }
+
+  private replay(line: string): void {
+    const event = parseEvent(line);
+    try {
+      if (event) fold(this.state, event);
+      else if (line.trim() !== '' && !isHeader(line)) this.damagedLines++;
+    } catch (error) {
+      this.damagedLines++;
+      this.log.warn({ n: event?.n, cause: (error as Error).name }, 'skipped a damaged event');
+    }
+  }
+
+  private async load(): Promise<void> {
+    const { journal } = this;
+    const snapshot = readSnapshot(journal);
+    const replay = (line: string): void => this.replay(line);
+    if (snapshot) {
+      ({ state: this.state, damagedLines: this.damagedLines } = snapshot);
+      ({ offset: this.snapshotOffset, size: this.snapshotSize } = snapshot);
+    } else {
+      this.log.info('no usable snapshot; reading the whole journal');
+      for (const path of segmentNumbers(journal.folder).map((index) => segmentPath(journal.folder, index))) {
+        if (isOurs(path)) replay((await readForward(path, 0, replay)).toString());
+      }
+    }
+    const tail = await readForward(activePath(journal.folder), this.snapshotOffset, replay);
+    if (tail.length > 0) {
+      if (parseEvent(tail.toString())) replay(tail.toString());
+      this.attempt('keep the torn last line', () => journal.mendTail(tail));
+    }
+    // The last daemon may have died between a write and its flush, and this one is about to act on that write.
+    journal.sync();
+    if (this.damagedLines > 0) this.log.warn({ lines: this.damagedLines }, 'the journal has damaged lines');
+    if (!snapshot && this.state.n > 0) this.snapshot();
+  }
+}

@@ -1,0 +1,221 @@
+// The one WebSocket to the relay: it connects, notices a dead line, and comes back.
+import { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
+import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import type { ClientFrame, RelayFrame } from '@nexscope/protocol/frames';
+import { parseRelayFrame } from '@nexscope/protocol/parse-frame';
+import type { Logger } from 'pino';
+import type { WebSocket } from 'ws';
+import { dial, type Target } from './dial.ts';
+import { type Ending, explainEnding, UNREACHABLE } from './refusals.ts';
+import { Roster } from './roster.ts';
+
+const ADMISSION_MS = 10_000;
+const BACKOFF = { firstMs: 250, awayMs: 10_000, refusedMs: 30_000 } as const;
+/** A version 1 relay keeps a dead connection's name for up to 90 s. */
+const GHOST_MS = 120_000;
+
+interface LinkEvents {
+  frame: [RelayFrame];
+  chunk: [Buffer];
+  /** The names whose connection is new or gone. */
+  roster: [string[]];
+  down: [];
+  /** Anything that `status` or `who` would show. */
+  change: [];
+  /** Trying again would only fight another holder of the name. */
+  evicted: [NexscopeError];
+}
+
+export class Link extends EventEmitter<LinkEvents> {
+  readonly roster: Roster = new Roster();
+  connected = false;
+  /** An attempt is under way. */
+  trying = false;
+  problem: NexscopeError | undefined;
+  /** How long a ping may go unanswered. */
+  patienceMs = 10_000;
+  /** Set while a file goes out with no window, since a ping then waits behind all of it. */
+  flooding = false;
+  /** While set, the outbox waits. */
+  muted = false;
+  private target: Target | undefined;
+  private socket: WebSocket | undefined;
+  private stream: Socket | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private attempt = 0;
+  private failures = 0;
+  private takenSince: number | undefined;
+
+  constructor(private readonly log: Logger) {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  /** Connects, and keeps doing so until `close`. */
+  open(target: Target): void {
+    this.close();
+    this.target = target;
+    this.connect(target);
+  }
+
+  close(): void {
+    const { socket } = this;
+    this.target = undefined;
+    this.problem = undefined;
+    this.failures = 0;
+    this.takenSince = undefined;
+    this.drop();
+    socket?.close(1000);
+    if (socket) setTimeout(() => socket.terminate(), 1000).unref();
+  }
+
+  /** Cuts the wait before the next attempt short, because someone wants to send. */
+  hurry(): void {
+    if (this.target && !this.connected && !this.trying) this.connect(this.target);
+  }
+
+  /** Pings, and gives the connection up if nothing at all comes back. */
+  probe(): void {
+    if (!this.connected || this.timer) return;
+    this.socket?.ping();
+    this.expectLife(this.patienceMs * (this.flooding ? 6 : 1));
+  }
+
+  send(frame: ClientFrame): void {
+    if (this.connected) this.socket?.send(JSON.stringify(frame));
+  }
+
+  /** Puts all that `sends` sends into one write. */
+  batch(sends: () => void): void {
+    const { stream } = this;
+    stream?.cork();
+    try {
+      sends();
+    } finally {
+      stream?.uncork();
+    }
+  }
+
+  /** Resolves when the chunk has left this process, or the connection has ended. */
+  sendChunk(chunk: Buffer): Promise<void> {
+    return new Promise((resolve) => {
+      if (!this.connected || !this.socket) return resolve();
+      this.socket.send(chunk, () => {
+        if (this.flooding) this.heard();
+        resolve();
+      });
+    });
+  }
+
+  private expectLife(withinMs: number): void {
+    const { socket } = this;
+    const timer = setTimeout(() => {
+      // After a sleep or a long pause, timers fire before the answer that is already waiting is read.
+      setImmediate(() => this.timer === timer && socket?.terminate());
+    }, withinMs);
+    this.timer = timer;
+  }
+
+  private heard(): void {
+    if (!this.connected || !this.timer) return;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  private connect(target: Target): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.trying = true;
+    const attempt = ++this.attempt;
+    dial(target)
+      .then(({ url, open }) => {
+        if (attempt === this.attempt) this.watch(open(), { url, name: target.name, closeCode: 0 });
+      })
+      .catch((error: unknown) => {
+        if (attempt === this.attempt)
+          this.fail(new NexscopeError(errorCode(error) ?? UNREACHABLE, errorMessage(error)));
+      });
+  }
+
+  private watch(socket: WebSocket, ending: Ending): void {
+    const current = (): boolean => this.socket === socket;
+    this.socket = socket;
+    this.expectLife(ADMISSION_MS);
+    socket.on('upgrade', (response) => {
+      this.stream = response.socket;
+      // Any byte is a sign of life: on a slow line one frame can take longer than our patience.
+      socket.once('open', () => response.socket.on('data', () => current() && this.heard()));
+    });
+    socket.on('error', (error) => {
+      ending.error ??= error;
+    });
+    socket.on('close', (closeCode) => current() && this.fail(explainEnding({ ...ending, closeCode })));
+    socket.on('message', (data: Buffer, binary: boolean) => {
+      try {
+        if (!current()) return;
+        if (binary) this.emit('chunk', data);
+        else this.receive(data.toString(), ending);
+      } catch (error) {
+        // Nothing was confirmed, so the sender tries again.
+        this.log.error({ err: error }, 'could not handle a frame');
+      }
+    });
+  }
+
+  private receive(text: string, ending: Ending): void {
+    const { frame, fault } = parseRelayFrame(text);
+    if (!frame) {
+      this.log.warn({ code: fault.code, cause: fault.message }, 'ignored a malformed frame');
+      return;
+    }
+    if (frame.type === 'error' && !this.connected) ending.wireCode = frame.code;
+    if (frame.type !== 'presence') {
+      if (this.connected) this.emit('frame', frame);
+      return;
+    }
+    if (!this.connected) this.admitted();
+    this.emit('roster', this.roster.update(frame));
+    this.emit('change');
+  }
+
+  private admitted(): void {
+    this.connected = true;
+    this.trying = false;
+    this.problem = undefined;
+    this.failures = 0;
+    this.takenSince = undefined;
+    this.heard();
+    this.log.info('connected');
+  }
+
+  private drop(): void {
+    const was = this.connected;
+    clearTimeout(this.timer);
+    this.attempt++;
+    this.timer = undefined;
+    this.socket = undefined;
+    this.stream = undefined;
+    this.connected = false;
+    this.trying = false;
+    this.roster.clear();
+    if (was) this.emit('down');
+    this.emit('change');
+  }
+
+  private fail(problem: NexscopeError): void {
+    const { target } = this;
+    if (problem.message !== this.problem?.message) this.log.warn({ code: problem.code }, problem.message);
+    this.problem = problem;
+    this.takenSince = problem.code === 'name_taken' ? (this.takenSince ?? Date.now()) : undefined;
+    this.drop();
+    if (problem.code === 'replaced' || Date.now() - (this.takenSince ?? Date.now()) > GHOST_MS) {
+      this.target = undefined;
+      this.emit('evicted', problem);
+    } else if (target) {
+      const most = problem.code === UNREACHABLE ? BACKOFF.awayMs : BACKOFF.refusedMs;
+      const delay = Math.min(most, BACKOFF.firstMs * 2 ** this.failures++);
+      this.timer = setTimeout(() => this.connect(target), delay * (0.5 + Math.random() / 2));
+    }
+  }
+}

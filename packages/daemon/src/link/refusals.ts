@@ -1,0 +1,68 @@
+// Turns the end of a connection into a sentence with a next step. A relay's own words are never repeated.
+import { CLOSE, errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import { NAME_RULE } from '@nexscope/protocol/names';
+
+export interface Ending {
+  url: string;
+  name: string;
+  closeCode: number;
+  /** The code of the error frame that came before the close. */
+  wireCode?: string;
+  error?: Error;
+}
+
+/** The relay was not reached, so it may only be away. */
+export const UNREACHABLE = 'relay_unreachable';
+
+function explainError(url: string, error: Error): NexscopeError {
+  const code = errorCode(error) ?? '';
+  if (/CERT|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code)) {
+    const next = 'If it comes from a company CA, set NODE_EXTRA_CA_CERTS to that CA\'s file, and run "nexscope start".';
+    return new NexscopeError('tls_untrusted', `The certificate of ${url} is not trusted (${code}). ${next}`);
+  }
+  if (code === 'EPROTO' || code.startsWith('ERR_SSL')) {
+    return new NexscopeError('tls_failed', `${url} does not speak TLS (${code}). If it is meant not to, use ws://.`);
+  }
+  const status = /Unexpected server response: (\d+)/.exec(error.message)?.[1];
+  if (status && Number(status) < 500 && status !== '429') {
+    const next = 'Check relayUrl, and that any proxy in between passes WebSockets on.';
+    return new NexscopeError('not_a_relay', `${url} answered with HTTP ${status}, and not as a relay. ${next}`);
+  }
+  const cause = status ? `HTTP ${status}` : code || errorMessage(error);
+  const next = 'Start one there with "nexscope relay", or mend relayUrl (NEXSCOPE_RELAY_URL).';
+  return new NexscopeError(UNREACHABLE, `No relay answers at ${url} (${cause}). ${next}`);
+}
+
+export function explainEnding({ url, name, closeCode, wireCode, error }: Ending): NexscopeError {
+  if (wireCode === 'version_mismatch') {
+    return new NexscopeError(
+      wireCode,
+      `The relay at ${url} speaks another version. Update it, or run "nexscope update".`,
+    );
+  }
+  switch (closeCode) {
+    case CLOSE.unauthorized:
+      return new NexscopeError(
+        'unauthorized',
+        `The relay at ${url} refused the token (1008). Ask its owner for the token, put it in config.json or ` +
+          'NEXSCOPE_TOKEN, and run "nexscope start".',
+      );
+    case CLOSE.nameTaken:
+      return new NexscopeError(
+        'name_taken',
+        `The name ${name} is already taken in this room (4009). Choose another with "nexscope start -n NAME", or stop the other.`,
+      );
+    case CLOSE.invalidName:
+      return new NexscopeError('invalid_name', `The relay refused the name ${name} (4012). ${NAME_RULE}`);
+    case CLOSE.roomFull:
+      return new NexscopeError('room_full', "The room is full. Ask the relay's owner to raise NEXSCOPE_MAX_USERS.");
+    case CLOSE.replaced:
+      return new NexscopeError(
+        'replaced',
+        `Another machine joined as ${name} with this member's identity. Give each machine a name of its own.`,
+      );
+    default:
+      if (error) return explainError(url, error);
+      return new NexscopeError(UNREACHABLE, `The connection to ${url} was lost (${closeCode}). Trying again.`);
+  }
+}

@@ -1,0 +1,122 @@
+// Joins and leaves, and keeps the join record and the settings in force in step.
+import { randomBytes } from 'node:crypto';
+import { type JoinRecord, writeRecord } from '@nexscope/client/join-record';
+import { configPath } from '@nexscope/client/paths';
+import { LOCAL_RELAY } from '@nexscope/client/relay-address';
+import type { Settings } from '@nexscope/client/settings';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Core } from './core.ts';
+import { stopDrafts } from './delivery/expiry.ts';
+import { diskError } from './disk-error.ts';
+import { UNREACHABLE } from './link/refusals.ts';
+import { type Plan, sameRoom, settingsOf } from './policy/joining.ts';
+
+const MOST_NUMBERED = 99;
+const FIRST_ATTEMPT_MS = 45_000;
+
+export class Membership {
+  /** Runs after the record has changed. */
+  readonly onChange: (() => void)[] = [];
+  private joining = false;
+
+  constructor(private readonly core: Core) {
+    core.link.on('evicted', (problem) => this.joined && !this.joining && this.leave(problem.message));
+  }
+
+  get joined(): boolean {
+    return this.core.record?.joined ?? false;
+  }
+
+  /** Puts the record into force, as at the daemon's start. */
+  resume(): void {
+    const { record, link } = this.core;
+    this.apply(record);
+    if (record?.joined) link.open({ ...this.core.settings, name: record.name, resumeKey: record.resumeKey });
+    else link.close();
+  }
+
+  update(changes: Partial<JoinRecord>): void {
+    if (this.core.record) this.save({ ...this.core.record, ...changes });
+  }
+
+  /** Nothing changes unless the new settings work, or their relay is one that has worked before. */
+  async join(plan: Plan, configured: Partial<Settings>): Promise<void> {
+    const { core } = this;
+    const { record, link, store } = core;
+    const { settings } = plan;
+    const resumeKey = record?.resumeKey ?? randomBytes(24).toString('base64url');
+    const unchanged =
+      this.joined && settings.relayUrl === core.settings.relayUrl && settings.token === core.settings.token;
+    const moves = record !== undefined && !sameRoom(core.settings, settings);
+    let { name } = plan;
+    this.joining = true;
+    // What waits was meant for the members of the old room, and must not reach their namesakes.
+    link.muted = moves;
+    try {
+      for (let number = 2; ; number++) {
+        core.name = name;
+        if (unchanged) link.hurry();
+        else link.open({ ...settings, name, resumeKey });
+        await core.waits.until(() => !link.trying, FIRST_ATTEMPT_MS);
+        const problem = link.connected
+          ? undefined
+          : (link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.'));
+        const known = record?.settings.relayUrl === settings.relayUrl && settings.relayUrl !== LOCAL_RELAY;
+        if (!problem || (problem.code === UNREACHABLE && known)) break;
+        if (problem.code !== 'name_taken' || !plan.numbered || number > MOST_NUMBERED) throw this.withPath(problem);
+        name = `${plan.name}-${number}`;
+      }
+      if (moves && store.state.outbox.size > 0)
+        store.commit(...stopDrafts(store.state.outbox.values(), 'expired', 'room_changed'));
+      this.save({
+        ...record,
+        version: 1,
+        project: core.project,
+        joined: true,
+        leftBecause: undefined,
+        name,
+        settings,
+        configured,
+        resumeKey,
+      });
+    } catch (error) {
+      if (!unchanged) this.resume();
+      throw error;
+    } finally {
+      this.joining = false;
+      link.muted = false;
+      store.settle();
+    }
+  }
+
+  leave(because?: string): void {
+    if (because) this.core.log.warn(`left the room: ${because}`);
+    this.update({ joined: false, leftBecause: because });
+    this.core.link.close();
+  }
+
+  private withPath(problem: NexscopeError): NexscopeError {
+    if (problem.code !== 'unauthorized' && problem.code !== UNREACHABLE) return problem;
+    return new NexscopeError(problem.code, `${problem.message} The config is ${configPath(this.core.project)}.`);
+  }
+
+  private save(record: JoinRecord): void {
+    try {
+      writeRecord(record);
+    } catch (error) {
+      throw diskError(error, '~/.nexscope');
+    }
+    this.apply(record);
+  }
+
+  private apply(record: JoinRecord | undefined): void {
+    const { core } = this;
+    core.record = record;
+    core.name = record?.name ?? '';
+    core.settings = settingsOf(record);
+    core.store.rotateBytes = core.settings.rotateBytes;
+    core.link.patienceMs = Math.min(10_000, core.settings.heartbeatSeconds * 1000);
+    core.store.settle();
+    for (const changed of this.onChange) changed();
+  }
+}

@@ -1,0 +1,43 @@
+import type { Results } from '@nexscope/client/api';
+import { NeedsHuman } from '@nexscope/client/connection';
+import { LAUNCHER } from '@nexscope/client/installation';
+import type { Operation, Params, ValidParams } from '@nexscope/client/operations';
+import { shellCommand } from '@nexscope/client/shell-quote';
+import type { Session } from '../core.ts';
+import type { Daemon } from '../daemon.ts';
+
+/** Something that only a human may do, described so that they can. */
+export interface HumanAct<Op extends Operation> {
+  /** Completes "Only a human can …". The model reads it. */
+  what: string;
+  /** The arguments that do it from a terminal. The model reads them too. */
+  args: string[];
+  /** What a dialog asks. Only the human reads it. */
+  question: string;
+  params: Params<Op>;
+}
+
+export interface Handler<Op extends Operation> {
+  /** It also works while the project is in no room. */
+  unjoined?: true;
+  /** Asked before an agent's call runs. An operation that is only for humans always gives an act. */
+  humanAct?(
+    daemon: Daemon,
+    params: ValidParams<Op>,
+    session: Session,
+  ): Promise<HumanAct<Op> | undefined> | HumanAct<Op> | undefined;
+  run(daemon: Daemon, params: ValidParams<Op>, session: Session): Promise<Results[Op]> | Results[Op];
+}
+
+export type Handlers<Ops extends Operation> = { [Op in Ops]: Handler<Op> };
+
+export function needsHuman<Op extends Operation>(
+  { project }: Daemon,
+  { caller }: Session,
+  act: HumanAct<Op>,
+): NeedsHuman {
+  const command = shellCommand([process.execPath, LAUNCHER, '-C', project, ...act.args]);
+  const slash = caller.seat?.host === 'claude' ? `type /nexscope:${act.args[0]} here, or ` : '';
+  const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
+  return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
+}

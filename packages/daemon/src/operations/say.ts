@@ -1,0 +1,250 @@
+import { rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { SayResult } from '@nexscope/client/api';
+import type { ValidParams } from '@nexscope/client/operations';
+import { isOutsideProject } from '@nexscope/client/own-data';
+import { quote, quoteInline } from '@nexscope/client/quote';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import type { Session } from '../core.ts';
+import type { Daemon } from '../daemon.ts';
+import { wrap } from '../delivery/envelope.ts';
+import { stopDrafts } from '../delivery/expiry.ts';
+import { sentEvent } from '../delivery/post.ts';
+import { spoolFile } from '../delivery/spool.ts';
+import { handleOf, newId } from '../ids.ts';
+import { type Directory, resolveAddresses } from '../policy/addresses.ts';
+import { weighReply } from '../policy/hops.ts';
+import type { StoredMessage } from '../state/events.ts';
+import { EVERYONE } from '../state/state.ts';
+import { findThread } from '../threads.ts';
+import { throttle } from '../throttle.ts';
+import { statusView } from '../views.ts';
+import type { Handlers, HumanAct } from './handler.ts';
+
+/** How long `say` waits for a sign of progress before it reports the message as queued. */
+const PATIENCE_MS = 5000;
+/** An agent is not kept waiting for a long transfer. */
+const AGENT_PATIENCE_MS = 25_000;
+const PROGRESS_EVERY_MS = 100;
+
+type Saying = Omit<ValidParams<'say'>, 'wait'>;
+
+export interface Prepared {
+  message: StoredMessage;
+  warnings: string[];
+}
+
+export function directoryOf({ name, store, seats }: Daemon, speaker?: string): Directory {
+  return { name, members: store.state.peers, seats: seats.all.map((seat) => seat.name), speaker };
+}
+
+export function checkText(text: string, limit: number = LIMITS.textBytes): void {
+  const bytes = Buffer.byteLength(text);
+  if (bytes <= limit) return;
+  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
+  throw new NexscopeError('text_too_large', message);
+}
+
+/** A frame that the relay would refuse costs the connection, so it is stopped here. */
+function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
+  const most = link.roster.relay?.maxPayload;
+  if (most === undefined || message.text.length * 6 + 16_384 < most) return;
+  const outgoing = {
+    message,
+    position: 0,
+    at: 0,
+    stream: newId('s'),
+    seq: Number.MAX_SAFE_INTEGER,
+    pending: new Set<string>(),
+  };
+  const frame = wrap(
+    outgoing,
+    name,
+    message.to,
+    message.to.map((member) => [member, outgoing.seq]),
+  );
+  if (Buffer.byteLength(JSON.stringify(frame)) + 512 <= most) return;
+  const cause = `The message is too large for this relay, which takes ${formatBytes(most)} (NEXSCOPE_MAX_PAYLOAD).`;
+  throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
+}
+
+/** Checks a message and copies its file. Nothing is sent before `post`. */
+export async function prepare(
+  daemon: Daemon,
+  params: Saying,
+  { caller }: Session,
+  kind?: 'question',
+): Promise<Prepared> {
+  const { text = '', filePath, msgId = newId('m') } = params;
+  if (text.trim() === '' && filePath === undefined) {
+    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
+  }
+  checkText(text);
+  const seat = daemon.seats.of(caller)?.name;
+  const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
+  const { to, seats, warnings } = resolveAddresses(params.to ?? [], directoryOf(daemon, seat), found?.thread);
+  const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
+  const threadId = found?.threadId ?? newId('t');
+  const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
+  checkFrame(daemon, message);
+  if (filePath !== undefined) {
+    const most = Math.min(daemon.settings.maxFileBytes, daemon.link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
+    message.file = await spoolFile(resolve(daemon.project, filePath), daemon.files.outgoingPath(msgId), most);
+  }
+  return { message, warnings };
+}
+
+export function post(daemon: Daemon, message: StoredMessage, { caller }: Session): void {
+  const { store, seats, settings } = daemon;
+  try {
+    const seat = seats.of(caller);
+    const workSince = seat && seats.live(seat.id).hooked ? 0 : Date.now() - settings.taskTimeoutSeconds * 1000;
+    const { hopCount, ...reply } = weighReply(store.state, message.role, message.threadId, seat, workSince);
+    store.commit(sentEvent(daemon, { message: { ...message, hopCount }, seatId: seat?.id, ...reply }));
+  } catch (error) {
+    if (message.file) rmSync(daemon.files.outgoingPath(message.msgId), { force: true });
+    throw error;
+  }
+  daemon.link.hurry();
+}
+
+export function isAway({ link, name: me }: Daemon, name: string): boolean {
+  return name !== me && !link.trying && !(name === EVERYONE ? link.connected : link.roster.members.has(name));
+}
+
+/** Waits until each recipient has the message or is away, for as long as there is progress. */
+async function follow(daemon: Daemon, msgId: string, session: Session): Promise<void> {
+  const { store, waits } = daemon;
+  const deadline = session.caller.role === 'agent' ? Date.now() + AGENT_PATIENCE_MS : Number.POSITIVE_INFINITY;
+  const settled = (): boolean =>
+    [...(store.state.outbox.get(msgId)?.pending ?? [])].every((name) => isAway(daemon, name));
+  const hasFile = store.state.outbox.get(msgId)?.message.file !== undefined;
+  const report = throttle(
+    PROGRESS_EVERY_MS,
+    () => daemon.transfer?.msgId === msgId && session.notify('progress', daemon.transfer),
+  );
+  while (!settled() && Date.now() < deadline) {
+    const { transfer } = daemon;
+    if (
+      !(await waits.until(() => settled() || (hasFile && daemon.transfer !== transfer), PATIENCE_MS, session.closed))
+    ) {
+      daemon.link.probe();
+      return;
+    }
+    if (hasFile) report();
+  }
+}
+
+async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session): Promise<SayResult> {
+  const { state } = daemon.store;
+  let { msgId = '' } = params;
+  let warnings: string[] = [];
+  if (!state.sent.has(msgId) && !state.outbox.has(msgId)) {
+    const prepared = await prepare(daemon, params, session);
+    ({ warnings } = prepared);
+    ({ msgId } = prepared.message);
+    if (!state.sent.has(msgId)) post(daemon, prepared.message, session);
+  }
+  // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
+  const sent = state.sent.get(msgId);
+  const to = state.outbox.get(msgId)?.message.to ?? [...(sent?.status.keys() ?? [])];
+  if (params.wait) await follow(daemon, msgId, session);
+  const { status, reasons } = statusView(sent?.status ?? new Map());
+  const queued = [...(state.outbox.get(msgId)?.pending ?? [])];
+  const arrived = (name: string): boolean =>
+    !queued.includes(name) && !Object.hasOwn(reasons, name) && status[name] !== 'cancelled';
+  const threadId = sent?.threadId ?? state.outbox.get(msgId)?.message.threadId ?? '';
+  return {
+    ...{
+      msgId,
+      threadId: session.caller.role === 'agent' ? handleOf(threadId) : threadId,
+      to,
+      queued,
+      status,
+      reasons,
+      warnings,
+    },
+    handle: handleOf(threadId),
+    delivered: Object.keys(status).filter(arrived),
+    offline: queued.filter(
+      (name) => name !== EVERYONE && name !== daemon.name && !daemon.link.roster.members.has(name),
+    ),
+    connected: daemon.link.connected,
+  };
+}
+
+/** Speaking as the human, or sending a file from outside the project. */
+export function sayingAct<Op extends 'say' | 'ask'>(
+  op: Op,
+  { project }: Daemon,
+  params: Saying,
+): HumanAct<Op> | undefined {
+  const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
+  const path = filePath === undefined ? undefined : resolve(project, filePath);
+  if (role !== 'user' && !(path && isOutsideProject(project, path))) return undefined;
+  const names = [to].flat().map((name) => `@${name.replace(/^@/, '')}`);
+  const options = [...(threadId ? ['--thread', threadId] : []), ...(path ? ['--file', path] : []), '--role', role];
+  const audience =
+    names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
+  const lines = [
+    `Your agent wants to send this to ${audience}${role === 'user' ? ', in your name' : ''}:`,
+    ...(path ? [`file: ${quoteInline(path)}`] : []),
+    ...(text ? [quote(text, 'human')] : []),
+  ];
+  return {
+    what:
+      role === 'user' ? 'speak as role "user"' : "send a file that lies outside the project, or among nexscope's own",
+    args: [op, ...names, ...options, ...(text ? ['--', text] : [])],
+    question: `${lines.join('\n')}\nSend it?`,
+    params: { ...params, role } as HumanAct<Op>['params'],
+  };
+}
+
+export const sayHandlers: Handlers<'say' | 'append' | 'cancel'> = {
+  say: { humanAct: (daemon, params) => sayingAct('say', daemon, params), run: say },
+  append: {
+    async humanAct(daemon, params) {
+      const handle = handleOf((await findThread(daemon, params.threadId)).threadId);
+      const question = `Your agent wants to add this to thread ${handle}, in your name:\n${quote(params.text, 'human')}\nSend it?`;
+      return { what: 'append to a thread', args: ['append', handle, '--', params.text], question, params };
+    },
+    run: (daemon, params, session) => say(daemon, { ...params, role: 'user', wait: true }, session),
+  },
+  cancel: {
+    humanAct({ store }, params) {
+      const byHuman = [...store.state.outbox].some(
+        ([id, { message }]) => id.startsWith(params.msgId) && message.role === 'user',
+      );
+      const question = `Your agent wants to take back your queued message ${quoteInline(params.msgId)}. Allow it?`;
+      return byHuman
+        ? { what: 'take back their own message', args: ['cancel', params.msgId], question, params }
+        : undefined;
+    },
+    run({ store }, { msgId: typed }) {
+      const { outbox, sent, peers } = store.state;
+      const matches = outbox.has(typed) ? [typed] : [...outbox.keys()].filter((id) => id.startsWith(typed));
+      const outgoing = outbox.get(matches[0] ?? '');
+      if (matches.length > 1)
+        throw new NexscopeError(
+          'ambiguous_message',
+          `${matches.length} queued messages start so. Type more of the id.`,
+        );
+      if (!outgoing && sent.has(typed)) {
+        throw new NexscopeError(
+          'not_queued',
+          `${typed} has left the outbox, so it cannot be taken back. Send a correction.`,
+        );
+      }
+      if (!outgoing)
+        throw new NexscopeError(
+          'unknown_message',
+          `No message ${quoteInline(typed)} is queued. "nexscope status" lists those that are.`,
+        );
+      const cancelled = [...outgoing.pending];
+      store.commit(...stopDrafts([outgoing], 'cancelled'));
+      const mayHaveArrived = cancelled.filter((name) => outgoing.seq <= (peers.get(name)?.triedUpTo ?? 0));
+      return { msgId: outgoing.message.msgId, cancelled, mayHaveArrived };
+    },
+  },
+};

@@ -1,0 +1,35 @@
+import type { Role } from '@nexscope/protocol/frames';
+import type { Seat, State } from '../state/state.ts';
+
+export interface Reply {
+  hopCount: number;
+  /** The tasks that it answers. */
+  closes?: number[];
+  automatic?: true;
+}
+
+/**
+ * What a message that we send means for the open tasks.
+ * `workSince` drops the hop count of work that began earlier, for a host whose turns we never see end.
+ */
+export function weighReply(
+  state: State,
+  role: Role,
+  threadId: string,
+  seat: Seat | undefined,
+  workSince: number,
+): Reply {
+  if (role === 'user') return { hopCount: 0 };
+  const tasks = [...state.tasks.values()];
+  const onThread = tasks.filter((task) => task.message.threadId === threadId);
+  const inHand = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
+  const hops = [...onThread, ...inHand].map((task) => task.hop);
+  if (seat?.work && seat.work.at >= workSince) hops.push(seat.work.hop);
+  // A task that came while the agent was writing is not answered by that. A caller with no seat is never shown one.
+  const closed = onThread.filter((task) => task.shown || !seat);
+  return {
+    hopCount: hops.reduce((most, hop) => Math.max(most, hop + 1), 0),
+    ...(closed.length > 0 && { closes: closed.map((task) => task.position) }),
+    ...(closed.some((task) => !task.accepted) && { automatic: true }),
+  };
+}

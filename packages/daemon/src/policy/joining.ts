@@ -1,0 +1,83 @@
+// What `start` puts in force, and which of that only a human may ask for.
+import { basename } from 'node:path';
+import type { JoinRecord } from '@nexscope/client/join-record';
+import { DEFAULT_SETTINGS, type Settings } from '@nexscope/client/settings';
+import { NexscopeError } from '@nexscope/protocol/errors';
+
+type Key = keyof Settings;
+
+export interface Request {
+  project: string;
+  record: JoinRecord | undefined;
+  configured: Partial<Settings>;
+  /** From the caller's variables and flags. */
+  overrides: Partial<Settings>;
+  name?: string;
+}
+
+export interface Plan {
+  settings: Settings;
+  name: string;
+  /** The name is only the folder's, so it may be numbered. */
+  numbered: boolean;
+}
+
+/** These outlast `stop`, so that joining again never means another room by accident. */
+const STICKY: Key[] = ['relayUrl', 'token'];
+const LIMIT_KEYS = [
+  'hopLimit',
+  'maxAutoPerHour',
+  'taskTimeoutSeconds',
+  'maxPendingPerSender',
+  'maxPendingBytesPerSender',
+  'maxFileBytes',
+  'maxStoredFileBytes',
+] as const satisfies Key[];
+
+export const settingsOf = (record: JoinRecord | undefined): Settings => ({ ...DEFAULT_SETTINGS, ...record?.settings });
+
+export function folderName(project: string): string {
+  const plain = basename(project).normalize('NFKD').replace(/\p{M}/gu, '');
+  return (
+    plain
+      .replace(/[^\w-]+/g, '-')
+      .slice(0, 28)
+      .replace(/^-+|-+$/g, '') || 'project'
+  );
+}
+
+/** Flags and variables win. Then an edit of config.json does, and otherwise what is in force stays. */
+export function planJoin({ project, record, configured, overrides, name }: Request): Plan {
+  const edited = (key: Key): boolean => JSON.stringify(configured[key]) !== JSON.stringify(record?.configured[key]);
+  const kept = Object.entries(record?.settings ?? {}).filter(
+    ([key]) => (record?.joined || STICKY.includes(key as Key)) && !edited(key as Key),
+  );
+  const settings: Settings = { ...DEFAULT_SETTINGS, ...configured, ...Object.fromEntries(kept), ...overrides };
+  // A token that came from a variable is never shown to a relay that only the file names.
+  if (record && edited('relayUrl') && !overrides.relayUrl && !overrides.token) settings.token = configured.token ?? '';
+
+  const asked = name ?? overrides.defaultName ?? (record && !edited('defaultName') ? '' : configured.defaultName);
+  if (record?.joined && name && name !== record.name) {
+    throw new NexscopeError(
+      'already_joined',
+      `This project is already in the room as ${record.name}. To change its name, run "nexscope stop" first. ` +
+        `For a second member, run "nexscope start --here -n ${name}" in a subfolder or worktree. ` +
+        `To name this window, run "nexscope start --as ${name}".`,
+    );
+  }
+  const chosen = record?.joined ? record.name : asked || record?.name;
+  return { settings, name: chosen || folderName(project), numbered: !chosen };
+}
+
+export const sameRoom = (a: Settings, b: Settings): boolean =>
+  a.relayUrl === b.relayUrl || (a.token !== '' && a.token === b.token);
+
+/** Each way in which `next` lets more through than `now`, in words. */
+export function loosenings(now: Settings, next: Settings): string[] {
+  return [
+    ...(now.mode === 'manual' && next.mode === 'auto' ? ['switch to auto mode'] : []),
+    ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
+    ...(!now.sharePresence && next.sharePresence ? ['share presence details'] : []),
+    ...LIMIT_KEYS.filter((key) => next[key] > now[key]).map((key) => `raise ${key} from ${now[key]} to ${next[key]}`),
+  ];
+}

@@ -1,0 +1,103 @@
+// What this member shares about itself, and what it makes of what others share.
+import { join } from 'node:path';
+import type { Member } from '@nexscope/client/api';
+import { readIfPresent } from '@nexscope/client/atomic-file';
+import { foldersUpward, gitDir } from '@nexscope/client/project';
+import { NAME_PATTERN } from '@nexscope/protocol/names';
+import * as z from 'zod';
+import type { Core } from '../core.ts';
+import { throttle } from '../throttle.ts';
+import type { Seats } from './seats.ts';
+import { isWakeable } from './waker.ts';
+
+const SHARE_EVERY_MS = 500;
+const MOST_SEATS = 32;
+
+const name = z.string().regex(NAME_PATTERN);
+const line = z.string().max(120);
+const seat = z.object({
+  name,
+  host: name,
+  state: z.enum(['working', 'idle', 'blocked', 'done']),
+  wakeable: z.boolean(),
+});
+const INFO = z.object({
+  mode: z.enum(['manual', 'auto']).optional().catch(undefined),
+  branch: line.optional().catch(undefined),
+  status: line.optional().catch(undefined),
+  seats: z.array(seat).max(MOST_SEATS).optional().catch(undefined),
+});
+
+function branchOf(project: string): string | undefined {
+  const git = [...foldersUpward(project)].map(gitDir).find(Boolean);
+  const head = git && readIfPresent(join(git, 'HEAD'))?.toString().trim();
+  return head ? (/^ref: refs\/heads\/(.+)/.exec(head)?.[1] ?? head.slice(0, 8)).slice(0, 120) : undefined;
+}
+
+export class Presence {
+  private shared: string | undefined;
+
+  constructor(
+    private readonly core: Core,
+    private readonly seats: Seats,
+  ) {
+    const { link, store } = core;
+    const share = throttle(SHARE_EVERY_MS, () => store.attempt('share presence', () => this.share()));
+    link.on('down', () => {
+      this.shared = undefined;
+    });
+    link.on('frame', (frame) => {
+      const member = frame.type === 'info' && link.roster.members.get(frame.from);
+      if (!member) return;
+      member.info = frame.info;
+      link.emit('change');
+    });
+    core.ticks.push(() => this.share());
+    let last = '';
+    store.tellers.push(() => {
+      const states = seats.all.map(({ id, name }) => {
+        const { activity, wakeFailed, anchors, hooked } = seats.live(id);
+        return [name, activity, wakeFailed, hooked, ...anchors.values()];
+      });
+      const now = JSON.stringify([
+        link.connected,
+        core.settings.mode,
+        core.settings.sharePresence,
+        core.record?.status,
+        states,
+      ]);
+      if (now === last) return;
+      last = now;
+      share();
+      link.emit('change');
+    });
+  }
+
+  /** Everyone online. A peer's free text passes no gate, so `strict` keeps it from agents. */
+  members(forAgent: boolean): Member[] {
+    const { link, name: me, settings } = this.core;
+    return [...new Set([me, ...link.roster.names])].sort().map((member) => {
+      if (member === me) return { name: me, self: true, ...this.own() };
+      const info = INFO.safeParse(link.roster.members.get(member)?.info).data;
+      return { name: member, ...info, ...(forAgent && settings.strict && { branch: undefined, status: undefined }) };
+    });
+  }
+
+  private own(): Omit<Member, 'name'> {
+    const { project, settings, record } = this.core;
+    const seats = this.seats.all.slice(0, MOST_SEATS).map((seat) => {
+      const live = this.seats.live(seat.id);
+      return { name: seat.name, host: seat.host, state: live.activity, wakeable: isWakeable(seat, live) };
+    });
+    return { mode: settings.mode, branch: branchOf(project), status: record?.status, seats };
+  }
+
+  private share(): void {
+    const { link, settings, name: from } = this.core;
+    if (!link.connected || !link.roster.relay) return;
+    const info = settings.sharePresence ? this.own() : {};
+    if (JSON.stringify(info) === this.shared) return;
+    this.shared = JSON.stringify(info);
+    link.send({ type: 'info', from, info });
+  }
+}

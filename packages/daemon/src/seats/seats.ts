@@ -1,0 +1,186 @@
+// Opens and closes seats, and keeps what is known of each only while this daemon runs.
+import type { Activity, Caller } from '@nexscope/client/api';
+import { pidExists, startTime } from '@nexscope/client/process-identity';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Core, Session } from '../core.ts';
+import { HOUR_MS } from '../state/inbox.ts';
+import type { Seat } from '../state/state.ts';
+
+const MAX_SEATS = 64;
+/** Stands for the start time of a process that we cannot see, as from another pid namespace. */
+const UNSEEN = 'unseen';
+const UNSEEN_LIFE_MS = 5 * 60_000;
+/** A host's server closes a moment before the host itself has gone. */
+const RECHECKS_MS: number[] = [50, 400, 2000];
+
+export interface Live {
+  activity: Activity;
+  heardAt: number;
+  /** Its host tells us when turns begin and end. */
+  hooked: boolean;
+  /** No human began the current turn. */
+  unattended: boolean;
+  /** How often in a row the Stop hook has continued the turn. */
+  continued: number;
+  /** Calls of its own that wait for news. */
+  listening: number;
+  /** A briefing is on its way to it. */
+  reading: boolean;
+  /** The roster's count of changes when the seat last heard of it. */
+  presence: number;
+  anchors: Map<Session, { wakes: boolean; tells: boolean }>;
+  /** When the outstanding wake-up was sent, and which one the host's hook last answered. */
+  wakeSentAt?: number;
+  wakeAnswered?: number;
+  /** When its human accepted a task from within it. Its own next call fetches that. */
+  expecting?: number;
+  wakeFailed: boolean;
+}
+
+export class Seats {
+  private readonly lives: Map<string, Live> = new Map();
+  /** Names given from a terminal, for seats that are still to open. */
+  private readonly reserved: { name: string; host?: string }[] = [];
+
+  constructor(private readonly core: Core) {
+    core.ticks.push(() => this.sweep());
+  }
+
+  get all(): Seat[] {
+    return [...this.core.store.state.seats.values()];
+  }
+
+  live(seatId: string): Live {
+    const live = this.lives.get(seatId) ?? {
+      ...{
+        activity: 'idle' as const,
+        heardAt: Date.now(),
+        hooked: false,
+        unattended: false,
+        continued: 0,
+        listening: 0,
+      },
+      ...{ reading: false, presence: this.core.link.roster.changes, anchors: new Map(), wakeFailed: false },
+    };
+    this.lives.set(seatId, live);
+    return live;
+  }
+
+  /** The caller's seat, opened if this is its first call. A terminal has none. */
+  of({ seat: identity }: Caller): Seat | undefined {
+    if (!identity) return undefined;
+    const { store } = this.core;
+    const { id: seatId, host, pid } = identity;
+    const known = store.state.seats.get(seatId);
+    if (known) this.live(seatId).heardAt = Date.now();
+    if (pid === undefined || known?.pid === pid) return known;
+    if (!known) this.sweep();
+    if (store.state.seats.size >= MAX_SEATS) {
+      throw new NexscopeError('too_many_seats', `A project has at most ${MAX_SEATS} seats. Close some agent windows.`);
+    }
+    const name = known?.name ?? this.freeName(host);
+    store.commit({
+      t: 'seat-opened',
+      seatId,
+      name,
+      host,
+      pid,
+      started: startTime(pid) ?? UNSEEN,
+      cursor: this.firstCursor(),
+    });
+    this.live(seatId);
+    return store.state.seats.get(seatId);
+  }
+
+  required(caller: Caller): Seat {
+    const seat = this.of(caller);
+    if (seat) return seat;
+    throw new NexscopeError(
+      'no_seat',
+      'This call needs an agent seat. Give "hello" a seat with an id, a host and a pid.',
+    );
+  }
+
+  rename(seat: Seat, name: string): void {
+    if (seat.name === name) return;
+    this.assertFree(name);
+    this.core.store.commit({ t: 'seat-named', seatId: seat.id, name });
+  }
+
+  reserve(name: string, host?: string): void {
+    this.assertFree(name);
+    this.unreserve(name);
+    this.reserved.push({ name, host });
+    this.reserved.splice(0, this.reserved.length - MAX_SEATS);
+  }
+
+  unreserve(name: string): void {
+    const index = this.reserved.findIndex((entry) => entry.name === name);
+    if (index >= 0) this.reserved.splice(index, 1);
+  }
+
+  /** Notes that the seat's human acted, which makes it the first choice for new tasks. */
+  prompted(seat: Seat, newTurn: boolean): void {
+    const live = this.live(seat.id);
+    if (live.activity === 'done') live.activity = 'idle';
+    const first = seat.humanAt > 0 && this.all.every((other) => other.humanAt <= seat.humanAt);
+    if (!first || (newTurn && seat.work)) this.core.store.commit({ t: 'prompted', seatId: seat.id, newTurn });
+  }
+
+  anchor(seat: Seat, session: Session, abilities: { wakes: boolean; tells: boolean }): void {
+    const { anchors } = this.live(seat.id);
+    if (!anchors.has(session)) {
+      session.closed.addEventListener('abort', () => {
+        anchors.delete(session);
+        for (const delay of RECHECKS_MS) setTimeout(() => this.sweepSafely(), delay);
+      });
+    }
+    anchors.set(session, abilities);
+    this.core.store.settle();
+  }
+
+  close(seatId: string): void {
+    if (this.core.store.state.seats.has(seatId)) this.core.store.commit({ t: 'seat-closed', seatId });
+    this.lives.delete(seatId);
+  }
+
+  /** Closes the seats whose process has ended. The quick way cannot tell a reused pid. */
+  sweep(quick = false): void {
+    for (const { id, pid, started } of this.all) {
+      const { anchors, heardAt } = this.live(id);
+      if (anchors.size > 0) continue;
+      const running = (): boolean =>
+        quick && process.platform !== 'linux' ? pidExists(pid) : startTime(pid) === started;
+      if (started === UNSEEN ? Date.now() - heardAt > UNSEEN_LIFE_MS : !running()) this.close(id);
+    }
+  }
+
+  private sweepSafely(): void {
+    this.core.store.attempt('close a seat', () => this.sweep());
+    this.core.store.settle();
+  }
+
+  private assertFree(name: string): void {
+    this.sweep();
+    if (this.all.some((seat) => seat.name === name)) {
+      throw new NexscopeError('seat_taken', `Another window of this project is named ${name}. Choose another name.`);
+    }
+  }
+
+  private freeName(host: string): string {
+    const taken = new Set(this.all.map((seat) => seat.name));
+    const reserved = this.reserved.find((entry) => (entry.host ?? host) === host && !taken.has(entry.name));
+    if (reserved) this.unreserve(reserved.name);
+    let name = reserved?.name ?? host;
+    for (let number = 2; taken.has(name); number++) name = `${host.slice(0, 28)}-${number}`;
+    return name;
+  }
+
+  /** A new seat skips what ended seats have read, and what open ones read long ago. */
+  private firstCursor(): number {
+    const { feed, retiredCursor } = this.core.store.state;
+    const read = Math.max(0, ...this.all.map((seat) => seat.cursor));
+    const stale = feed.findLast(({ serial, at }) => serial <= read && at < Date.now() - HOUR_MS);
+    return Math.max(retiredCursor, stale?.serial ?? 0);
+  }
+}

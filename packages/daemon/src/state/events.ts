@@ -1,0 +1,93 @@
+// The journal's events. This is a stored format: add events and optional fields, and never change one.
+import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
+import type { Role } from '@nexscope/protocol/frames';
+
+export interface StoredFile {
+  name: string;
+  size: number;
+  sha256: string;
+  /** Outgoing: where it was read. Incoming: its name in `held/` or `files/`. */
+  path: string;
+}
+
+export interface StoredMessage {
+  msgId: string;
+  threadId: string;
+  from: string;
+  to: string[];
+  role: Role;
+  text: string;
+  hopCount: number;
+  seat?: string;
+  seats?: Record<string, string>;
+  kind?: 'question' | 'refusal';
+  file?: StoredFile;
+}
+
+/** Order is kept within a lane, so that text can overtake a file. */
+export type Lane = 'text' | 'file' | 'broadcast' | 'broadcast-file';
+
+/** What tells a second copy from a new message: a place in the sender's stream, or for version 1 a digest. */
+export type Origin = { stream: string; lane: Lane; seq: number; receipts?: true } | { digest: string };
+
+/** Where an arrival goes: to the human, to one agent, to every agent as context, or to the call that asked. */
+export type Routing =
+  | { route: 'held'; why: HoldReason }
+  | { route: 'task' }
+  | { route: 'context' }
+  | { route: 'answer'; forAgent: boolean };
+
+export type Receipt = [msgId: string, state: DeliveryState, reason?: StopReason];
+
+/** How far a seat has been pressed about a task that it has not read. Each step is taken once. */
+export const NUDGE = { none: 0, hinted: 1, woken: 2, continued: 3 } as const;
+
+/** What one briefing showed to a seat. */
+export interface Reading {
+  tasks?: number[];
+  /** The item that was cut, and how much of its text has been shown. */
+  partial?: [position: number, offset: number];
+  nudged?: { tasks: number[]; level: number };
+  /** The last feed item read, the last one hinted at, and the last one that the human was shown. */
+  cursor?: number;
+  hinted?: number;
+  told?: number;
+  /** The event that last held a message, as known to the model and to the human. */
+  heldKnown?: number;
+  heldTold?: number;
+}
+
+export interface Events {
+  /** `closes` lists the tasks that it answers, and `automatic` counts it against the hop limit. */
+  sent: { message: StoredMessage; stream: string; seq: number; seatId?: string; closes?: number[]; automatic?: true };
+  /** Messages up to this `seq` may have reached the member. */
+  tried: { name: string; upTo: number };
+  status: { name: string; receipts: Receipt[] };
+  /** A broadcast left the outbox, and reached these members. */
+  spread: { msgId: string; names: string[] };
+  met: { names: string[] };
+  received: { message: StoredMessage; origin: Origin } & Routing;
+  refused: { from: string; msgId: string; origin: Origin; reason: StopReason };
+  /** The sender has stored the receipts that arose after event `since`, up to event `upTo`. */
+  noted: { name: string; since: number; upTo: number };
+  previewed: { positions: number[] };
+  accepted: { positions: number[]; face: string; words?: string; seatId?: string; seat?: string };
+  rejected: { positions: number[]; face: string; words?: string };
+  rerouted: { positions: number[] } & Routing;
+  /** An answer reached the call that asked. */
+  returned: { position: number; byModel: boolean };
+  assigned: { positions: number[]; seatId: string };
+  'seat-opened': { seatId: string; name: string; host: string; pid: number; started: string; cursor: number };
+  'seat-named': { seatId: string; name: string };
+  'seat-closed': { seatId: string };
+  /** The seat's human acted. */
+  prompted: { seatId: string; newTurn: boolean };
+  read: { seatId: string } & Reading;
+  'turn-ended': { seatId: string };
+}
+
+export type EventType = keyof Events;
+export type Draft = { [Type in EventType]: { t: Type } & Events[Type] }[EventType];
+/** `n` counts events, and is a message's position. `at` is the time. */
+export type JournalEvent = { n: number; at: number } & Draft;
+export type EventOf<Type extends EventType> = Extract<JournalEvent, { t: Type }>;

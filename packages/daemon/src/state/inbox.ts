@@ -1,0 +1,116 @@
+// How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
+import type { HoldReason } from '@nexscope/client/api';
+import { NUDGE, type Routing } from './events.ts';
+import { addToFeed } from './feed.ts';
+import { peerOf, rememberOrigin, report, wantsReceipts } from './peers.ts';
+import { type Arrival, type Folds, MEMORY, type State, type Task } from './state.ts';
+import { resetReplies, touchThread } from './threads.ts';
+
+export const HOUR_MS = 3_600_000;
+
+function count(state: State, { message }: Arrival, sign: 1 | -1): void {
+  const peer = peerOf(state, message.from);
+  peer.heldCount += sign;
+  peer.heldBytes += sign * Buffer.byteLength(message.text);
+}
+
+/** Takes an arrival out of wherever it waits. */
+function take(state: State, position: number): Arrival | undefined {
+  const found = state.inbox.get(position) ?? state.tasks.get(position) ?? state.answers.get(position);
+  if (!found) return undefined;
+  if (state.inbox.delete(position)) count(state, found, -1);
+  state.tasks.delete(position);
+  state.answers.delete(position);
+  return { position, at: found.at, message: found.message, receipts: found.receipts };
+}
+
+function hold(state: State, arrival: Arrival, why: HoldReason, at: number): void {
+  state.inbox.set(arrival.position, { ...arrival, why });
+  state.heldAt = state.n;
+  count(state, arrival, 1);
+  report(state, arrival, 'held');
+  const thread = touchThread(state, arrival.message);
+  thread.unanswered = thread.unanswered?.filter(({ msgId }) => msgId !== arrival.message.msgId);
+  if (why === 'hop_limit' && !thread.limitTold) {
+    thread.limitTold = true;
+    addToFeed(state, at, { notice: { kind: 'limit', threadId: arrival.message.threadId, why } });
+  }
+}
+
+function expectAnswer(state: State, { message, receipts }: Arrival): void {
+  const thread = touchThread(state, message);
+  if (!receipts) return;
+  const others = (thread.unanswered ?? []).filter(({ msgId }) => msgId !== message.msgId);
+  thread.unanswered = [...others, { from: message.from, msgId: message.msgId }].slice(-MEMORY.unansweredPerThread);
+}
+
+function openTask(state: State, arrival: Arrival, at: number, details: Partial<Task>): void {
+  const { hopCount, seats } = arrival.message;
+  // An incoming message keeps only the seat that was named at this member.
+  const wanted = seats && Object.values(seats)[0];
+  state.tasks.set(arrival.position, { ...arrival, since: at, hop: hopCount, wanted, nudge: NUDGE.none, ...details });
+  expectAnswer(state, arrival);
+}
+
+function place(state: State, arrival: Arrival, routing: Routing, at: number): void {
+  if (routing.route === 'held') {
+    hold(state, arrival, routing.why, at);
+    return;
+  }
+  report(state, arrival, 'delivered');
+  if (routing.route === 'task') {
+    state.automatic = [...state.automatic.filter((began) => began > at - HOUR_MS), at];
+    openTask(state, arrival, at, {});
+    return;
+  }
+  expectAnswer(state, arrival);
+  if (routing.route === 'context') addToFeed(state, at, { arrival });
+  else state.answers.set(arrival.position, arrival);
+}
+
+function takeAll(state: State, positions: number[]): Arrival[] {
+  return positions.map((position) => take(state, position)).filter((arrival) => arrival !== undefined);
+}
+
+export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted' | 'rejected' | 'returned'> = {
+  received(state, event) {
+    const { n, at, message, origin } = event;
+    const peer = peerOf(state, message.from);
+    peer.order ??= ++state.contacts;
+    rememberOrigin(peer, origin);
+    place(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
+  },
+  rerouted(state, event) {
+    for (const arrival of takeAll(state, event.positions)) place(state, arrival, event, event.at);
+  },
+  previewed(state, { positions }) {
+    for (const position of positions) {
+      const held = state.inbox.get(position);
+      if (held) held.previewed = true;
+    }
+  },
+  accepted(state, { at, positions, words, seatId, seat }) {
+    for (const arrival of takeAll(state, positions)) {
+      const last = arrival.position === positions.at(-1);
+      openTask(state, arrival, at, {
+        accepted: true,
+        hop: 0,
+        seatId,
+        words: last ? words : undefined,
+        ...(seat && { wanted: seat }),
+      });
+      report(state, arrival, 'accepted');
+      resetReplies(touchThread(state, arrival.message));
+    }
+  },
+  rejected(state, { positions }) {
+    for (const arrival of takeAll(state, positions)) {
+      report(state, arrival, 'rejected');
+      resetReplies(touchThread(state, arrival.message));
+    }
+  },
+  returned(state, { position, byModel }) {
+    const arrival = take(state, position);
+    if (arrival && byModel) report(state, arrival, 'seen');
+  },
+};

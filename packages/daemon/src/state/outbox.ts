@@ -1,0 +1,82 @@
+// What we sent, whom it still has to reach, and how far it got with each.
+import type { EventOf, Receipt } from './events.ts';
+import { addToFeed } from './feed.ts';
+import { owe } from './peers.ts';
+import { EVERYONE, type Folds, laneKey, laneOf, MEMORY, type State, type Thread, trim } from './state.ts';
+import { resetReplies, touchThread } from './threads.ts';
+
+function dequeue(state: State, msgId: string, name: string): void {
+  const outgoing = state.outbox.get(msgId);
+  if (!outgoing?.pending.delete(name)) return;
+  const key = laneKey(name, laneOf(outgoing.message));
+  const lane = state.lanes.get(key);
+  if (lane?.delete(msgId) && lane.size === 0) state.lanes.delete(key);
+  if (outgoing.pending.size > 0) return;
+  state.outbox.delete(msgId);
+  state.outboxBytes -= Buffer.byteLength(outgoing.message.text);
+}
+
+function noteSpeaker(state: State, thread: Thread, { message, seatId, closes = [], automatic }: EventOf<'sent'>): void {
+  if (message.role === 'user') resetReplies(thread);
+  else if (automatic) thread.replies = (thread.replies ?? 0) + 1;
+  if (seatId) thread.owner = seatId;
+  if (message.to.includes(message.from)) thread.local = true;
+  if (message.seat) {
+    thread.speakers = [...(thread.speakers ?? []).filter((name) => name !== message.seat), message.seat].slice(-2);
+  }
+  for (const position of closes) state.tasks.delete(position);
+}
+
+function markAnswered(state: State, thread: Thread, { message }: EventOf<'sent'>): void {
+  if (!thread.unanswered || message.kind === 'refusal') return;
+  const open = new Set([...state.tasks.values()].map((task) => task.message.msgId));
+  thread.unanswered = thread.unanswered.filter(({ from, msgId }) => {
+    const answered = message.to.includes(from) && !open.has(msgId);
+    if (answered) owe(state, from, msgId, 'answered');
+    return !answered;
+  });
+}
+
+function applyReceipt(state: State, name: string, receipt: Receipt, at: number): void {
+  const [msgId, next, reason] = receipt;
+  const sent = state.sent.get(msgId);
+  const before = sent?.status.get(name)?.[1];
+  const threadId = sent?.threadId ?? state.outbox.get(msgId)?.message.threadId;
+  const ours = before !== undefined || state.outbox.get(msgId)?.pending.has(name);
+  if (before !== undefined) sent?.status.set(name, receipt);
+  dequeue(state, msgId, name);
+  if (!ours || threadId === undefined || before === next || (next !== 'rejected' && next !== 'expired')) return;
+  const last = state.feed.at(-1);
+  const repeats = last?.notice?.kind === 'stopped' && last.notice.name === name && last.notice.threadId === threadId;
+  if (repeats && last.at === at) return;
+  addToFeed(state, at, { notice: { kind: 'stopped', name, threadId, state: next, reason } });
+}
+
+export const outboxFolds: Folds<'sent' | 'status' | 'spread'> = {
+  sent(state, event) {
+    const { n, at, message, stream, seq } = event;
+    const { msgId, threadId, role } = message;
+    const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);
+    const status = new Map([...pending].map((name): [string, Receipt] => [name, [msgId, 'queued']]));
+    state.outboxBytes += Buffer.byteLength(message.text);
+    state.stream = stream;
+    state.seq = seq;
+    state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });
+    trim(state.sent.set(msgId, { threadId, at, role, status }), MEMORY.sent);
+    for (const name of pending) {
+      const key = laneKey(name, laneOf(message));
+      state.lanes.set(key, (state.lanes.get(key) ?? new Set<string>()).add(msgId));
+    }
+    const thread = touchThread(state, message);
+    noteSpeaker(state, thread, event);
+    markAnswered(state, thread, event);
+  },
+  status(state, { at, name, receipts }) {
+    for (const receipt of receipts) applyReceipt(state, name, receipt, at);
+  },
+  spread(state, { msgId, names }) {
+    dequeue(state, msgId, EVERYONE);
+    const sent = state.sent.get(msgId);
+    if (sent) sent.status = new Map(names.map((name) => [name, [msgId, 'delivered']]));
+  },
+};

@@ -1,0 +1,186 @@
+// All that the daemon remembers. Maps hold whatever a peer names, because `__proto__` is a valid name.
+import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
+import type { EventOf, EventType, Lane, Receipt, StoredMessage } from './events.ts';
+
+/** How much of each kind is remembered. The journal keeps the rest. */
+export const MEMORY = {
+  threads: 5000,
+  sent: 1000,
+  peers: 5000,
+  streamsPerPeer: 64,
+  digestsPerPeer: 2000,
+  receiptsPerPeer: 50_000,
+  unansweredPerThread: 100,
+  membersPerThread: 100,
+  feedItems: 200,
+  feedCharacters: 2_000_000,
+} as const;
+
+export interface Arrival {
+  position: number;
+  at: number;
+  message: StoredMessage;
+  /** Its sender wants to hear what becomes of it. */
+  receipts: boolean;
+}
+
+export interface Held extends Arrival {
+  why: HoldReason;
+  /** A human face has shown it. */
+  previewed?: true;
+}
+
+export interface Task extends Arrival {
+  since: number;
+  hop: number;
+  accepted?: true;
+  /** What the human added when accepting. */
+  words?: string;
+  /** The name of the seat that it is meant for, and the id of the seat that has it. */
+  wanted?: string;
+  seatId?: string;
+  shown?: true;
+  /** It was shown to a seat that then ended. */
+  moved?: true;
+  nudge: number;
+}
+
+export type Notice =
+  | { kind: 'stopped'; name: string; threadId: string; state: DeliveryState; reason?: StopReason }
+  | { kind: 'limit'; threadId: string; why: HoldReason };
+
+export type FeedItem = { serial: number; at: number } & (
+  | { arrival: Arrival; notice?: undefined }
+  | { arrival?: undefined; notice: Notice }
+);
+
+export interface Outgoing {
+  position: number;
+  at: number;
+  message: StoredMessage;
+  stream: string;
+  seq: number;
+  pending: Set<string>;
+}
+
+export interface Sent {
+  threadId: string;
+  at: number;
+  role: StoredMessage['role'];
+  status: Map<string, Receipt>;
+}
+
+export interface Thread {
+  members: string[];
+  /** The id of the local seat that last spoke or worked on it, and the names of the last two that spoke. */
+  owner?: string;
+  speakers?: string[];
+  /** Seats of this member talk to each other on it. */
+  local?: true;
+  /** Automatic replies since a local human last acted on it. */
+  replies?: number;
+  limitTold?: true;
+  unanswered?: { from: string; msgId: string }[];
+}
+
+export interface Peer {
+  /** Its place in the order of first messages. */
+  order?: number;
+  /** The highest `seq` stored, for each stream and lane. */
+  marks: Map<string, number>;
+  digests: Set<string>;
+  /** The receipts that it has not noted yet, oldest first. */
+  owed: Map<string, { n: number; receipt: Receipt }>;
+  triedUpTo: number;
+  heldCount: number;
+  heldBytes: number;
+}
+
+export interface Seat {
+  id: string;
+  name: string;
+  host: string;
+  pid: number;
+  started: string;
+  /** The event at which its human last acted, or 0. */
+  humanAt: number;
+  cursor: number;
+  hinted: number;
+  told: number;
+  heldKnown: number;
+  heldTold: number;
+  partial?: [position: number, offset: number];
+  /** Set while the seat works on tasks: their highest hop count. */
+  work?: { hop: number; at: number };
+}
+
+export interface State {
+  n: number;
+  stream?: string;
+  seq: number;
+  inbox: Map<number, Held>;
+  /** The event that last put something in the inbox. */
+  heldAt: number;
+  tasks: Map<number, Task>;
+  /** Answers on their way to the call that asked. */
+  answers: Map<number, Arrival>;
+  /** When each automatic task of the last hour began. */
+  automatic: number[];
+  feed: FeedItem[];
+  serial: number;
+  /** How far seats that have ended had read the feed. */
+  retiredCursor: number;
+  outbox: Map<string, Outgoing>;
+  outboxBytes: number;
+  /** The ids in the outbox for each recipient and lane, oldest first. */
+  lanes: Map<string, Set<string>>;
+  sent: Map<string, Sent>;
+  threads: Map<string, Thread>;
+  peers: Map<string, Peer>;
+  contacts: number;
+  seats: Map<string, Seat>;
+}
+
+export type Folds<Types extends EventType> = { [Type in Types]: (state: State, event: EventOf<Type>) => void };
+
+export function emptyState(): State {
+  return {
+    n: 0,
+    seq: 0,
+    inbox: new Map(),
+    heldAt: 0,
+    tasks: new Map(),
+    answers: new Map(),
+    automatic: [],
+    feed: [],
+    serial: 0,
+    retiredCursor: 0,
+    outbox: new Map(),
+    outboxBytes: 0,
+    lanes: new Map(),
+    sent: new Map(),
+    threads: new Map(),
+    peers: new Map(),
+    contacts: 0,
+    seats: new Map(),
+  };
+}
+
+/** The recipient of a broadcast, until the relay says whom it reached. */
+export const EVERYONE = '*';
+
+export const laneKey = (owner: string, lane: Lane): string => `${owner}/${lane}`;
+
+export function laneOf({ to, file }: Pick<StoredMessage, 'to'> & { file?: unknown }): Lane {
+  if (to.length === 0) return file ? 'broadcast-file' : 'broadcast';
+  return file ? 'file' : 'text';
+}
+
+/** Drops the oldest entries. It waits for a tenth too many, because finding the oldest key is slow after deletions. */
+export function trim(collection: Map<string, unknown> | Set<string>, most: number): void {
+  if (collection.size <= most * 1.1) return;
+  for (const key of collection.keys()) {
+    if (collection.size <= most) return;
+    collection.delete(key);
+  }
+}
