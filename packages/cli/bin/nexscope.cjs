@@ -10,6 +10,7 @@ const root = resolve(__dirname, '../../..');
 /** First arguments that have a bundle of their own and need no argument parser. */
 const DIRECT = new Map([
   ['claude-hook', 'claude-hook'],
+  ['claude-mod', 'claude-mod'],
   ['daemon', 'daemon'],
   ['local-relay', 'local-relay'],
 ]);

@@ -1,0 +1,44 @@
+// UserPromptExpansion fires only for a command that a human typed, or gave to `claude -p`.
+import type { SeatIdentity } from '@nexscope/client/api';
+import { contextOutput, type HookOutput, takeTurn } from '@nexscope/client/hook-call';
+import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import { findProject } from '@nexscope/client/project';
+import type { HookInput } from './hook.ts';
+import { runSlash, SLASH_COMMANDS } from './slash.ts';
+
+const EVENT = 'UserPromptExpansion';
+const PATIENCE_MS = 30_000;
+
+export type Expand = (
+  input: HookInput,
+  folder: string,
+  seat: SeatIdentity,
+  print: (output: HookOutput) => Promise<void>,
+) => Promise<void>;
+
+/** Shows the human a text, with no model call. */
+const answer = (reason: string): HookOutput => ({
+  decision: 'block',
+  reason,
+  hookSpecificOutput: { hookEventName: EVENT, suppressOriginalPrompt: true },
+});
+
+export function expansion(update: RunUpdate): Expand {
+  return async (input, folder, seat, print) => {
+    const name = /^nexscope:(.+)$/.exec(input.command_name ?? '')?.[1] ?? '';
+    if (!SLASH_COMMANDS.includes(name)) return;
+    const { text, result } = await runSlash(
+      { name, args: input.command_args ?? '', folder, cwd: input.cwd ?? folder, seat },
+      update,
+    );
+    let printed: Promise<void> | undefined;
+    if (name === 'accept' && result) {
+      const seeker = { project: findProject(folder), caller: { role: 'agent', face: 'hook', seat } } as const;
+      await takeTurn(seeker, { moment: 'accepted' }, PATIENCE_MS, ({ forModel, proceed }) => {
+        printed = print(proceed ? contextOutput(EVENT, { forModel, forHuman: text }) : answer(text));
+        return printed;
+      });
+    }
+    if (!printed) await print(answer(text));
+  };
+}

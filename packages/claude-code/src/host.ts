@@ -1,0 +1,54 @@
+// Claude Code as the host of the MCP server. The hooks around each tool call come here, and so start no process.
+import { join } from 'node:path';
+import { contextOutput, type HookOutput, stampHook, takeTurn, toolDecision } from '@nexscope/client/hook-call';
+import type { HookCall, McpHost } from '@nexscope/client/mcp-host';
+import type { Params } from '@nexscope/client/operations';
+import { denial, suspectWords } from '@nexscope/client/own-data';
+import { processSeat } from '@nexscope/client/shell-caller';
+import { isRecord } from '@nexscope/protocol/parse-frame';
+
+const PATIENCE_MS = 800;
+const OUR_TOOL = /^mcp__plugin_nexscope_nexscope__nexscope_(\w+)$/;
+/** The others run without the host's prompt: they are routine, or nexscope asks the human itself. */
+const HOST_ASKS: ReadonlySet<string> = new Set(['start', 'stop']);
+const READS_TASKS: ReadonlySet<string> = new Set(['poll', 'watch', 'accept', 'before_stop']);
+
+const MOMENTS = new Map<unknown, Params<'turn'>['moment']>([
+  ['PostToolUse', 'tool'],
+  ['PermissionRequest', 'blocked'],
+  ['Notification', 'idle'],
+]);
+
+function pathsOf(tool: string, json: unknown): string[] {
+  const input: unknown = typeof json === 'string' ? JSON.parse(json || '{}') : json;
+  const field = (name: string): string => (isRecord(input) && typeof input[name] === 'string' ? input[name] : '');
+  if (tool === 'Bash') return suspectWords(field('command'));
+  const pattern = field(tool === 'Glob' ? 'pattern' : 'glob');
+  const searched = pattern.startsWith('/') ? pattern : pattern && join(field('path'), pattern);
+  return [field('file_path'), field('notebook_path'), field('path'), searched].filter(Boolean);
+}
+
+function beforeTool({ input, cwd }: HookCall): HookOutput {
+  const tool = String(input.tool_name);
+  const ours = OUR_TOOL.exec(tool)?.[1];
+  if (ours === undefined) {
+    const denied = denial(String(input.cwd || cwd), pathsOf(tool, input.tool_input));
+    return denied ? toolDecision('deny', denied) : {};
+  }
+  if (input.agent_id && READS_TASKS.has(ours))
+    return toolDecision('deny', "The room's tasks and news are for the main agent, not a subagent.");
+  return HOST_ASKS.has(ours) ? {} : toolDecision('allow', 'A routine nexscope tool.');
+}
+
+async function hook(call: HookCall): Promise<void> {
+  const { input, seeker, reply } = call;
+  const event = String(input.event);
+  const moment = MOMENTS.get(event);
+  stampHook('claude', event);
+  if (event === 'PreToolUse') await reply(beforeTool(call));
+  else if (moment === 'tool' && input.agent_id)
+    await takeTurn(seeker, { moment: 'unblocked' }, PATIENCE_MS, () => undefined);
+  else if (moment) await takeTurn(seeker, { moment }, PATIENCE_MS, (briefing) => reply(contextOutput(event, briefing)));
+}
+
+export const claudeHost = (): McpHost => ({ seat: () => processSeat('claude', process.ppid), hook });

@@ -1,0 +1,78 @@
+// The processes behind hooks/register.ts, whose sandbox has no sockets: one streams the room, one runs a command.
+import { readFileSync } from 'node:fs';
+import type { Message } from '@nexscope/client/api';
+import { noteHookFailure } from '@nexscope/client/hook-call';
+import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import { findProject } from '@nexscope/client/project';
+import { quote } from '@nexscope/client/quote';
+import { fileLine, label, plural } from '@nexscope/client/render-message';
+import { stayConnected } from '@nexscope/client/stay-connected';
+import { claudeSeat } from './hook.ts';
+import { runSlash, SLASH_COMMANDS, typist } from './slash.ts';
+
+const PREVIEW = { lines: 4, characters: 400 } as const;
+
+const emit = (line: object): boolean => process.stdout.write(`${JSON.stringify(line)}\n`);
+
+function chatLines(message: Message): string[] {
+  const shown = message.text.slice(0, PREVIEW.characters).split('\n').slice(0, PREVIEW.lines).join('\n');
+  const body = shown
+    ? quote(shown.length < message.text.trimEnd().length ? `${shown} …` : shown, 'human').split('\n')
+    : [];
+  return [`${label(message)}${message.gate === 'held' ? ' held for you' : ''}`, ...fileLine(message), ...body];
+}
+
+export function streamRoom(): void {
+  const caller = { ...typist(claudeSeat()), face: 'mod' };
+  let held = 0;
+  let connected = true;
+  let shown = '';
+  // The host shows a status with a warning sign, so there is one only while something needs the human.
+  const showStatus = (): void => {
+    const status = [
+      held > 0 && `${plural(held, 'message')} in /nexscope:inbox`,
+      !connected && 'the relay is out of reach',
+    ]
+      .filter(Boolean)
+      .join(', ');
+    if (status !== shown) emit({ status });
+    shown = status;
+  };
+  process.stdout.on('error', () => process.exit(0));
+  stayConnected({
+    seeker: () => ({ project: findProject(process.cwd()), caller }),
+    async onConnect(connection) {
+      connection.listeners = {
+        tell: ({ line }) => emit({ log: line }),
+        event(event) {
+          if (event.type === 'message' && event.message.direction === 'in')
+            for (const log of chatLines(event.message)) emit({ log });
+          else if (event.type === 'inbox') held = event.count;
+          else if (event.type === 'connection') connected = event.connected || !event.problem;
+          showStatus();
+        },
+      };
+      await connection.call('attach', { tells: true });
+      await connection.call('subscribe', {});
+    },
+    onAway(error) {
+      if (error) noteHookFailure('claude', error);
+      [held, connected] = [0, true];
+      showStatus();
+    },
+  });
+  // A host that is killed leaves no other sign, and an orphan would keep its seat open.
+  const parent = process.ppid;
+  setInterval(() => process.ppid !== parent && process.exit(0), 2000);
+}
+
+/** Exits 3 for a name that is no command of ours, which the module then leaves to the host. */
+export async function answerCommand(name: string, update: RunUpdate): Promise<void> {
+  if (!SLASH_COMMANDS.includes(name)) process.exit(3);
+  const cwd = process.cwd();
+  const { text } = await runSlash(
+    { name, args: readFileSync(0, 'utf8'), folder: cwd, cwd, seat: claudeSeat() },
+    update,
+  );
+  process.stdout.write(text);
+}

@@ -1,0 +1,80 @@
+// Runs a slash command that a human typed. Its text arrives verbatim, and no shell or model sees it.
+import type { Caller, Results, SeatIdentity } from '@nexscope/client/api';
+import { COMMANDS, UPDATE } from '@nexscope/client/commands';
+import { parseLine } from '@nexscope/client/grammar';
+import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import type { Operation } from '@nexscope/client/operations';
+import { findProject } from '@nexscope/client/project';
+import { errorLine, flatten, renderResult, type View } from '@nexscope/client/render-result';
+import { runCommand } from '@nexscope/client/run-command';
+
+/** Those that wait, such as `ask`, would freeze the window. Each name has a file in commands/. */
+export const SLASH_COMMANDS: string[] = [
+  'start',
+  'stop',
+  'status',
+  'say',
+  'who',
+  'inbox',
+  'accept',
+  'reject',
+  'append',
+  'mode',
+  'history',
+  'cancel',
+  'update',
+];
+
+const MAX_CHARACTERS = 9500;
+
+export interface Typed {
+  name: string;
+  args: string;
+  folder: string;
+  cwd: string;
+  seat: SeatIdentity;
+}
+
+export interface Answer {
+  text: string;
+  /** Missing if the command failed. */
+  result?: Results[Operation];
+}
+
+/** The host gives a hook the plugin's root and an agent's shell none, so an agent that runs our hook stays an agent. */
+export function typist(seat: SeatIdentity): Caller {
+  const { CLAUDECODE, CLAUDE_PLUGIN_ROOT } = process.env;
+  return { role: CLAUDECODE && !CLAUDE_PLUGIN_ROOT ? 'agent' : 'human', face: 'slash', seat };
+}
+
+function fit(text: string, name: string): string {
+  if (text.length <= MAX_CHARACTERS) return text;
+  const where = name === 'accept' ? 'history' : name;
+  const note = `(Cut to fit. "nexscope ${where}" in a terminal shows all of it.)`;
+  if (name !== 'history') return `${text.slice(0, MAX_CHARACTERS)}\n${note}`;
+  // From a line's start, so that no piece of a peer's text loses its quotation mark.
+  return `${note}${text.slice(-MAX_CHARACTERS).replace(/^.*/, '')}`;
+}
+
+/** Never throws: a typed command always reports success or an error. */
+export async function runSlash({ name, args, folder, cwd, seat }: Typed, update: RunUpdate): Promise<Answer> {
+  const caller = typist(seat);
+  const view: View = { reader: caller.role === 'human' ? 'human' : 'model', prefix: '/nexscope:' };
+  const { env } = process;
+  try {
+    const command = COMMANDS.find((each) => each.name === name);
+    const parsed = parseLine(command ?? UPDATE, args);
+    if (!command) {
+      const { lines } = await update({ project: findProject(folder), caller }, { env, cwd, from: parsed.options.from });
+      return { text: lines.join('\n') };
+    }
+    const result = await runCommand(command, parsed, { folder, cwd, env, caller });
+    const rendered = renderResult(command.operation, result, view);
+    return {
+      text: fit(flatten({ ...rendered, warnings: [...parsed.warnings, ...(rendered.warnings ?? [])] }), name),
+      result,
+    };
+  } catch (error) {
+    return { text: fit(errorLine(error), name) };
+  }
+}

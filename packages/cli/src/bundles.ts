@@ -1,0 +1,13 @@
+// Each entry is bundled by itself, so that a command pays only for the code that it runs.
+export interface Bundles {
+  help: typeof import('./entries/help.ts');
+  mcp: typeof import('./entries/mcp.ts');
+  relay: typeof import('./entries/relay.ts');
+  setup: typeof import('./entries/setup.ts');
+  doctor: typeof import('./entries/doctor.ts');
+  demo: typeof import('./entries/demo.ts');
+  'claude-slash': typeof import('./entries/claude-slash.ts');
+}
+
+/** The launcher's loader. */
+export type Load = <Name extends keyof Bundles>(name: Name) => Bundles[Name];

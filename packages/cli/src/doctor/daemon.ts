@@ -1,0 +1,67 @@
+import type { Status } from '@nexscope/client/api';
+import { callDaemon } from '@nexscope/client/call-daemon';
+import type { Seeker } from '@nexscope/client/find-daemon';
+import type { Finding } from '@nexscope/client/installing/host-setup';
+import { lockPath, logPath } from '@nexscope/client/paths';
+import { lockHolder } from '@nexscope/client/process-lock';
+import { age, nameList, plural } from '@nexscope/client/render-message';
+import { errorMessage } from '@nexscope/protocol/errors';
+
+export async function checkDaemon(seeker: Seeker): Promise<{ findings: Finding[]; status?: Status }> {
+  const check = 'daemon';
+  const log = logPath(seeker.project);
+  try {
+    const before = lockHolder(lockPath(seeker.project));
+    const status = await callDaemon(seeker, 'status', {});
+    if (!status.joined) {
+      const detail = status.problem
+        ? `This project left the room: ${status.problem}`
+        : 'This project is not in a room.';
+      return { status, findings: [{ check, level: 'warn', detail, mend: 'Run "nexscope start".' }] };
+    }
+    const findings: Finding[] = [
+      {
+        check,
+        level: 'ok',
+        detail: `Version ${status.version} runs as process ${status.pid}, joined as ${status.name}.`,
+      },
+    ];
+    if (before !== status.pid)
+      findings.push({
+        check,
+        level: 'warn',
+        detail: 'It was dead or hung, and has been restarted.',
+        mend: `If that recurs, read ${log}.`,
+      });
+    for (const detail of status.warnings ?? []) {
+      findings.push({
+        check: 'journal',
+        level: 'warn',
+        detail,
+        mend: 'Nothing was deleted. Look at the file if you miss a message.',
+      });
+    }
+    return { status, findings };
+  } catch (error) {
+    return {
+      findings: [{ check, level: 'fail', detail: errorMessage(error), mend: `Do as that says. ${log} may have more.` }],
+    };
+  }
+}
+
+export function checkOutbox(status: Status | undefined): Finding[] {
+  const check = 'outbox';
+  if (!status?.joined) return [];
+  const waiting = (status.sent ?? []).filter((sent) => Object.values(sent.status).includes('queued'));
+  if (!status.queued || !waiting[0]) return [{ check, level: 'ok', detail: 'Nothing is queued.' }];
+  const names = waiting.flatMap((sent) => Object.keys(sent.status).filter((name) => sent.status[name] === 'queued'));
+  const detail = `${plural(status.queued, 'message')} queued, for ${nameList([...new Set(names)])}. The oldest was said ${age(waiting[0].ts)}.`;
+  return [
+    {
+      check,
+      level: 'warn',
+      detail,
+      mend: `Both ends must be online at once. To take one back: nexscope cancel ${waiting[0].msgId}`,
+    },
+  ];
+}

@@ -1,0 +1,89 @@
+import { accessSync, constants, existsSync, statfsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { readConfig, settingsFromVariables } from '@nexscope/client/config-file';
+import type { Finding } from '@nexscope/client/installing/host-setup';
+import { readRecord } from '@nexscope/client/join-record';
+import { configPath, dataDir, journalPath, userDir } from '@nexscope/client/paths';
+import type { Settings } from '@nexscope/client/settings';
+import { settingVariables } from '@nexscope/client/shell-caller';
+import { shellCommand } from '@nexscope/client/shell-quote';
+import { planJoin } from '@nexscope/daemon/policy/joining';
+import { errorMessage } from '@nexscope/protocol/errors';
+import { formatBytes, MIB } from '@nexscope/protocol/limits';
+
+const LOW_SPACE: number = 100 * MIB;
+
+/** Gives the settings that `start` would put in force. */
+export function checkConfig(project: string): { findings: Finding[]; settings?: Settings } {
+  const check = 'config';
+  const path = configPath(project);
+  try {
+    const { settings: configured, warnings } = readConfig(path);
+    const record = readRecord(project);
+    const { settings } = planJoin({
+      project,
+      record,
+      configured,
+      overrides: settingsFromVariables(settingVariables(process.env)),
+    });
+    const findings: Finding[] = warnings.map((detail) => ({
+      check,
+      level: 'warn',
+      detail,
+      mend: 'Mend or remove that line.',
+    }));
+    if (record?.joined && JSON.stringify(record.configured) !== JSON.stringify(configured)) {
+      findings.push({
+        check,
+        level: 'warn',
+        detail: `${path} has changed since the last start.`,
+        mend: 'Run "nexscope start" to apply it.',
+      });
+    }
+    const detail = existsSync(path) ? `${path} is valid.` : 'There is none yet, so the defaults apply.';
+    return { findings: findings.length > 0 ? findings : [{ check, level: 'ok', detail }], settings };
+  } catch (error) {
+    return {
+      findings: [{ check, level: 'fail', detail: errorMessage(error), mend: 'Mend that, then run "nexscope start".' }],
+    };
+  }
+}
+
+export function checkPermissions(project: string): Finding[] {
+  const check = 'permissions';
+  const folder = dataDir(project);
+  const findings: Finding[] = [];
+  for (const path of [folder, configPath(project), journalPath(project), userDir()].filter((each) =>
+    existsSync(each),
+  )) {
+    const info = statSync(path);
+    const mend = `Run: ${shellCommand(['chmod', info.isDirectory() ? '700' : '600', path])}`;
+    if (process.platform !== 'win32' && info.mode & 0o077)
+      findings.push({ check, level: 'warn', detail: `Other users have access to ${path}.`, mend });
+    try {
+      accessSync(path, constants.R_OK | constants.W_OK);
+    } catch (error) {
+      findings.push({ check, level: 'fail', detail: errorMessage(error), mend: `Make it yours. ${mend}` });
+    }
+  }
+  if (existsSync(journalPath(project)) && !existsSync(join(folder, '.gitignore'))) {
+    findings.push({
+      check,
+      level: 'warn',
+      detail: `git can see ${folder}.`,
+      mend: 'Run "nexscope stop", then "nexscope start".',
+    });
+  }
+  const { bavail, bsize } = statfsSync(project);
+  if (bavail * bsize < LOW_SPACE) {
+    findings.push({
+      check: 'disk',
+      level: bavail === 0 ? 'fail' : 'warn',
+      detail: `Only ${formatBytes(bavail * bsize)} are free.`,
+      mend: 'Free some space.',
+    });
+  }
+  return findings.length > 0
+    ? findings
+    : [{ check, level: 'ok', detail: "nexscope's folders are private and writable." }];
+}

@@ -1,0 +1,42 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { readIfPresent } from '@nexscope/client/atomic-file';
+import { hookLogPath, hookStampsDir } from '@nexscope/client/hook-call';
+import type { Finding, HostSetup } from '@nexscope/client/installing/host-setup';
+import { age } from '@nexscope/client/render-message';
+
+const RECENT_MS = 3_600_000;
+
+function hookRuns(host: string): string[] {
+  const stamps = existsSync(hookStampsDir()) ? readdirSync(hookStampsDir()) : [];
+  return stamps
+    .filter((stamp) => stamp.startsWith(`${host}.`))
+    .map((stamp) => `${stamp.slice(host.length + 1)} ${age(statSync(join(hookStampsDir(), stamp)).mtimeMs)}`);
+}
+
+function lastHookFailure(): Finding[] {
+  const line = readIfPresent(hookLogPath())?.toString().trimEnd().split('\n').at(-1) ?? '';
+  if (!(Date.now() - Date.parse(line.split(' ')[0] ?? '') < RECENT_MS)) return [];
+  return [
+    {
+      check: 'hooks',
+      level: 'warn',
+      detail: `A hook gave up: ${line}`,
+      mend: `Its news stayed unread. If that recurs, read ${hookLogPath()}.`,
+    },
+  ];
+}
+
+export async function checkHosts(cwd: string, hosts: Record<string, HostSetup>): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const [name, host] of Object.entries(hosts)) {
+    const check = `${name} hooks`;
+    const runs = hookRuns(name);
+    const found = await host.inspect({ env: process.env, cwd });
+    const mend = found.find((finding) => finding.ifNoHookRan)?.ifNoHookRan;
+    findings.push(...found.map(({ ifNoHookRan: _, ...finding }) => finding));
+    if (runs.length > 0) findings.push({ check, level: 'ok', detail: `Last ran: ${runs.join(', ')}.` });
+    else if (mend) findings.push({ check, level: 'warn', detail: 'No hook has ever run.', mend });
+  }
+  return [...findings, ...lastHookFailure()];
+}

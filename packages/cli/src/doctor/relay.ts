@@ -1,0 +1,64 @@
+import { randomBytes } from 'node:crypto';
+import type { Status } from '@nexscope/client/api';
+import type { Finding } from '@nexscope/client/installing/host-setup';
+import { isLoopback, LOCAL_RELAY } from '@nexscope/client/relay-address';
+import type { Settings } from '@nexscope/client/settings';
+import { Link } from '@nexscope/daemon/link/link';
+import { pino } from 'pino';
+
+const check = 'relay';
+
+/** Our errors give the cause, then the next step. */
+function failure(problem: string): Finding {
+  const [detail = problem, ...next] = problem.split(/(?<=\.) (?=[A-Z])/);
+  return { check, level: 'fail', detail, mend: next.join(' ') || 'Check the relay and the network.' };
+}
+
+/** Joins for a moment, by the daemon's own code, so that reach, TLS, token and name are all put to the test. */
+async function tryJoining({ relayUrl, token, defaultName }: Settings): Promise<Finding> {
+  const link = new Link(pino({ enabled: false }, { write: () => undefined }));
+  link.open({ relayUrl, token, name: `doctor-${randomBytes(3).toString('hex')}`, resumeKey: '' });
+  await new Promise<void>((resolve) => link.on('change', () => link.trying || resolve()));
+  const { problem, roster } = link;
+  const taken = roster.members.has(defaultName);
+  link.close();
+  if (problem) return failure(problem.message);
+  if (taken)
+    return {
+      check,
+      level: 'fail',
+      detail: `The name ${defaultName} is in use at ${relayUrl}.`,
+      mend: 'Choose another with "nexscope start -n NAME".',
+    };
+  return {
+    check,
+    level: 'ok',
+    detail: `${relayUrl} is reachable${relayUrl.startsWith('wss:') ? ', its certificate is trusted,' : ''} and it takes the token.`,
+  };
+}
+
+export async function checkRelay(settings: Settings | undefined, status: Status | undefined): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  if (status?.joined) {
+    const where = status.relayUrl === LOCAL_RELAY ? 'the local room, which is on this machine only' : status.relayUrl;
+    findings.push(
+      status.connected
+        ? { check, level: 'ok', detail: `Connected to ${where}, as ${status.name}.` }
+        : failure(status.problem ?? 'Not connected.'),
+    );
+  }
+  if (!settings) return findings;
+  const { relayUrl } = settings;
+  if (relayUrl === LOCAL_RELAY)
+    return findings.length > 0 ? findings : [{ check, level: 'ok', detail: 'The local room needs no set-up.' }];
+  if (!status?.joined || status.relayUrl !== relayUrl) findings.push(await tryJoining(settings));
+  if (relayUrl.startsWith('ws:') && !isLoopback(new URL(relayUrl).hostname)) {
+    findings.push({
+      check,
+      level: 'warn',
+      detail: `${relayUrl} has no TLS, so the token crosses the network in the clear.`,
+      mend: 'Give the relay a certificate, and use wss://.',
+    });
+  }
+  return findings;
+}

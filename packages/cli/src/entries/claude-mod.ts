@@ -1,0 +1,8 @@
+import { answerCommand, streamRoom } from '@nexscope/claude-code/mod-child';
+import type { Load } from '../bundles.ts';
+import { lazyUpdate } from '../lazy-update.ts';
+
+export async function main([job, name = '']: string[], load: Load): Promise<void> {
+  if (job === 'stream') streamRoom();
+  else await answerCommand(name, lazyUpdate(load));
+}

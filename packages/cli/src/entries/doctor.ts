@@ -1,0 +1,32 @@
+import type { Seeker } from '@nexscope/client/find-daemon';
+import type { Finding, HostSetup } from '@nexscope/client/installing/host-setup';
+import { visible } from '@nexscope/client/quote';
+import { checkDaemon, checkOutbox } from '../doctor/daemon.ts';
+import { checkConfig, checkPermissions } from '../doctor/files.ts';
+import { checkHosts } from '../doctor/hosts.ts';
+import { checkRelay } from '../doctor/relay.ts';
+import { paint, print, toJson } from '../output.ts';
+
+function inWords({ level, check, detail, mend }: Finding): string {
+  const mark = paint?.(level === 'ok' ? 'green' : 'yellow', level.padEnd(4)) ?? level.padEnd(4);
+  return `${mark}  ${visible(`${check}: ${detail}`)}${mend ? `\n      mend: ${visible(mend)}` : ''}`;
+}
+
+/** Returns the exit status: 1 if anything failed. */
+export async function doctor(seeker: Seeker, hosts: Record<string, HostSetup>, json: boolean): Promise<number> {
+  const { project } = seeker;
+  const config = checkConfig(project);
+  const permissions = checkPermissions(project);
+  const { status, findings: daemon } = await checkDaemon(seeker);
+  const findings = [
+    ...config.findings,
+    ...permissions,
+    ...daemon,
+    ...(await checkRelay(config.settings, status)),
+    ...(await checkHosts(project, hosts)),
+    ...checkOutbox(status),
+  ];
+  const ok = findings.every(({ level }) => level !== 'fail');
+  await print(json ? toJson({ ok, findings }) : findings.map(inWords).join('\n'));
+  return ok ? 0 : 1;
+}

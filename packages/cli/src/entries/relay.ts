@@ -1,0 +1,1 @@
+export { runRelay } from '@nexscope/relay-server/run';

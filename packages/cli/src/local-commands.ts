@@ -1,0 +1,121 @@
+// The commands that are more than one call to the daemon.
+import type { Caller } from '@nexscope/client/api';
+import { type Described, readerFor, UPDATE } from '@nexscope/client/commands';
+import { findDaemon } from '@nexscope/client/find-daemon';
+import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
+import { findProject } from '@nexscope/client/project';
+import type { Load } from './bundles.ts';
+import { inform, print, toJson } from './output.ts';
+import { watchRoom } from './watch.ts';
+
+export interface Invocation {
+  parsed: Parsed;
+  folder: string;
+  caller: Caller;
+  json: boolean;
+  load: Load;
+}
+
+export interface LocalCommand extends Described {
+  /** May return an exit status. */
+  run(invocation: Invocation): Promise<unknown>;
+}
+
+const HOST_OPTIONS: OptionSpec[] = [
+  { name: 'dry-run', help: 'show what would change, and change nothing' },
+  { name: 'name', value: 'ALIAS', help: 'the name under which the host knows the MCP server' },
+];
+
+async function setUp(
+  command: Described,
+  action: 'install' | 'uninstall',
+  { parsed, folder, json, load }: Invocation,
+): Promise<void> {
+  const { hosts, genericConfig } = load('setup');
+  const { options, words } = parsed;
+  if (options.print !== undefined) return print(genericConfig(options.name));
+  const read = readerFor(command);
+  const name =
+    read.choice(words[0], 'HOST', Object.keys(hosts)) ?? read.fail(`Name a HOST: ${Object.keys(hosts).join(', ')}.`);
+  const dryRun = options['dry-run'] !== undefined;
+  if (name === 'claude' && action === 'install' && !dryRun)
+    inform('Registering the plugin with Claude Code. This can take a minute.');
+  const report = await hosts[name]?.[action]({
+    env: process.env,
+    cwd: folder,
+    dryRun,
+    name: options.name,
+    agentsMd: options['agents-md'] !== undefined,
+  });
+  return print(json ? toJson(report) : (report?.lines.join('\n') ?? ''));
+}
+
+const INSTALL: LocalCommand = {
+  name: 'install',
+  summary: 'Set nexscope up in a host: claude, codex, gemini or opencode',
+  options: [
+    ...HOST_OPTIONS,
+    { name: 'agents-md', help: "also add the room's manners to Codex's AGENTS.md" },
+    { name: 'print', help: 'print the entry for any other MCP host' },
+  ],
+  words: ['[HOST]'],
+  run: (invocation) => setUp(INSTALL, 'install', invocation),
+};
+
+const UNINSTALL: LocalCommand = {
+  name: 'uninstall',
+  summary: 'Take nexscope out of a host. Your messages stay',
+  options: HOST_OPTIONS,
+  words: ['HOST'],
+  run: (invocation) => setUp(UNINSTALL, 'uninstall', invocation),
+};
+
+export const LOCAL_COMMANDS: LocalCommand[] = [
+  {
+    name: 'watch',
+    summary: 'Stream what happens in the room, one event a line',
+    async run({ folder, caller, json }) {
+      const seeker = { project: findProject(folder), caller };
+      // Fails at once, with the usual words, if the project is in no room.
+      (await findDaemon(seeker)).close();
+      return watchRoom(seeker, json);
+    },
+  },
+  {
+    name: 'doctor',
+    summary: 'Find what is wrong, and name the mend',
+    run: ({ folder, caller, json, load }) =>
+      load('doctor').doctor({ project: findProject(folder), caller }, load('setup').hosts, json),
+  },
+  {
+    name: 'relay',
+    summary: 'Run a relay for a team',
+    details: 'It needs NEXSCOPE_TOKEN, from the environment or from .env in this folder.',
+    options: [
+      { name: 'port', short: 'p', value: 'N', help: 'the port (default: PORT, or 8080); 0 picks a free one' },
+      { name: 'host', value: 'H', help: 'the address to listen on (default: HOST, or 0.0.0.0)' },
+    ],
+    run: ({ parsed: { options }, load }) => load('relay').runRelay({ port: options.port, host: options.host }),
+  },
+  INSTALL,
+  UNINSTALL,
+  {
+    ...UPDATE,
+    async run({ parsed, folder, caller, json, load }) {
+      const options = { env: process.env, from: parsed.options.from };
+      const report = await load('setup').runUpdate({ project: findProject(folder), caller }, options);
+      return print(json ? toJson(report) : report.lines.join('\n'));
+    },
+  },
+  {
+    name: 'mcp',
+    summary: 'Run the MCP server on standard input and output',
+    options: [{ name: 'host', value: 'HOST', help: 'the program that starts it (default: told from the handshake)' }],
+    run: ({ parsed, folder, load }) => load('mcp').serveMcp(parsed.options.host, folder, load),
+  },
+  {
+    name: 'demo',
+    summary: 'Watch two members talk, in a temporary folder',
+    run: ({ load }) => load('demo').playDemo(),
+  },
+];

@@ -1,0 +1,130 @@
+// Translates one tool call into the daemon's operations, and their results into text.
+import { resolve } from 'node:path';
+import type { Caller, Results } from '@nexscope/client/api';
+import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
+import { NeedsHuman } from '@nexscope/client/connection';
+import type { Seeker } from '@nexscope/client/find-daemon';
+import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import type { Operation, Params } from '@nexscope/client/operations';
+import { quoteInline } from '@nexscope/client/quote';
+import { plural } from '@nexscope/client/render-message';
+import { flatten, renderResult, stillHeldLine, type View } from '@nexscope/client/render-result';
+import { settingVariables } from '@nexscope/client/shell-caller';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { historyPage, messagePage, PAGE_BYTES } from './history-page.ts';
+import { TOOLS } from './tools.ts';
+
+const VIEW: View = { reader: 'model', prefix: 'nexscope_' };
+/** Below the times after which Codex and Claude Code hand a running call back to the model. */
+const WATCH_SECONDS = 25;
+const ASK_SECONDS = 110;
+
+type Args = Record<string, unknown>;
+
+export interface ToolCall {
+  seeker: Seeker;
+  cwd: string;
+  signal: AbortSignal;
+  update: RunUpdate;
+  askHuman(refusal: NeedsHuman): Promise<void>;
+  note(text: string): void;
+  /** Gives the host the result, and resolves once that is written. */
+  reply(text: string, isError?: boolean): Promise<void>;
+}
+
+/** Only listed arguments pass. A misspelt one would otherwise drop a file or a recipient in silence. */
+function checkArgs(name: string, given: Args): Args {
+  const known = Object.keys(TOOLS.find((tool) => tool.name === name)?.inputSchema.properties ?? {});
+  // Models that must fill in every field send null or "" for those that they do not mean.
+  const args = Object.entries(given).filter(
+    ([key, value]) => value !== null && (value !== '' || key === 'text' || key === 'status'),
+  );
+  const unknown = args.find(([key]) => !known.includes(key))?.[0];
+  if (unknown === undefined) return Object.fromEntries(args);
+  throw new NexscopeError(
+    'bad_params',
+    `${name} has no argument ${quoteInline(unknown.slice(0, 40))}. It takes: ${known.join(', ') || 'none'}.`,
+  );
+}
+
+/** Runs `act` as the agent and, if that needs a human who then agrees, once more as that human. */
+async function withConsent<Result>(
+  call: ToolCall,
+  args: Args,
+  act: (seeker: Seeker, args: Args) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await act(call.seeker, args);
+  } catch (error) {
+    if (!(error instanceof NeedsHuman)) throw error;
+    await call.askHuman(error);
+    const caller: Caller = { role: 'human', face: 'elicitation', seat: call.seeker.caller.seat };
+    return act({ ...call.seeker, caller }, error.consent.params ?? args);
+  }
+}
+
+function operate<Op extends Operation>(
+  call: ToolCall,
+  operation: Op,
+  args: Args,
+  deliver?: CallOptions<Results[Op]>['deliver'],
+): Promise<Results[Op]> {
+  const listeners = { note: ({ text }: { text: string }) => call.note(text) };
+  return withConsent(call, args, (seeker, params) =>
+    callDaemon(seeker, operation, params as Params<Op>, { signal: call.signal, listeners, deliver }),
+  );
+}
+
+function plainly(call: ToolCall, operation: Operation, args: Args): Promise<unknown> {
+  return operate(call, operation, args, (result) => {
+    const rendered = renderResult(operation, result, VIEW);
+    return call.reply(flatten(rendered), rendered.failure !== undefined);
+  });
+}
+
+function poll(call: ToolCall, timeoutSeconds: unknown, opening = ''): Promise<unknown> {
+  return operate(call, 'poll', { timeoutSeconds, budget: PAGE_BYTES }, ({ forModel }) =>
+    call.reply(`${opening}${forModel ?? 'Nothing new.'}`),
+  );
+}
+
+const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> = {
+  start: (call, args) => plainly(call, 'start', { ...args, env: settingVariables(process.env) }),
+  say: (call, args) =>
+    plainly(call, 'say', {
+      ...args,
+      ...(typeof args.filePath === 'string' && { filePath: resolve(call.cwd, args.filePath) }),
+    }),
+  ask: (call, args) =>
+    operate(call, 'ask', { timeoutSeconds: ASK_SECONDS, ...args }, (result) => {
+      const { failure, ...rest } = renderResult('ask', result, VIEW);
+      // No answer is an outcome for the model to act on, and not a fault of the call.
+      const text = failure?.message ?? (result.answer ? messagePage(result.answer, VIEW) : '');
+      return call.reply(flatten({ ...rest, text }));
+    }),
+  poll: (call) => poll(call, 0),
+  watch: (call, { timeoutSeconds = WATCH_SECONDS }) => poll(call, timeoutSeconds),
+  before_stop: (call) =>
+    operate(call, 'beforeStop', {}, ({ forModel }) => call.reply(forModel ?? 'No task needs an answer. You may stop.')),
+  history: (call, args) => operate(call, 'history', args, (page) => call.reply(historyPage(page, VIEW, args))),
+  async accept(call, args) {
+    const { messages, stillHeld } = await operate(call, 'accept', args);
+    return poll(
+      call,
+      0,
+      `Your human released ${plural(messages.length, 'message')}. ${stillHeldLine(stillHeld, VIEW) ?? ''}\n\n`,
+    );
+  },
+  async update(call) {
+    const { lines } = await withConsent(call, {}, (seeker) => call.update(seeker, { env: process.env }));
+    return call.reply(lines.join('\n'));
+  },
+};
+
+export async function runTool(name: string, given: Args, call: ToolCall): Promise<void> {
+  if (!TOOLS.some((tool) => tool.name === name))
+    throw new NexscopeError('unknown_tool', `There is no tool ${quoteInline(name.slice(0, 40))}.`);
+  const args = checkArgs(name, given);
+  const short = name.slice('nexscope_'.length);
+  await (RUNNERS[short]?.(call, args) ?? plainly(call, short as Operation, args));
+}

@@ -1,0 +1,118 @@
+import { setImmediate as nextTick } from 'node:timers/promises';
+import { Server } from '@modelcontextprotocol/sdk/server/index.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { CallToolRequestSchema, type CallToolResult, ListToolsRequestSchema } from '@modelcontextprotocol/sdk/types.js';
+import type { SeatIdentity } from '@nexscope/client/api';
+import type { Seeker } from '@nexscope/client/find-daemon';
+import { noteHookFailure, takeTurn } from '@nexscope/client/hook-call';
+import { VERSION } from '@nexscope/client/installation';
+import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import type { McpHost } from '@nexscope/client/mcp-host';
+import { findProject } from '@nexscope/client/project';
+import { errorLine } from '@nexscope/client/render-result';
+import { processSeat } from '@nexscope/client/shell-caller';
+import { Anchor } from './anchor.ts';
+import { askHuman, canAsk } from './consent.ts';
+import { runTool } from './run-tool.ts';
+import { INSTRUCTIONS, TOOLS } from './tools.ts';
+
+const MAX_RESULT_BYTES = 9800;
+
+export interface McpOptions {
+  cwd: string;
+  /** Given the name that the client gives itself. */
+  hostFor(clientName: string): McpHost;
+  update: RunUpdate;
+}
+
+/** Pages are made to fit. This only bounds what has no pages, such as an error that repeats a long argument. */
+function bounded(text: string): string {
+  if (Buffer.byteLength(text) <= MAX_RESULT_BYTES) return text;
+  const start = Buffer.from(text).toString('utf8', 0, MAX_RESULT_BYTES - 200);
+  return `${start.slice(0, start.lastIndexOf('\n') + 1) || start}\n(cut here. The nexscope command in a terminal shows all of it.)`;
+}
+
+export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promise<void> {
+  const server = new Server(
+    { name: 'nexscope', version: VERSION },
+    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+  );
+  const anchors = new Map<string, Anchor>();
+  let chosen: McpHost | undefined;
+  const host = (): McpHost => (chosen ??= hostFor(server.getClientVersion()?.name ?? ''));
+
+  function seekerFor(seat: SeatIdentity, face: string): Seeker {
+    return { project: findProject(cwd), caller: { role: 'agent', face, seat, canAsk: canAsk(server) } };
+  }
+
+  function anchor(seat: SeatIdentity | undefined): void {
+    if (seat?.pid === undefined) return;
+    if (!anchors.has(seat.id)) anchors.set(seat.id, new Anchor(host(), seat, () => seekerFor(seat, 'mcp')));
+    anchors.get(seat.id)?.refresh();
+  }
+
+  server.oninitialized = () => anchor(host().seat());
+  server.onerror = (error) => process.stderr.write(`nexscope: ${error.name} on the MCP connection\n`);
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS }));
+  server.setRequestHandler(CallToolRequestSchema, ({ params }, { signal, sendNotification }) => {
+    const { name, arguments: input = {}, _meta: meta = {} } = params;
+    const seat = host().seat(meta, name === 'hook' ? input : undefined) ?? processSeat('mcp', process.pid);
+    const { hook } = host();
+    let progress = 0;
+
+    return new Promise<CallToolResult>((resolve) => {
+      async function reply(text: string, isError = false): Promise<void> {
+        signal.throwIfAborted();
+        resolve({ content: [{ type: 'text', text }], ...(isError && { isError }) });
+        // The SDK writes the result in this tick. Only then may the news count as read.
+        await nextTick();
+      }
+      async function asHook(run: NonNullable<McpHost['hook']>): Promise<void> {
+        const respond = (output: object): Promise<void> =>
+          reply(Object.keys(output).length > 0 ? JSON.stringify(output) : '');
+        await run({ input, cwd, seeker: seekerFor(seat, 'hook'), reply: respond });
+      }
+      async function asTool(): Promise<void> {
+        const seeker = seekerFor(seat, 'mcp');
+        const moment = (name: 'blocked' | 'unblocked'): Promise<void> =>
+          takeTurn(seeker, { moment: name }, 500, () => undefined);
+        await runTool(name, input, {
+          ...{ seeker, cwd, signal, update },
+          reply: (text, isError) => reply(bounded(text), isError),
+          async askHuman(refusal) {
+            if (!canAsk(server)) throw refusal;
+            await moment('blocked');
+            await askHuman(server, refusal, signal).finally(() => moment('unblocked'));
+          },
+          note(message) {
+            const { progressToken } = meta;
+            if (progressToken === undefined) return;
+            const notification = {
+              method: 'notifications/progress',
+              params: { progressToken, progress: ++progress, message },
+            } as const;
+            sendNotification(notification).catch((error: Error) => server.onerror?.(error));
+          },
+        });
+      }
+
+      const work =
+        name === 'hook' && hook
+          ? asHook(hook).catch((error: unknown) => noteHookFailure(seat.host, error))
+          : asTool().catch((error: unknown) =>
+              resolve({ content: [{ type: 'text', text: bounded(errorLine(error)) }], isError: true }),
+            );
+      void work.then(() => {
+        resolve({ content: [{ type: 'text', text: '' }] });
+        anchor(seat);
+      });
+    });
+  });
+
+  // The transport does not notice that its host has gone. Calls that were already made may still finish.
+  process.stdin.on('end', () => {
+    for (const each of anchors.values()) each.close();
+    setTimeout(() => process.exit(0), 2000).unref();
+  });
+  await server.connect(new StdioServerTransport());
+}
