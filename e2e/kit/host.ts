@@ -2,8 +2,8 @@ import { mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { endProcessesWithHome } from '../../tooling/testkit/processes.ts';
 import type { ScriptedModel } from './model.ts';
-import { endProcessesWithHome } from './processes.ts';
 import { type Env, type Output, run } from './run.ts';
 import { Terminal } from './terminal.ts';
 

@@ -1,5 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { until } from '../../tooling/testkit/until.ts';
+import { until } from './until.ts';
 
 /** The process ended meanwhile, or it is another user's. */
 const NOT_OURS: ReadonlySet<string | undefined> = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM']);
@@ -13,8 +14,12 @@ function ifOurs<T>(action: () => T): T | undefined {
   }
 }
 
-/** Hosts detach some children, so parentage does not find them all. Each one does keep its HOME. Linux only. */
+/** Daemons and some of a host's children are detached, so parentage does not find them. Each does keep its HOME. */
 export function processesWithHome(home: string): number[] {
+  if (process.platform !== 'linux') {
+    const lines = execFileSync('ps', ['-axEww', '-o', 'pid=,command='], { encoding: 'utf8' }).split('\n');
+    return lines.filter((line) => `${line} `.includes(` HOME=${home} `)).map((line) => Number.parseInt(line, 10));
+  }
   return readdirSync('/proc')
     .map(Number)
     .filter((pid) => Number.isInteger(pid) && pid !== process.pid)

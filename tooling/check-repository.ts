@@ -1,0 +1,84 @@
+// The rules of this repository that no linter knows: who may import whom, and what the manifests must agree on.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const SHARED: string[] = ['client', 'protocol'];
+
+/** docs/architecture.md has the same table. A folder that is not listed may import nothing. */
+const MAY_IMPORT: Record<string, string[] | 'any'> = {
+  protocol: [],
+  client: ['protocol'],
+  daemon: SHARED,
+  mcp: SHARED,
+  'claude-code': SHARED,
+  codex: SHARED,
+  cli: 'any',
+  'relay-server': ['protocol'],
+};
+
+const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/g;
+const BREAKS_GIT_INSTALL = /^(build|prepare|prepack|(pre|post)?install)$/;
+
+const packageOf = (path: string): string | undefined =>
+  /^(?:packages\/([^/]+)|(relay-server))\//.exec(path)?.slice(1).find(Boolean);
+
+export function importFaults(path: string, source: string): string[] {
+  const owner = packageOf(path);
+  if (owner === undefined || /\/test\//.test(path)) return [];
+  const allowed = MAY_IMPORT[owner] ?? [];
+  return [...source.matchAll(IMPORT)].flatMap(([, specifier = '']) => {
+    const target = specifier.startsWith('.')
+      ? packageOf(posix.join(posix.dirname(path), specifier))
+      : /^@nexscope\/([^/]+)/.exec(specifier)?.[1];
+    // A package's own program may hand over to the launcher.
+    const launches = path.includes('/bin/') && specifier.endsWith('cli/bin/nexscope.cjs');
+    if (target === undefined || target === owner || launches) return [];
+    return target !== 'testkit' && (allowed === 'any' || allowed.includes(target))
+      ? []
+      : [`${path}: ${owner} may not import ${target}`];
+  });
+}
+
+function manifestFaults(read: (path: string) => string, files: string[]): string[] {
+  const manifest = JSON.parse(read('package.json'));
+  const shrinkwrap: Record<string, { version: string; integrity?: string }> = JSON.parse(
+    read('npm-shrinkwrap.json'),
+  ).packages;
+  const pnpm = read('pnpm-lock.yaml');
+  const faults: string[] = [];
+  if (JSON.parse(read('.claude-plugin/plugin.json')).version !== manifest.version)
+    faults.push('plugin.json and package.json differ in version');
+  if (manifest.workspaces || manifest.devDependencies)
+    faults.push('package.json must have no workspaces and no devDependencies');
+  for (const script of Object.keys(manifest.scripts)) {
+    if (BREAKS_GIT_INSTALL.test(script))
+      faults.push(`package.json: a script named ${script} breaks installing from git`);
+  }
+  for (const [name, version] of Object.entries(manifest.dependencies)) {
+    if (shrinkwrap[`node_modules/${name}`]?.version !== version)
+      faults.push(`npm-shrinkwrap.json lacks ${name}@${version}; run "npm run lock"`);
+  }
+  for (const [path, { version, integrity }] of Object.entries(shrinkwrap)) {
+    const id = `${path.split('node_modules/').at(-1)}@${version}`;
+    if (path !== '' && !(pnpm.includes(id) && pnpm.includes(integrity ?? '')))
+      faults.push(`the lockfiles disagree on ${id}; run "npm run lock"`);
+  }
+  for (const lockfile of files.filter((path) => /(-lock\.(json|yaml)|shrinkwrap\.json)$/.test(path))) {
+    if (/"resolved":|tarball:/.test(read(lockfile))) faults.push(`${lockfile} records a registry's address`);
+  }
+  return faults;
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const root = fileURLToPath(new URL('..', import.meta.url));
+  const read = (path: string): string => readFileSync(join(root, path), 'utf8');
+  const listed = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: root, encoding: 'utf8' });
+  const files = listed.split('\0').filter((path) => path !== '' && existsSync(join(root, path)));
+  const sources = files.filter((path) => /\.(tsx?|[cm]js)$/.test(path));
+  const faults = [...sources.flatMap((path) => importFaults(path, read(path))), ...manifestFaults(read, files)];
+  for (const fault of faults) console.error(fault);
+  console.log(`Checked the imports of ${sources.length} files, and the manifests: ${faults.length} faults.`);
+  process.exitCode = faults.length > 0 ? 1 : 0;
+}
