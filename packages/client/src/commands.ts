@@ -48,7 +48,7 @@ export function readerFor(grammar: Grammar): Reader {
         ? undefined
         : valid
           ? Number(value)
-          : fail(`${what} must be a number, ${least} or more.`);
+          : fail(`${what} must be a ${least === 0 ? '' : 'whole '}number, ${least} or more.`);
     },
   };
 }

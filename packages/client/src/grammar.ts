@@ -54,6 +54,10 @@ export function usageError(grammar: Grammar, cause: string): NexscopeError {
   );
 }
 
+function optionList({ options = [] }: Grammar): string {
+  return options.map(({ name, value }) => (value ? `--${name} ${value}` : `--${name}`)).join(', ') || 'none';
+}
+
 /** Splits the addresses off the start of a text. Checking them is left to the daemon. */
 function leadingAddresses(text: string): { addresses: string[]; rest: string } {
   const addresses: string[] = [];
@@ -121,7 +125,9 @@ function parse(grammar: Grammar, source: Source): Parsed {
   const missing = [...(grammar.words ?? []).slice(parsed.words.length), text.length > 0 ? undefined : grammar.text];
   const required = missing.find((name) => name !== undefined && !name.startsWith('['));
   if (required) throw usageError(grammar, `${required} is missing.`);
-  const late = grammar.options?.find(({ name, value }) => value && parsed.text?.includes(` --${name}`));
+  const late = grammar.options?.find(
+    ({ name, value }) => value && new RegExp(`\\s--${name}(?![\\w-])`).test(parsed.text ?? ''),
+  );
   if (late && source.typed && !literal) {
     parsed.warnings.push(`--${late.name} came after the text began, so it counts as text. Put options first.`);
   }
@@ -141,11 +147,13 @@ export function parseWords(grammar: Grammar, argv: readonly string[]): Parsed {
 }
 
 export function parseLine(grammar: Grammar, line: string): Parsed {
+  // Otherwise `say --help` would be broadcast.
+  if (/^(--help|-h)$/.test(line.trim())) throw usageError(grammar, `Options: ${optionList(grammar)}.`);
   let left = line.trimStart();
   const advance = (length: number): string => {
     const taken = left.slice(0, length);
-    // Indentation on a new line belongs to the text.
-    left = left.slice(length).replace(/^[^\S\n]*(\n\s*$|(\r?\n)*)/, '');
+    // An indented line begins the text, whatever it starts with: pasted code has `@Override` and `--flag` lines.
+    left = left.slice(length).replace(grammar.text ? /^[^\S\n]*(\n\s*$|(\r?\n)*)/ : /^\s*/, '');
     return taken;
   };
   const peek = (): string | undefined => /^\s*\S+/.exec(left)?.[0];

@@ -4,7 +4,7 @@ import type { Core } from './core.ts';
 import { literal, ofTypes, scanBackward } from './journal/scan.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from './state/events.ts';
 import { EVERYONE } from './state/state.ts';
-import { incomingView, outgoingView, statusView } from './views.ts';
+import { incomingView, outgoingView, statusView, withSafeIds } from './views.ts';
 
 const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
 const MESSAGES: string = ofTypes('sent', 'received');
@@ -110,5 +110,5 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
   }
   await findStatuses(core, forgotten);
   page.messages.reverse();
-  return page;
+  return forAgent ? { ...page, messages: page.messages.map(withSafeIds) } : page;
 }

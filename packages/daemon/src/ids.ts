@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 
 /** A few letters, then digits, hex or a UUID: too little room for an instruction. */
-const PLAIN = /^(?!h-)[a-z]{0,8}[-_]?(?=.*\d)[0-9a-f][0-9a-f-]{0,35}$/i;
+const PLAIN = /^(?!h-|-)[a-z]{0,8}[-_]?(?=.*\d)[0-9a-f][0-9a-f-]{0,35}$/i;
 
 export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24);

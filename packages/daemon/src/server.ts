@@ -82,15 +82,19 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
 
   async function answer(line: string): Promise<void> {
     let id: unknown = null;
+    let answered = true;
     open++;
     try {
       const request = parseRequest(line);
       if (typeof request.id === 'string' || typeof request.id === 'number') id = request.id;
       if (typeof request.method !== 'string') throw new NexscopeError('bad_request', 'A request needs a "method".');
+      // A notification gets no answer, not even an error, which a caller would take for that of an open call.
+      answered = 'id' in request;
       const result = await dispatch(session, request.method, request.params ?? {});
-      if ('id' in request) write({ id, result });
+      if (answered) write({ id, result });
     } catch (error) {
-      write({ id, error: describe(error, log) });
+      const described = describe(error, log);
+      if (answered) write({ id, error: described });
     } finally {
       open--;
       regulate();

@@ -1,19 +1,21 @@
 // Streams what happens to the connections that asked for it. An agent's stream holds no held text.
-import type { RoomEvent } from '@nexscope/client/api';
+import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from './core.ts';
 import { isLocalCopy, isPrivate } from './history.ts';
 import type { Membership } from './membership.ts';
+import { markPreviewed } from './previews.ts';
 import type { Presence } from './seats/presence.ts';
 import type { JournalEvent } from './state/events.ts';
-import { incomingView, outgoingView, withheld } from './views.ts';
+import { incomingView, outgoingView, withheld, withSafeIds } from './views.ts';
 
 function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEvent[] {
   const ts = event.at;
+  const shown = (message: Message): Message => (forAgent ? withSafeIds(message) : message);
   switch (event.t) {
     case 'sent': {
       const receipts = core.store.state.sent.get(event.message.msgId)?.status ?? new Map();
       const message = outgoingView({ position: event.n, at: ts, message: event.message }, receipts);
-      return isLocalCopy(event) ? [] : [{ type: 'message', ts, message }];
+      return isLocalCopy(event) ? [] : [{ type: 'message', ts, message: shown(message) }];
     }
     case 'received': {
       const message = incomingView(
@@ -22,7 +24,9 @@ function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEven
         event.route === 'held' ? 'held' : 'released',
       );
       if (event.route === 'held') message.heldBecause = event.why;
-      return [{ type: 'message', ts, message: forAgent && isPrivate(event) ? withheld(message, core.name) : message }];
+      return [
+        { type: 'message', ts, message: forAgent && isPrivate(event) ? withheld(message, core.name) : shown(message) },
+      ];
     }
     case 'status':
       // The ids are a peer's words until they are known to be ours.
@@ -73,6 +77,13 @@ export class Subscriptions {
     const { core } = this;
     const forAgent = session.caller.role === 'agent';
     for (const event of events.flatMap((each) => translate(core, each, forAgent))) session.notify('event', event);
+    // `watch` prints each arrival whole. Another subscriber need not show what it is sent.
+    if (!forAgent && session.caller.face === 'cli') {
+      markPreviewed(
+        core,
+        events.map(({ n }) => n),
+      );
+    }
     const facts: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
     if (this.changed) {
       facts.push(

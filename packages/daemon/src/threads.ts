@@ -31,7 +31,7 @@ export function unknownThread(typed: string): NexscopeError {
 
 /** A thread that the state has forgotten is found in the journal, by its whole id. */
 export async function findThread(core: Core, typed: string): Promise<{ threadId: string; thread: Thread }> {
-  const { threads, inbox, tasks } = core.store.state;
+  const { threads, inbox, tasks, peers } = core.store.state;
   const waiting = (): string[] => [...inbox.values(), ...tasks.values()].map(({ message }) => message.threadId);
   const threadId = threads.has(typed) ? typed : (matchThread(typed, [...threads.keys(), ...waiting()]) ?? typed);
   const known = threads.get(threadId);
@@ -43,5 +43,7 @@ export async function findThread(core: Core, typed: string): Promise<{ threadId:
     wanted: (message) => message.threadId === threadId,
   });
   if (!messages[0]) throw unknownThread(typed);
-  return { threadId, thread: { members: [...new Set([messages[0].from, ...messages[0].to])] } };
+  const { from, to, direction } = messages[0];
+  const others = to.filter((name) => direction === 'out' || peers.has(name));
+  return { threadId, thread: { members: [...new Set([from, ...others])] } };
 }

@@ -47,6 +47,12 @@ export function withheld({ position, ts, from, handle }: Message, to: string): M
   return { msgId: `held-${position}`, threadId: handle, handle, position, ts, from, to: [to], ...blank };
 }
 
+/** A message that a model may read. Its ids may still be a held message's: a refusal repeats its thread. */
+export function withSafeIds(message: Message): Message {
+  const msgId = message.direction === 'in' ? handleOf(message.msgId) : message.msgId;
+  return { ...message, msgId, threadId: message.handle };
+}
+
 export function statusView(receipts: Map<string, Receipt>): Required<Pick<Message, 'status' | 'reasons'>> {
   return {
     status: Object.fromEntries([...receipts].map(([name, [, state]]) => [name, state])),

@@ -22,7 +22,7 @@ export async function askHuman(server: Server, refusal: NeedsHuman, signal: Abor
     });
   if (action === 'accept' && content?.approve === 'Yes') return;
   const cause =
-    action === 'accept' ? 'Your human said no.' : 'Your human did not approve, or this host could not ask them.';
+    content?.approve === 'No' ? 'Your human said no.' : 'Your human did not approve, or this host could not ask them.';
   throw new NexscopeError(
     'not_approved',
     `${cause} Nothing was done, so do not try again. If they do want it, they can run:\n${command}`,

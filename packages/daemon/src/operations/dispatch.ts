@@ -7,6 +7,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Daemon } from '../daemon.ts';
 import type { Dispatch } from '../server.ts';
 import { askHandlers } from './ask.ts';
+import { cancelHandlers } from './cancel.ts';
 import { type Handler, type Handlers, needsHuman } from './handler.ts';
 import { historyHandlers } from './history.ts';
 import { inboxHandlers } from './inbox.ts';
@@ -20,6 +21,7 @@ type Immediate = 'hello' | 'shutdown';
 
 const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
   ...askHandlers,
+  ...cancelHandlers,
   ...historyHandlers,
   ...inboxHandlers,
   ...sayHandlers,

@@ -12,6 +12,8 @@ export interface HumanAct<Op extends Operation> {
   what: string;
   /** The arguments that do it from a terminal. The model reads them too. */
   args: string[];
+  /** The variables that the command needs, as `NAME=value`. None is a secret. */
+  variables?: string[];
   /** What a dialog asks. Only the human reads it. */
   question: string;
   params: Params<Op>;
@@ -36,8 +38,11 @@ export function needsHuman<Op extends Operation>(
   { caller }: Session,
   act: HumanAct<Op>,
 ): NeedsHuman {
-  const command = shellCommand([process.execPath, LAUNCHER, '-C', project, ...act.args]);
-  const slash = caller.seat?.host === 'claude' ? `type /nexscope:${act.args[0]} here, or ` : '';
+  const variables = act.variables?.length ? ['env', ...act.variables] : [];
+  const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
+  // A slash command cannot wait for an answer, or set a variable.
+  const typable = caller.seat?.host === 'claude' && act.args[0] !== 'ask' && variables.length === 0;
+  const slash = typable ? `type /nexscope:${act.args[0]} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
 }

@@ -1,7 +1,7 @@
 import { readHistory } from '../history.ts';
+import { markPreviewed } from '../previews.ts';
 import { findThread, threadPattern } from '../threads.ts';
 import type { Handlers } from './handler.ts';
-import { markPreviewed } from './inbox.ts';
 
 export const historyHandlers: Handlers<'history'> = {
   history: {

@@ -2,16 +2,17 @@
 import { quote } from '@nexscope/client/quote';
 import { nameList, plural, renderMessage } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { KIB } from '@nexscope/protocol/limits';
+import { formatBytes, KIB } from '@nexscope/protocol/limits';
+import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { refusalOf } from '../delivery/post.ts';
 import { handleOf } from '../ids.ts';
+import { markPreviewed } from '../previews.ts';
 import type { Draft } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { matchThread, unknownThread } from '../threads.ts';
 import { heldThreads, heldView, incomingView, withheld } from '../views.ts';
 import type { Handlers } from './handler.ts';
-import { checkText } from './say.ts';
 
 /** The human's words travel with a task, and must leave room for it in a hook's output. */
 const MAX_WORDS_BYTES: number = 4 * KIB;
@@ -21,6 +22,17 @@ interface Choice {
   threadId: string;
   chosen: Held[];
   stillHeld: number;
+}
+
+function checkWords(words = ''): void {
+  if (Buffer.byteLength(words) <= MAX_WORDS_BYTES) return;
+  const cause = `The added words are too long: the limit is ${formatBytes(MAX_WORDS_BYTES)}.`;
+  throw new NexscopeError('text_too_large', `${cause} Shorten them; the thread still waits.`);
+}
+
+/** In order of arrival, though a task that falls back enters the inbox late. */
+function allHeld({ store }: Daemon): Held[] {
+  return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
 
 function heldThread(daemon: Daemon, typed: string | undefined): string {
@@ -48,27 +60,23 @@ function heldThread(daemon: Daemon, typed: string | undefined): string {
 /** A human decides on what they were shown. If they were shown nothing of the thread, they decide on all of it. */
 function choose(daemon: Daemon, typed: string | undefined, only?: number[]): Choice {
   const threadId = heldThread(daemon, typed);
-  const held = [...daemon.store.state.inbox.values()].filter(({ message }) => message.threadId === threadId);
+  const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
   const wanted = new Set(only);
   const shown = held.filter(({ position, previewed }) => (only ? wanted.has(position) : previewed));
   if (only && shown.length === 0)
     throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.');
-  const chosen = (shown.length > 0 ? shown : held).sort((a, b) => a.position - b.position);
+  const chosen = shown.length > 0 ? shown : held;
   return { threadId, chosen, stillHeld: held.length - chosen.length };
 }
 
-export function markPreviewed({ store }: Daemon, positions: number[]): void {
-  const fresh = positions.filter(
-    (position) => store.state.inbox.has(position) && !store.state.inbox.get(position)?.previewed,
-  );
-  // On a full disk the human can still read.
-  if (fresh.length > 0) store.attempt('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
-}
-
 /** As many of a thread's held messages as a dialog can show. */
-function dialogFor(daemon: Daemon, typed: string | undefined): { handle: string; text: string; only: number[] } {
+function dialogFor(
+  daemon: Daemon,
+  typed: string | undefined,
+  { caller }: Session,
+): { handle: string; text: string; only: number[] } {
   const threadId = heldThread(daemon, typed);
-  const held = [...daemon.store.state.inbox.values()].filter(({ message }) => message.threadId === threadId);
+  const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
   const parts: string[] = [];
   let room = DIALOG_CHARACTERS;
   for (const each of held) {
@@ -83,6 +91,8 @@ function dialogFor(daemon: Daemon, typed: string | undefined): { handle: string;
     room -= view.text.length + 100;
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
+  // A host may answer a dialog without showing it, so this may narrow what a later `accept` releases, and never widen it.
+  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPreviewed(daemon, only);
   if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only };
 }
@@ -102,7 +112,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
   inbox: {
     unjoined: true,
     run(daemon, _params, { caller }) {
-      const pending = [...daemon.store.state.inbox.values()].map((held) => heldView(daemon, held));
+      const pending = allHeld(daemon).map((held) => heldView(daemon, held));
       const threads = heldThreads(daemon);
       if (caller.role === 'agent')
         return { pending: pending.map((message) => withheld(message, daemon.name)), threads };
@@ -114,20 +124,20 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     },
   },
   accept: {
-    humanAct(daemon, { threadId, extra, seat }) {
-      checkText(extra ?? '', MAX_WORDS_BYTES);
-      const { handle, text, only } = dialogFor(daemon, threadId);
+    humanAct(daemon, { threadId, extra, seat }, session) {
+      checkWords(extra);
+      const { handle, text, only } = dialogFor(daemon, threadId, session);
       const added = extra ? `\nYour agent wrote these words, to be added as yours:\n${quote(extra, 'human')}` : '';
       return {
         what: 'accept a held message',
-        args: ['accept', handle, ...(extra ? ['--', extra] : [])],
+        args: ['accept', handle, ...(seat ? ['--seat', seat] : []), ...(extra ? ['--', extra] : [])],
         question: `${text}${added}\nRelease this to your agent?`,
         params: { threadId: handle, extra, seat, only },
       };
     },
     run(daemon, { threadId, extra, seat: named, only }, { caller }) {
       const { seats, store } = daemon;
-      checkText(extra ?? '', MAX_WORDS_BYTES);
+      checkWords(extra);
       const { chosen, stillHeld } = choose(daemon, threadId, only);
       seats.sweep();
       const seat = named ? seats.all.find(({ name }) => name === named) : seats.of(caller);
@@ -154,8 +164,9 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     },
   },
   reject: {
-    humanAct(daemon, { threadId, reason }) {
-      const { handle, text, only } = dialogFor(daemon, threadId);
+    humanAct(daemon, { threadId, reason }, session) {
+      checkWords(reason);
+      const { handle, text, only } = dialogFor(daemon, threadId, session);
       const added = reason ? `\nYour agent wrote this reason, to be sent as yours:\n${quote(reason, 'human')}` : '';
       return {
         what: 'reject a held message',
@@ -165,7 +176,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
       };
     },
     run(daemon, { threadId: typed, reason, only }, { caller }) {
-      checkText(reason ?? '', MAX_WORDS_BYTES);
+      checkWords(reason);
       const choice = choose(daemon, typed, only);
       const { threadId, chosen, stillHeld } = choice;
       const words = reason?.trim() || undefined;

@@ -9,11 +9,10 @@ import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { wrap } from '../delivery/envelope.ts';
-import { stopDrafts } from '../delivery/expiry.ts';
 import { sentEvent } from '../delivery/post.ts';
 import { spoolFile } from '../delivery/spool.ts';
 import { handleOf, newId } from '../ids.ts';
-import { type Directory, resolveAddresses } from '../policy/addresses.ts';
+import { broadcastWarnings, type Directory, resolveAddresses, splitNames } from '../policy/addresses.ts';
 import { weighReply } from '../policy/hops.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { EVERYONE } from '../state/state.ts';
@@ -39,7 +38,11 @@ export function directoryOf({ name, store, seats }: Daemon, speaker?: string): D
   return { name, members: store.state.peers, seats: seats.all.map((seat) => seat.name), speaker };
 }
 
-export function checkText(text: string, limit: number = LIMITS.textBytes): void {
+function checkText({ text = '', filePath }: Saying): void {
+  if (text.trim() === '' && filePath === undefined) {
+    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
+  }
+  const limit = LIMITS.textBytes;
   const bytes = Buffer.byteLength(text);
   if (bytes <= limit) return;
   const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
@@ -77,13 +80,12 @@ export async function prepare(
   kind?: 'question',
 ): Promise<Prepared> {
   const { text = '', filePath, msgId = newId('m') } = params;
-  if (text.trim() === '' && filePath === undefined) {
-    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
-  }
-  checkText(text);
+  checkText(params);
   const seat = daemon.seats.of(caller)?.name;
   const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
-  const { to, seats, warnings } = resolveAddresses(params.to ?? [], directoryOf(daemon, seat), found?.thread);
+  const directory = directoryOf(daemon, seat);
+  const { to, seats, warnings } = resolveAddresses(params.to ?? [], directory, found?.thread);
+  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory));
   const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
   const threadId = found?.threadId ?? newId('t');
   const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
@@ -183,7 +185,9 @@ export function sayingAct<Op extends 'say' | 'ask'>(
   const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
   const path = filePath === undefined ? undefined : resolve(project, filePath);
   if (role !== 'user' && !(path && isOutsideProject(project, path))) return undefined;
-  const names = [to].flat().map((name) => `@${name.replace(/^@/, '')}`);
+  // Nobody is asked to approve what would then fail.
+  checkText(params);
+  const names = splitNames(to).map((name) => `@${name}`);
   const options = [...(threadId ? ['--thread', threadId] : []), ...(path ? ['--file', path] : []), '--role', role];
   const audience =
     names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
@@ -201,50 +205,15 @@ export function sayingAct<Op extends 'say' | 'ask'>(
   };
 }
 
-export const sayHandlers: Handlers<'say' | 'append' | 'cancel'> = {
+export const sayHandlers: Handlers<'say' | 'append'> = {
   say: { humanAct: (daemon, params) => sayingAct('say', daemon, params), run: say },
   append: {
     async humanAct(daemon, params) {
+      checkText(params);
       const handle = handleOf((await findThread(daemon, params.threadId)).threadId);
       const question = `Your agent wants to add this to thread ${handle}, in your name:\n${quote(params.text, 'human')}\nSend it?`;
       return { what: 'append to a thread', args: ['append', handle, '--', params.text], question, params };
     },
     run: (daemon, params, session) => say(daemon, { ...params, role: 'user', wait: true }, session),
-  },
-  cancel: {
-    humanAct({ store }, params) {
-      const byHuman = [...store.state.outbox].some(
-        ([id, { message }]) => id.startsWith(params.msgId) && message.role === 'user',
-      );
-      const question = `Your agent wants to take back your queued message ${quoteInline(params.msgId)}. Allow it?`;
-      return byHuman
-        ? { what: 'take back their own message', args: ['cancel', params.msgId], question, params }
-        : undefined;
-    },
-    run({ store }, { msgId: typed }) {
-      const { outbox, sent, peers } = store.state;
-      const matches = outbox.has(typed) ? [typed] : [...outbox.keys()].filter((id) => id.startsWith(typed));
-      const outgoing = outbox.get(matches[0] ?? '');
-      if (matches.length > 1)
-        throw new NexscopeError(
-          'ambiguous_message',
-          `${matches.length} queued messages start so. Type more of the id.`,
-        );
-      if (!outgoing && sent.has(typed)) {
-        throw new NexscopeError(
-          'not_queued',
-          `${typed} has left the outbox, so it cannot be taken back. Send a correction.`,
-        );
-      }
-      if (!outgoing)
-        throw new NexscopeError(
-          'unknown_message',
-          `No message ${quoteInline(typed)} is queued. "nexscope status" lists those that are.`,
-        );
-      const cancelled = [...outgoing.pending];
-      store.commit(...stopDrafts([outgoing], 'cancelled'));
-      const mayHaveArrived = cancelled.filter((name) => outgoing.seq <= (peers.get(name)?.triedUpTo ?? 0));
-      return { msgId: outgoing.message.msgId, cancelled, mayHaveArrived };
-    },
   },
 };

@@ -5,6 +5,7 @@ import { readConfig, settingsFromVariables } from '@nexscope/client/config-file'
 import type { ValidParams } from '@nexscope/client/operations';
 import { configPath } from '@nexscope/client/paths';
 import { LOCAL_RELAY } from '@nexscope/client/relay-address';
+import { SETTING_VARIABLES, type Settings } from '@nexscope/client/settings';
 import example from '../../../../config.example.json';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
@@ -21,11 +22,21 @@ function humanParts(
   { record, settings: now, project }: Daemon,
   { settings }: Plan,
   env: Record<string, string>,
+  configured: Partial<Settings>,
 ): string[] {
   const fromRepository = (): boolean =>
     settings.relayUrl !== LOCAL_RELAY && !env.NEXSCOPE_RELAY_URL && isTracked(configPath(project));
   const moves = record ? settings.relayUrl !== now.relayUrl || settings.token !== now.token : fromRepository();
-  return [...(moves ? [`join the room at ${settings.relayUrl}`] : []), ...loosenings(now, settings)];
+  // Before the first start only the defaults are in force, and the config may be tighter than they are.
+  const looser = [...loosenings(now, settings), ...(record ? [] : loosenings({ ...now, ...configured }, settings))];
+  return [...(moves ? [`join the room at ${settings.relayUrl}`] : []), ...new Set(looser)];
+}
+
+/** The caller's variables that a human's terminal needs to do the same. A model must not be shown the token. */
+function openVariables(env: Record<string, string>): string[] {
+  return Object.entries(SETTING_VARIABLES).flatMap(([variable, key]) =>
+    env[variable] && key !== 'token' && key !== 'mode' ? [`${variable}=${env[variable]}`] : [],
+  );
 }
 
 /** Automatic tasks that no agent has read go back to the human. */
@@ -50,13 +61,14 @@ async function start(daemon: Daemon, params: ValidParams<'start'>, session: Sess
   const overrides = { ...settingsFromVariables(env), ...(mode && { mode }) };
   const plan = planJoin({ project, record, configured, overrides, name });
 
-  const parts = session.caller.role === 'agent' ? humanParts(daemon, plan, env) : [];
+  const parts = session.caller.role === 'agent' ? humanParts(daemon, plan, env, configured) : [];
   if (parts.length > 0) {
     const flags = [...(name ? ['-n', name] : []), ...(overrides.mode ? ['--mode', overrides.mode] : [])];
     const question = `Your agent wants to join the nexscope room as ${plan.name}, and to ${parts.join(', and ')}. Allow it?`;
     throw needsHuman<'start'>(daemon, session, {
       what: parts.join(', and '),
       args: ['start', ...flags],
+      variables: openVariables(env),
       question,
       params,
     });

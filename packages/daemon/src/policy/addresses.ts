@@ -70,12 +70,26 @@ function resolve(typed: string, directory: Directory, warnings: string[]): Addre
   return { member: first };
 }
 
+/** `"@a, b:"` and `["a", "b"]` name the same two. */
+export function splitNames(typed: string | string[]): string[] {
+  const words = [typed].flat().flatMap((entry) => entry.normalize('NFKC').split(/[\s,;]+/));
+  return words.filter(Boolean).map((word) => word.replace(/^@|:$/g, ''));
+}
+
+/** For a broadcast whose text looks meant for one member: `bob please look`, or `please look, @bob`. */
+export function broadcastWarnings(text: string, { members }: Directory): string[] {
+  const start = text.slice(0, 2000).normalize('NFKC').toLowerCase();
+  const words = new Set([...start.matchAll(/(?:^\s*@?\s*|(?<![\w.])@)([\w-]+)(?![\w@/-])/g)].map(([, word]) => word));
+  const meant = [...members.keys()].find((name) => words.has(name.toLowerCase()));
+  if (meant === undefined) return [];
+  return [`This went to everyone, and asks nothing of ${meant}. To address ${meant}, put @${meant} first.`];
+}
+
 /** With no names, a message on a thread goes to those who are on it. */
 export function resolveAddresses(typed: string | string[], directory: Directory, thread?: Thread): Addressing {
   const { name, speaker } = directory;
   const warnings: string[] = [];
-  const words = [typed].flat().flatMap((entry) => entry.normalize('NFKC').split(/[\s,;]+/));
-  const named = words.filter(Boolean).map((word) => resolve(word.replace(/^@|:$/g, ''), directory, warnings));
+  const named = splitNames(typed).map((word) => resolve(word, directory, warnings));
   const onThread = (thread?.members ?? []).filter((member) => member !== name || thread?.local);
   const seats = new Map<string, string | undefined>();
   for (const { member, seat } of named.length > 0 ? named : onThread.map((member): Address => ({ member }))) {

@@ -1,12 +1,17 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
 import type { HoldReason } from '@nexscope/client/api';
-import { NUDGE, type Routing } from './events.ts';
+import { NUDGE, type Routing, type StoredMessage } from './events.ts';
 import { addToFeed } from './feed.ts';
 import { peerOf, rememberOrigin, report, wantsReceipts } from './peers.ts';
-import { type Arrival, type Folds, MEMORY, type State, type Task } from './state.ts';
+import { type Arrival, type Folds, MEMORY, type State, type Task, type Thread } from './state.ts';
 import { resetReplies, touchThread } from './threads.ts';
 
 export const HOUR_MS = 3_600_000;
+
+/** A reply names the thread's members to a model, so a sender cannot add words of its own choice as recipients. */
+function threadOf(state: State, message: StoredMessage): Thread {
+  return touchThread(state, { ...message, to: message.to.filter((name) => state.peers.has(name)) });
+}
 
 function count(state: State, { message }: Arrival, sign: 1 | -1): void {
   const peer = peerOf(state, message.from);
@@ -29,7 +34,7 @@ function hold(state: State, arrival: Arrival, why: HoldReason, at: number): void
   state.heldAt = state.n;
   count(state, arrival, 1);
   report(state, arrival, 'held');
-  const thread = touchThread(state, arrival.message);
+  const thread = threadOf(state, arrival.message);
   thread.unanswered = thread.unanswered?.filter(({ msgId }) => msgId !== arrival.message.msgId);
   if (why === 'hop_limit' && !thread.limitTold) {
     thread.limitTold = true;
@@ -38,7 +43,7 @@ function hold(state: State, arrival: Arrival, why: HoldReason, at: number): void
 }
 
 function expectAnswer(state: State, { message, receipts }: Arrival): void {
-  const thread = touchThread(state, message);
+  const thread = threadOf(state, message);
   if (!receipts) return;
   const others = (thread.unanswered ?? []).filter(({ msgId }) => msgId !== message.msgId);
   thread.unanswered = [...others, { from: message.from, msgId: message.msgId }].slice(-MEMORY.unansweredPerThread);
@@ -100,13 +105,13 @@ export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted
         ...(seat && { wanted: seat }),
       });
       report(state, arrival, 'accepted');
-      resetReplies(touchThread(state, arrival.message));
+      resetReplies(threadOf(state, arrival.message));
     }
   },
   rejected(state, { positions }) {
     for (const arrival of takeAll(state, positions)) {
       report(state, arrival, 'rejected');
-      resetReplies(touchThread(state, arrival.message));
+      resetReplies(threadOf(state, arrival.message));
     }
   },
   returned(state, { position, byModel }) {
