@@ -12,6 +12,7 @@ import type { Receipt } from '../state/events.ts';
 import { findThread } from '../threads.ts';
 import { heldView, incomingView } from '../views.ts';
 import type { Handlers } from './handler.ts';
+import { markPreviewed } from './inbox.ts';
 import { directoryOf, isAway, post, prepare, sayingAct } from './say.ts';
 
 type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
@@ -32,28 +33,52 @@ function onlyOne(to: string[]): string {
   );
 }
 
-async function open(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<[OpenAsk, string[]]> {
+interface Opened {
+  question: OpenAsk;
+  warnings: string[];
+  /** The call sent nothing, and waits on an earlier question. */
+  resumed?: true;
+  /** The seat of this project that was asked. */
+  localSeat?: string;
+}
+
+async function resume(
+  daemon: Daemon,
+  params: ValidParams<'ask'>,
+  session: Session,
+): Promise<Omit<OpenAsk, 'forAgent'>> {
+  const { threadId, thread } = await findThread(daemon, params.threadId ?? '');
+  const { inbox, tasks, sent } = daemon.store.state;
+  const from = onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
+  const asker = daemon.seats.of(session.caller)?.name;
+  // Within a project both sides are this member, and only the seat tells an answer from the question.
+  const theirs = [...inbox.values(), ...tasks.values()].filter(
+    ({ message }) =>
+      message.threadId === threadId && message.from === from && (from !== daemon.name || message.seat !== asker),
+  );
+  const [msgId, last] =
+    [...sent].findLast(
+      ([id, each]) =>
+        each.threadId === threadId && each.status.has(from) && !theirs.some(({ message }) => message.msgId === id),
+    ) ?? [];
+  if (!last)
+    throw new NexscopeError('nothing_asked', `Nothing was sent to ${from} on that thread. Give the question's text.`);
+  return { threadId, from, msgId, position: theirs.find(({ at }) => at >= last.at)?.position };
+}
+
+async function open(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<Opened> {
   const forAgent = session.caller.role === 'agent' || session.caller.seat !== undefined;
   if (params.threadId !== undefined && !params.text && !params.filePath) {
-    const { threadId, thread } = await findThread(daemon, params.threadId);
-    const from = onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
-    const msgId = [...daemon.store.state.sent].findLast(
-      ([, sent]) => sent.threadId === threadId && sent.status.has(from),
-    )?.[0];
-    if (!msgId)
-      throw new NexscopeError('nothing_asked', `Nothing was sent to ${from} on that thread. Give the question's text.`);
-    const since = daemon.store.state.sent.get(msgId)?.at ?? 0;
-    const late = [...daemon.store.state.inbox.values(), ...daemon.store.state.tasks.values()].find(
-      ({ message, at }) =>
-        message.threadId === threadId && message.from === from && message.msgId !== msgId && at >= since,
-    );
-    return [{ threadId, from, msgId, forAgent, position: late?.position }, []];
+    return { question: { ...(await resume(daemon, params, session)), forAgent }, warnings: [], resumed: true };
   }
-  if (params.threadId === undefined) onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon)).to);
+  // Checked before `prepare` copies a file.
+  const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;
+  onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
   const { message, warnings } = await prepare(daemon, params, session, 'question');
   const from = onlyOne(message.to);
   post(daemon, message, session);
-  return [{ threadId: message.threadId, from, msgId: message.msgId, forAgent }, warnings];
+  const localSeat = from === daemon.name ? Object.values(message.seats ?? {})[0] : undefined;
+  return { question: { threadId: message.threadId, from, msgId: message.msgId, forAgent }, warnings, localSeat };
 }
 
 function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: Session): Ending {
@@ -62,7 +87,11 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
   const held = store.state.inbox.get(position);
   const task = store.state.tasks.get(position);
   const outcome = (arrival ?? held ?? task)?.message.kind === 'refusal' ? 'declined' : 'answered';
-  if (held) return forAgent ? { outcome: 'held', answer: null } : { outcome, answer: heldView(daemon, held) };
+  if (held && forAgent) return { outcome: 'held', answer: null };
+  if (held) {
+    markPreviewed(daemon, [position]);
+    return { outcome, answer: heldView(daemon, held) };
+  }
   const released = arrival ?? task;
   if (!released) return { outcome: 'interrupted', answer: null };
   if (arrival || forAgent) {
@@ -77,11 +106,12 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
 async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
   const { store, asks, waits } = daemon;
   const seat = session.caller.role === 'agent' ? daemon.seats.of(session.caller) : undefined;
-  const [question, warnings] = await open(daemon, params, session);
+  const { question, warnings, resumed, localSeat } = await open(daemon, params, session);
   const { threadId, from, msgId = '' } = question;
   const statuses = store.state.sent.get(msgId)?.status;
   const receipt = (): Receipt | undefined => statuses?.get(from);
   const startedAt = store.state.n;
+  const declinedBefore = receipt()?.[1] === 'rejected';
   let toldHeld = false;
 
   function ending(): AskResult['outcome'] | undefined {
@@ -92,8 +122,9 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
     if (question.position !== undefined) return 'answered';
     if (reason || state === 'cancelled') return 'refused';
     // Another member's refusal follows as a message, with the reason.
-    if (state === 'rejected' && from === daemon.name) return 'declined';
-    if (params.text && state === 'queued' && isAway(daemon, from)) return 'offline';
+    if (state === 'rejected' && (from === daemon.name || declinedBefore)) return 'declined';
+    if (!resumed && state === 'queued' && isAway(daemon, from)) return 'offline';
+    if (localSeat && !daemon.seats.all.some(({ name }) => name === localSeat)) return 'offline';
     // Two agents that each wait for the other would wait for ever.
     const blocking =
       seat &&
@@ -119,7 +150,8 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
       : take(daemon, question, position, session);
   const [, state, reason] = receipt() ?? [];
   const handle = handleOf(threadId);
-  return { threadId: question.forAgent ? handle : threadId, handle, to: from, ...end, state, reason, warnings };
+  const to = localSeat ? `${from}/${localSeat}` : from;
+  return { threadId: question.forAgent ? handle : threadId, handle, to, ...end, state, reason, warnings };
 }
 
 export const askHandlers: Handlers<'ask'> = {

@@ -15,6 +15,7 @@ const RECHECKS_MS: number[] = [50, 400, 2000];
 
 export interface Live {
   activity: Activity;
+  beforeBlocked?: Activity;
   heardAt: number;
   /** Its host tells us when turns begin and end. */
   hooked: boolean;
@@ -51,16 +52,17 @@ export class Seats {
   }
 
   live(seatId: string): Live {
-    const live = this.lives.get(seatId) ?? {
-      ...{
-        activity: 'idle' as const,
-        heardAt: Date.now(),
-        hooked: false,
-        unattended: false,
-        continued: 0,
-        listening: 0,
-      },
-      ...{ reading: false, presence: this.core.link.roster.changes, anchors: new Map(), wakeFailed: false },
+    const live: Live = this.lives.get(seatId) ?? {
+      activity: 'idle',
+      heardAt: Date.now(),
+      hooked: false,
+      unattended: false,
+      continued: 0,
+      listening: 0,
+      reading: false,
+      presence: this.core.link.roster.changes,
+      anchors: new Map(),
+      wakeFailed: false,
     };
     this.lives.set(seatId, live);
     return live;
@@ -75,7 +77,7 @@ export class Seats {
     if (known) this.live(seatId).heardAt = Date.now();
     if (pid === undefined || known?.pid === pid) return known;
     if (!known) this.sweep();
-    if (store.state.seats.size >= MAX_SEATS) {
+    if (!known && store.state.seats.size >= MAX_SEATS) {
       throw new NexscopeError('too_many_seats', `A project has at most ${MAX_SEATS} seats. Close some agent windows.`);
     }
     const name = known?.name ?? this.freeName(host);
@@ -128,7 +130,11 @@ export class Seats {
   }
 
   anchor(seat: Seat, session: Session, abilities: { wakes: boolean; tells: boolean }): void {
-    const { anchors } = this.live(seat.id);
+    const live = this.live(seat.id);
+    const { anchors } = live;
+    // A route that has only now opened owes nothing to a wake-up that failed on another.
+    if (abilities.wakes && !anchors.get(session)?.wakes)
+      Object.assign(live, { wakeFailed: false, wakeSentAt: undefined });
     if (!anchors.has(session)) {
       session.closed.addEventListener('abort', () => {
         anchors.delete(session);

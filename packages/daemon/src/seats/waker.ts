@@ -42,10 +42,26 @@ function ring(seatId: string): boolean {
   return true;
 }
 
+/** Every ring of the bell makes the host ask this. Only the first for a wake-up may start a turn. */
+export function answerBell(state: State, seat: Seat, live: Live): boolean {
+  if (live.wakeSentAt === undefined || live.wakeAnswered === live.wakeSentAt) return false;
+  const wanted = isIdle(live) && needsWaking(state, seat.id);
+  if (wanted) live.wakeAnswered = live.wakeSentAt;
+  else live.wakeSentAt = undefined;
+  return wanted;
+}
+
 export function wakeSeats(core: Core, seats: Seats): void {
   const { store } = core;
   /** What each seat's human was last alerted to. */
   const alerted = new Map<string, string>();
+
+  let recheck: NodeJS.Timeout | undefined;
+
+  function lookAgain(): void {
+    recheck = undefined;
+    store.settle();
+  }
 
   function wake(seat: Seat, live: Live): void {
     const anchor = anchorThat(live, 'wakes');
@@ -65,7 +81,8 @@ export function wakeSeats(core: Core, seats: Seats): void {
     const live = seats.live(seat.id);
     const lines = humanLines(core, seat);
     const news = `${store.state.heldAt} ${store.state.feed.findLast((item) => item.notice)?.serial}`;
-    if (lines.length === 0 || alerted.get(seat.id) === news || !isIdle(live) || live.wakeSentAt) return;
+    const waking = live.wakeSentAt !== undefined && !live.wakeFailed;
+    if (lines.length === 0 || alerted.get(seat.id) === news || !isIdle(live) || waking) return;
     const anchor = anchorThat(live, 'tells');
     anchor?.notify('tell', { line: lines.join(' ') });
     if (anchor || ring(seat.id)) alerted.set(seat.id, news);
@@ -81,8 +98,10 @@ export function wakeSeats(core: Core, seats: Seats): void {
     }
     for (const seat of store.state.seats.values()) {
       const live = seats.live(seat.id);
-      const busy = live.reading || live.wakeSentAt || Date.now() - (live.expecting ?? 0) < EXPECT_MS;
-      if (isIdle(live) && !busy && needsWaking(store.state, seat.id)) wake(seat, live);
+      if (!isIdle(live) || live.reading || live.wakeSentAt || !needsWaking(store.state, seat.id)) continue;
+      const grace = (live.expecting ?? 0) + EXPECT_MS - Date.now();
+      if (grace <= 0) wake(seat, live);
+      else if (!recheck) recheck = setTimeout(lookAgain, grace);
     }
     if (events.some(({ t }) => t === 'received' || t === 'rerouted' || t === 'status')) {
       const { heldAt, feed } = store.state;
@@ -95,6 +114,9 @@ export function wakeSeats(core: Core, seats: Seats): void {
     for (const seat of seats.all) {
       const live = seats.live(seat.id);
       if (live.activity === 'working' && Date.now() - live.heardAt > SILENT_TURN_MS) live.activity = 'idle';
+      // A host can miss a ring, and one that it never answered cannot start a second turn.
+      const missed = live.wakeFailed && live.wakeSentAt !== undefined && live.wakeAnswered !== live.wakeSentAt;
+      if (missed && !anchorThat(live, 'wakes') && needsWaking(store.state, seat.id)) ring(seat.id);
     }
   });
 }
