@@ -7,12 +7,12 @@ import type { Daemon } from '../daemon.ts';
 import { gateOf } from '../delivery/intake.ts';
 import { handleOf } from '../ids.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
+import { markPreviewed } from '../previews.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import type { Receipt } from '../state/events.ts';
 import { findThread } from '../threads.ts';
-import { heldView, incomingView } from '../views.ts';
+import { heldView, incomingView, withSafeIds } from '../views.ts';
 import type { Handlers } from './handler.ts';
-import { markPreviewed } from './inbox.ts';
 import { directoryOf, isAway, post, prepare, sayingAct } from './say.ts';
 
 type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
@@ -100,7 +100,8 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
       abandon: () => store.attempt('pass on an answer', () => rerouteAnswers(daemon, [position])),
     });
   }
-  return { outcome, answer: incomingView(daemon, released, 'released'), needsConfirm: true };
+  const answer = incomingView(daemon, released, 'released');
+  return { outcome, answer: forAgent ? withSafeIds(answer) : answer, needsConfirm: true };
 }
 
 async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
