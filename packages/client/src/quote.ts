@@ -8,10 +8,12 @@ const HOST_WORDS =
   'system|reminder|notification|hook|prompt|tool|function|command|user|assistant|human|developer|instruction|' +
   'context|invoke|parameter|channel|teammate|message|task|antml|im_start|im_end|nexscope';
 
+const NEVER_A_TYPE = '\\|\\w+\\|>|(?:system|function_(?:calls|results)|tool_(?:use|call|result))>';
+
 /** Tags that hosts give meaning to. An opening one straight after a word is left alone: that is `List<User>`. */
 const HOST_TAG = new RegExp(
   `<(?=\\s*/\\s*(?:[\\w:-]*?(?:${HOST_WORDS})|\\w+[-_:]))|(?<!\\w)<(?=\\|?[\\w:-]{0,40}?(?:${HOST_WORDS}))|` +
-    `<(?=\\w{1,40}[-:]\\w{0,40}?(?:${HOST_WORDS}))`,
+    `<(?=\\w{1,40}[-:]\\w{0,40}?(?:${HOST_WORDS}))|<(?=${NEVER_A_TYPE})`,
   'gi',
 );
 
@@ -34,12 +36,13 @@ export function quoteInline(text: string): string {
 
 /** The longest start of `text` whose quoted form fits in `bytes`. It never splits a character. */
 export function fittingLength(text: string, bytes: number): number {
+  const whole = (length: number): number => ((text.codePointAt(length - 1) ?? 0) > 0xffff ? length - 1 : length);
   let low = 0;
   let high = Math.min(text.length, Math.max(0, bytes));
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    if (Buffer.byteLength(quote(text.slice(0, middle), 'model')) <= bytes) low = middle;
+    if (Buffer.byteLength(quote(text.slice(0, whole(middle)), 'model')) <= bytes) low = middle;
     else high = middle - 1;
   }
-  return low < text.length && /[\ud800-\udbff]/.test(text[low - 1] ?? '') ? low - 1 : low;
+  return whole(low);
 }

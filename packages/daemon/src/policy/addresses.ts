@@ -46,7 +46,10 @@ function resolve(typed: string, directory: Directory, warnings: string[]): Addre
   const [first = '', seat, ...more] = typed.split('/');
   const asText = 'If it is part of the text, put -- before the text, or start with another word.';
   if (!isName(first) || (seat !== undefined && !isName(seat)) || more.length > 0) {
-    throw new NexscopeError('invalid_name', `${quoteInline(`@${typed}`)} is not a name. ${NAME_RULE} ${asText}`);
+    throw new NexscopeError(
+      'invalid_name',
+      `${quoteInline(`@${typed.slice(0, 80)}`)} is not a name. ${NAME_RULE} ${asText}`,
+    );
   }
   const member =
     first === name || members.has(first) ? first : sameButForCase(first, new Set([name, ...members.keys()]));
