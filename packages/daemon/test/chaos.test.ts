@@ -1,8 +1,8 @@
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';
-import { audit } from '../chaos/audit.ts';
-import { runChaos } from '../chaos/run.ts';
-import { FAULTS } from '../chaos/schedule.ts';
+import { audit } from '../../../tooling/chaos/audit.ts';
+import { runChaos } from '../../../tooling/chaos/run.ts';
+import { FAULTS } from '../../../tooling/chaos/schedule.ts';
 
 test('a short chaos run loses, repeats and reorders nothing', { timeout: 180_000 }, async () => {
   const { arrivals, faults, breaches } = await runChaos(testWorld(), { seed: 1, messages: 700, files: 4, faults: 7 });
