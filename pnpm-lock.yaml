@@ -46,7 +46,11 @@ importers:
 
   packages/daemon: {}
 
+  packages/gemini: {}
+
   packages/mcp: {}
+
+  packages/opencode: {}
 
   packages/protocol: {}
 

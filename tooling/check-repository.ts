@@ -14,6 +14,8 @@ const MAY_IMPORT: Record<string, string[] | 'any'> = {
   mcp: SHARED,
   'claude-code': SHARED,
   codex: SHARED,
+  gemini: SHARED,
+  opencode: SHARED,
   cli: 'any',
   'relay-server': ['protocol'],
 };

@@ -11,6 +11,8 @@ const root = resolve(__dirname, '../../..');
 const DIRECT = new Map([
   ['claude-hook', 'claude-hook'],
   ['claude-mod', 'claude-mod'],
+  ['gemini-hook', 'gemini-hook'],
+  ['opencode-bridge', 'opencode-bridge'],
   ['daemon', 'daemon'],
   ['local-relay', 'local-relay'],
 ]);

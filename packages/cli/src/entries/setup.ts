@@ -4,10 +4,17 @@ import { claudeSetup } from '@nexscope/claude-code/install';
 import { LAUNCHER } from '@nexscope/client/installation';
 import type { HostSetup } from '@nexscope/client/installing/host-setup';
 import { codexSetup } from '@nexscope/codex/install/setup';
+import { geminiSetup } from '@nexscope/gemini/install';
+import { opencodeSetup } from '@nexscope/opencode/install';
 
 export { runUpdate } from '@nexscope/client/installing/run-update';
 
-export const hosts: Record<string, HostSetup> = { claude: claudeSetup, codex: codexSetup };
+export const hosts: Record<string, HostSetup> = {
+  claude: claudeSetup,
+  codex: codexSetup,
+  gemini: geminiSetup,
+  opencode: opencodeSetup,
+};
 
 /** The entry that most MCP hosts take in their JSON settings. */
 export function genericConfig(name = 'nexscope'): string {

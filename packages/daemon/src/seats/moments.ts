@@ -10,8 +10,11 @@ import { answerBell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
 const MOST_CONTINUATIONS = 7;
-/** In these hosts hook output has a developer's or the system's authority, so a peer's text goes only through tools. */
-const TOOLS_ONLY: ReadonlySet<string> = new Set(['codex', 'opencode']);
+/**
+ * A peer's text reaches these hosts only through tools. Their hook output has a developer's or the user's authority,
+ * and Gemini also rewrites its angle brackets.
+ */
+const TOOLS_ONLY: ReadonlySet<string> = new Set(['codex', 'gemini', 'opencode']);
 
 function forHuman({ daemon, seat }: Visit): [string | undefined, Reading] {
   const lines = humanLines(daemon, seat);

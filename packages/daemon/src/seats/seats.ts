@@ -9,6 +9,8 @@ import type { Seat } from '../state/state.ts';
 const MAX_SEATS = 64;
 /** Stands for the start time of a process that we cannot see, as from another pid namespace. */
 const UNSEEN = 'unseen';
+/** Gemini does not tell a shell command whose it is, but that window's hook has called just before. */
+const GEMINI_SHELL = 'gemini:shell';
 const UNSEEN_LIFE_MS = 5 * 60_000;
 /** A host's server closes a moment before the host itself has gone. */
 const RECHECKS_MS: number[] = [50, 400, 2000];
@@ -73,6 +75,7 @@ export class Seats {
     if (!identity) return undefined;
     const { store } = this.core;
     const { id: seatId, host, pid } = identity;
+    if (seatId === GEMINI_SHELL) return this.lastHeard(host);
     const known = store.state.seats.get(seatId);
     if (known) this.live(seatId).heardAt = Date.now();
     if (pid === undefined || known?.pid === pid) return known;
@@ -159,6 +162,11 @@ export class Seats {
         quick && process.platform !== 'linux' ? pidExists(pid) : startTime(pid) === started;
       if (started === UNSEEN ? Date.now() - heardAt > UNSEEN_LIFE_MS : !running()) this.close(id);
     }
+  }
+
+  private lastHeard(host: string): Seat | undefined {
+    const heardAt = (seat: Seat): number => this.live(seat.id).heardAt;
+    return this.all.filter((seat) => seat.host === host).sort((a, b) => heardAt(b) - heardAt(a))[0];
   }
 
   private sweepSafely(): void {

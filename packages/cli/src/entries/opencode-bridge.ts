@@ -1,0 +1,1 @@
+export { runBridge as main } from '@nexscope/opencode/bridge';
