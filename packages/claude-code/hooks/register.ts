@@ -17,6 +17,7 @@ interface Host {
 interface Events {
   'session.start': { isInteractive: boolean };
   'command.run': { command: string; args: string; origin: { kind: string } };
+  'turn.complete': { reason: string; agentId?: string };
 }
 
 type On = <Name extends keyof Events>(
@@ -27,6 +28,7 @@ type On = <Name extends keyof Events>(
 const LAUNCHER = 'packages/cli/bin/nexscope.cjs';
 const NOT_OURS = 3;
 const LONGEST_RUN_MS = 600_000;
+const SHORT_RUN_MS = 5000;
 
 export const register = (on: On): void => {
   on('session.start', async ($, event, next) => {
@@ -50,12 +52,25 @@ export const register = (on: On): void => {
     return started;
   });
 
+  // No hook fires when the human interrupts a turn, and a seat that seems busy is not woken.
+  on('turn.complete', async ($, event, next) => {
+    if (event.reason !== 'answer' && event.agentId === undefined) {
+      await $.process
+        .run(['node', `${$.plugin.root}/${LAUNCHER}`, 'claude-mod', 'idle'], { stdin: '', timeoutMs: SHORT_RUN_MS })
+        .catch((error: unknown) => $.ui.log(`the room was not told that this turn ended: ${error}`));
+    }
+    return next(event);
+  });
+
   on('command.run', async ($, event, next) => {
     const name = /^nexscope:(\w+)$/.exec(event.command)?.[1];
     // A model's scheduled prompts come here too, so only the composer counts as a human. `accept` needs the model.
     if (name === undefined || name === 'accept' || event.origin.kind !== 'composer') return next(event);
     const argv = ['node', `${$.plugin.root}/${LAUNCHER}`, 'claude-mod', 'command', name];
-    const { exitCode, stdout, stderr } = await $.process.run(argv, { stdin: event.args, timeoutMs: LONGEST_RUN_MS });
+    // A command that broke off may have done its work, so the hook must not get to run it again.
+    const { exitCode, stdout, stderr } = await $.process
+      .run(argv, { stdin: event.args, timeoutMs: LONGEST_RUN_MS })
+      .catch((error: unknown) => ({ exitCode: 1, stdout: '', stderr: `${name} did not finish: ${error}` }));
     if (exitCode === NOT_OURS) return next(event);
     // Returning the text would show the model the command and its arguments.
     for (const line of (stdout || stderr).split('\n')) if (line !== '') $.ui.log(line);

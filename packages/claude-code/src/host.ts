@@ -1,6 +1,13 @@
 // Claude Code as the host of the MCP server. The hooks around each tool call come here, and so start no process.
 import { join } from 'node:path';
-import { contextOutput, type HookOutput, stampHook, takeTurn, toolDecision } from '@nexscope/client/hook-call';
+import {
+  contextOutput,
+  type HookOutput,
+  stampHook,
+  subagentRefusal,
+  takeTurn,
+  toolDecision,
+} from '@nexscope/client/hook-call';
 import type { HookCall, McpHost } from '@nexscope/client/mcp-host';
 import type { Params } from '@nexscope/client/operations';
 import { denial, suspectWords } from '@nexscope/client/own-data';
@@ -11,12 +18,13 @@ const PATIENCE_MS = 800;
 const OUR_TOOL = /^mcp__plugin_nexscope_nexscope__nexscope_(\w+)$/;
 /** The others run without the host's prompt: they are routine, or nexscope asks the human itself. */
 const HOST_ASKS: ReadonlySet<string> = new Set(['start', 'stop']);
-const READS_TASKS: ReadonlySet<string> = new Set(['poll', 'watch', 'accept', 'before_stop']);
 
 const MOMENTS = new Map<unknown, Params<'turn'>['moment']>([
   ['PostToolUse', 'tool'],
+  ['PostToolUseFailure', 'tool'],
   ['PermissionRequest', 'blocked'],
   ['Notification', 'idle'],
+  ['StopFailure', 'idle'],
 ]);
 
 function pathsOf(tool: string, json: unknown): string[] {
@@ -35,8 +43,8 @@ function beforeTool({ input, cwd }: HookCall): HookOutput {
     const denied = denial(String(input.cwd || cwd), pathsOf(tool, input.tool_input));
     return denied ? toolDecision('deny', denied) : {};
   }
-  if (input.agent_id && READS_TASKS.has(ours))
-    return toolDecision('deny', "The room's tasks and news are for the main agent, not a subagent.");
+  const refusal = input.agent_id ? subagentRefusal(tool) : undefined;
+  if (refusal) return refusal;
   return HOST_ASKS.has(ours) ? {} : toolDecision('allow', 'A routine nexscope tool.');
 }
 
@@ -46,8 +54,7 @@ async function hook(call: HookCall): Promise<void> {
   const moment = MOMENTS.get(event);
   stampHook('claude', event);
   if (event === 'PreToolUse') await reply(beforeTool(call));
-  else if (moment === 'tool' && input.agent_id)
-    await takeTurn(seeker, { moment: 'unblocked' }, PATIENCE_MS, () => undefined);
+  else if (input.agent_id) await takeTurn(seeker, { moment: 'unblocked' }, PATIENCE_MS, () => undefined);
   else if (moment) await takeTurn(seeker, { moment }, PATIENCE_MS, (briefing) => reply(contextOutput(event, briefing)));
 }
 

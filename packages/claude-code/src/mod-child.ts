@@ -1,7 +1,7 @@
-// The processes behind hooks/register.ts, whose sandbox has no sockets: one streams the room, one runs a command.
+// The processes behind hooks/register.ts, whose sandbox has no sockets: they stream the room, or do one job.
 import { readFileSync } from 'node:fs';
 import type { Message } from '@nexscope/client/api';
-import { noteHookFailure } from '@nexscope/client/hook-call';
+import { noteHookFailure, takeTurn } from '@nexscope/client/hook-call';
 import type { RunUpdate } from '@nexscope/client/installing/run-update';
 import { findProject } from '@nexscope/client/project';
 import { quote } from '@nexscope/client/quote';
@@ -11,6 +11,7 @@ import { claudeSeat } from './hook.ts';
 import { runSlash, SLASH_COMMANDS, typist } from './slash.ts';
 
 const PREVIEW = { lines: 4, characters: 400 } as const;
+const PATIENCE_MS = 800;
 
 const emit = (line: object): boolean => process.stdout.write(`${JSON.stringify(line)}\n`);
 
@@ -64,6 +65,12 @@ export function streamRoom(): void {
   // A host that is killed leaves no other sign, and an orphan would keep its seat open.
   const parent = process.ppid;
   setInterval(() => process.ppid !== parent && process.exit(0), 2000);
+}
+
+export async function reportIdle(): Promise<void> {
+  const caller = { role: 'agent', face: 'hook', seat: claudeSeat() } as const;
+  await takeTurn({ project: findProject(process.cwd()), caller }, { moment: 'idle' }, PATIENCE_MS, () => undefined);
+  process.exit(0);
 }
 
 /** Exits 3 for a name that is no command of ours, which the module then leaves to the host. */

@@ -84,3 +84,9 @@ export function toolDecision(
 ): HookOutput {
   return { hookSpecificOutput: { hookEventName: 'PreToolUse', permissionDecision, permissionDecisionReason } };
 }
+
+/** The answer to a subagent that is about to call this tool, if the tool would read its main agent's tasks. */
+export function subagentRefusal(tool: string): HookOutput | undefined {
+  if (!/__nexscope_(poll|watch|accept|before_stop)$/.test(tool)) return undefined;
+  return toolDecision('deny', "The room's tasks and news are for the main agent, not a subagent.");
+}

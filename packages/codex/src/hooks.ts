@@ -1,7 +1,14 @@
 // Codex's hooks, which call the running MCP server. Their output has a developer's authority, so the daemon gives
 // this host only fixed lines and counts.
 import type { Briefing } from '@nexscope/client/api';
-import { contextOutput, type HookOutput, stampHook, takeTurn, toolDecision } from '@nexscope/client/hook-call';
+import {
+  contextOutput,
+  type HookOutput,
+  stampHook,
+  subagentRefusal,
+  takeTurn,
+  toolDecision,
+} from '@nexscope/client/hook-call';
 import type { HookCall } from '@nexscope/client/mcp-host';
 import type { Params } from '@nexscope/client/operations';
 import { denial, suspectWords } from '@nexscope/client/own-data';
@@ -38,14 +45,16 @@ function outputFor(event: string, briefing: Briefing): HookOutput {
 export async function runCodexHook({ input, cwd, seeker, reply }: HookCall): Promise<void> {
   const event = String(input.event);
   stampHook('codex', event);
+  const subagent = seeker.caller.seat?.pid === undefined;
   if (event === 'PreToolUse') {
     const { reads, edits } = pathsOf(input.tool_name, input.tool_input);
     const denied = denial(typeof input.cwd === 'string' ? input.cwd : cwd, [...reads, ...edits]);
-    if (denied) await reply(toolDecision('deny', denied));
+    const refusal = denied ? toolDecision('deny', denied) : subagent && subagentRefusal(String(input.tool_name));
+    if (refusal) await reply(refusal);
     return;
   }
   const moment = MOMENTS.get(event);
-  if (!moment || seeker.caller.seat?.pid === undefined) return;
+  if (!moment || subagent) return;
   const origin = isWakeUp(String(input.prompt)) ? 'wake' : 'human';
   await takeTurn(seeker, { moment, origin }, PATIENCE_MS, (briefing) => reply(outputFor(event, briefing)));
   // With no daemon to ask, a wake-up has nothing to deliver. If the daemon did answer, this reply is ignored.

@@ -24,6 +24,8 @@ export function codexHost(env: Env, cwd: string): McpHost {
   /** Without a trusted prompt hook, a notice would reach the model and cost a turn. */
   let promptHookRuns = false;
   let subagent = false;
+  /** Once its human has interrupted a turn, Codex takes nothing from its queue until their next prompt. */
+  let paused = false;
 
   async function queue(seat: SeatIdentity, line: string): Promise<void> {
     try {
@@ -49,11 +51,12 @@ export function codexHost(env: Env, cwd: string): McpHost {
       return codexSeat(meta.threadId, subagent ? undefined : process.pid);
     },
     hook(call) {
-      if (call.input.event === 'UserPromptSubmit') [promptHookRuns, failed] = [true, false];
+      if (call.input.event === 'UserPromptSubmit') [promptHookRuns, failed, paused] = [true, false, false];
+      if (call.input.event === 'Interrupt') paused = true;
       return runCodexHook(call);
     },
     abilities() {
-      const wakes = codexEnv !== undefined && !failed;
+      const wakes = codexEnv !== undefined && !failed && !paused;
       return { wakes, tells: wakes && promptHookRuns };
     },
     wake: queue,
