@@ -51,6 +51,8 @@ export class ScriptedModel {
   readonly requests: ModelRequest[] = [];
   /** Outside addresses that a host asked for. The hosts have this server as their proxy, and it refuses. */
   readonly refused: string[] = [];
+  /** While set, every request is refused with this message. */
+  outage: string | undefined;
   private readonly failures: unknown[] = [];
   private readonly server: Server = createServer((request, response) => {
     this.answer(request, response).catch((error: unknown) => {
@@ -123,6 +125,11 @@ export class ScriptedModel {
     this.requests.push(request);
     if (!generates) {
       response.writeHead(404).end();
+      return;
+    }
+    if (this.outage !== undefined) {
+      const error = { type: 'invalid_request_error', message: this.outage };
+      response.writeHead(400, { 'content-type': 'application/json' }).end(JSON.stringify({ type: 'error', error }));
       return;
     }
     const reply = main ? ((await this.script(request)) ?? { text: 'ok' }) : this.dialect.sideReply;

@@ -9,7 +9,7 @@ const PLUGIN = 'nexscope@nexscope';
 const NPM_NETWORK = /^(npm_config_(registry|cafile|cache|userconfig)|NODE_EXTRA_CA_CERTS|(https?|no)_proxy)$/i;
 
 /** What npm needs to reach this machine's cache and registry. It replaces the proxy that refuses everything. */
-function npmEnv(): Env {
+export function npmEnv(): Env {
   const env: Env = {
     npm_config_cache: join(homedir(), '.npm'),
     npm_config_userconfig: join(homedir(), '.npmrc'),
