@@ -13,14 +13,14 @@ import { formatBytes, MIB } from '@nexscope/protocol/limits';
 
 const LOW_SPACE: number = 100 * MIB;
 
-/** Gives the settings that `start` would put in force. */
-export function checkConfig(project: string): { findings: Finding[]; settings?: Settings } {
+/** Gives the settings that `start` would put in force, and those that the last one did. */
+export function checkConfig(project: string): { findings: Finding[]; settings?: Settings; inForce?: Settings } {
   const check = 'config';
   const path = configPath(project);
   try {
     const { settings: configured, warnings } = readConfig(path);
     const record = readRecord(project);
-    const { settings } = planJoin({
+    const { settings, name, numbered } = planJoin({
       project,
       record,
       configured,
@@ -41,7 +41,13 @@ export function checkConfig(project: string): { findings: Finding[]; settings?: 
       });
     }
     const detail = existsSync(path) ? `${path} is valid.` : 'There is none yet, so the defaults apply.';
-    return { findings: findings.length > 0 ? findings : [{ check, level: 'ok', detail }], settings };
+    // A name that is only the folder's gets a number if it is taken.
+    const defaultName = numbered || record?.joined ? '' : name;
+    return {
+      findings: findings.length > 0 ? findings : [{ check, level: 'ok', detail }],
+      settings: { ...settings, defaultName },
+      inForce: record?.settings,
+    };
   } catch (error) {
     return {
       findings: [{ check, level: 'fail', detail: errorMessage(error), mend: 'Mend that, then run "nexscope start".' }],

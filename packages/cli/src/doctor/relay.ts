@@ -37,7 +37,11 @@ async function tryJoining({ relayUrl, token, defaultName }: Settings): Promise<F
   };
 }
 
-export async function checkRelay(settings: Settings | undefined, status: Status | undefined): Promise<Finding[]> {
+export async function checkRelay(
+  settings: Settings | undefined,
+  status: Status | undefined,
+  inForce: Settings | undefined,
+): Promise<Finding[]> {
   const findings: Finding[] = [];
   if (status?.joined) {
     const where = status.relayUrl === LOCAL_RELAY ? 'the local room, which is on this machine only' : status.relayUrl;
@@ -51,7 +55,8 @@ export async function checkRelay(settings: Settings | undefined, status: Status 
   const { relayUrl } = settings;
   if (relayUrl === LOCAL_RELAY)
     return findings.length > 0 ? findings : [{ check, level: 'ok', detail: 'The local room needs no set-up.' }];
-  if (!status?.joined || status.relayUrl !== relayUrl) findings.push(await tryJoining(settings));
+  if (!status?.joined || status.relayUrl !== relayUrl || settings.token !== inForce?.token)
+    findings.push(await tryJoining(settings));
   if (relayUrl.startsWith('ws:') && !isLoopback(new URL(relayUrl).hostname)) {
     findings.push({
       check,

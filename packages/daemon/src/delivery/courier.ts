@@ -1,6 +1,7 @@
 // Sends the outbox's texts, and sends them again until each recipient has them.
 import type { AckFrame, ErrorFrame } from '@nexscope/protocol/frames';
 import { KIB, MIB } from '@nexscope/protocol/limits';
+import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core.ts';
 import type { Draft } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
@@ -94,7 +95,7 @@ export class Courier {
     const outgoing = store.state.outbox.get(msgId);
     if (!outgoing || outgoing.message.file) return;
     if (outgoing.pending.has(EVERYONE)) {
-      store.commit({ t: 'spread', msgId, names: delivered });
+      store.commit({ t: 'spread', msgId, names: delivered.filter(isName) });
       return;
     }
     for (const name of offline) Object.assign(this.flights.get(name) ?? {}, { missed: true });

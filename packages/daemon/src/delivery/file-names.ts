@@ -3,8 +3,9 @@ import type { StoredMessage } from '../state/events.ts';
 
 /** File systems allow 255 bytes. */
 const MAX_BYTES = 200;
-/** All that a shell, a path or a terminal gives a meaning to. Letters of any script stay. */
-const UNSAFE = /[^\p{L}\p{M}\p{N}\p{So}._+@,=-]+/gu;
+/** All that a shell, a path or a terminal gives a meaning to. The letters, joiners and punctuation of any script stay. */
+const UNSAFE =
+  /(?:(?![\p{L}\p{M}\p{N}\p{So}\p{Emoji_Modifier}\p{Join_Control}._+@,=-])(?:[\p{ASCII}\p{Quotation_Mark}\uff0f\uff3c]|\P{P}))+/gu;
 
 /**
  * The name of a received file on disk. The prefix keeps two files of one name apart, and keeps a host from

@@ -36,7 +36,9 @@ export class Intake {
     core.link.on('roster', (names) => {
       const { peers } = core.store.state;
       const strangers = names.filter((name) => name !== core.name && !peers.has(name));
-      if (strangers.length > 0 && peers.size < MEMORY.peers) core.store.commit({ t: 'met', names: strangers });
+      if (strangers.length === 0 || peers.size >= MEMORY.peers) return;
+      // A full disk must not keep the news from the other listeners.
+      core.store.attempt('note new members', () => core.store.commit({ t: 'met', names: strangers }));
     });
   }
 

@@ -39,7 +39,10 @@ export function exchangeReceipts(core: Core): void {
   let toNote: [string, Signal][] = [];
 
   onSignal(core, 'receipts', (name, { since, upTo, receipts }) => {
-    store.commit({ t: 'status', name, receipts: receipts.map(readReceipt) });
+    // With no range it answers a second copy and says only "I have it", which must not replace a later status.
+    const news =
+      upTo > 0 ? receipts : receipts.filter(([msgId = '']) => store.state.outbox.get(msgId)?.pending.has(name));
+    if (news.length > 0) store.commit({ t: 'status', name, receipts: news.map(readReceipt) });
     if (upTo > 0) toNote.push([name, { kind: 'noted', since, upTo }]);
   });
   onSignal(core, 'noted', (name, { since, upTo }) => {

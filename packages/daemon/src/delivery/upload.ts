@@ -4,6 +4,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
 import type { AckFrame, ErrorFrame, RelayFrame } from '@nexscope/protocol/frames';
 import { KIB, LIMITS } from '@nexscope/protocol/limits';
+import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core.ts';
 import type { StoredFile } from '../state/events.ts';
 import { EVERYONE, type Outgoing } from '../state/state.ts';
@@ -20,6 +21,11 @@ const MIN_WINDOW: number = 256 * KIB;
 /** Chat waits behind what is in flight, so that is kept to about this many seconds of the link. */
 const WINDOW_SECONDS = 0.3;
 
+function restAfter(error: ErrorFrame | undefined): number {
+  const asked = Number(error?.retryAfterMs);
+  return Math.min(asked > 0 ? asked : REST_MS, 30_000) * (0.25 + Math.random() / 2);
+}
+
 export class Upload {
   private readonly waits: Waits = new Waits();
   private readonly file: StoredFile;
@@ -31,6 +37,8 @@ export class Upload {
       confirmed: 0,
     };
   private cut = false;
+  /** The last byte has gone out. A version 1 relay also acks a stream that was cut short, which delivers nothing. */
+  private whole = false;
 
   constructor(
     private readonly core: Core,
@@ -45,7 +53,7 @@ export class Upload {
 
   hear(frame: RelayFrame): void {
     if (frame.type === 'pong') this.heard.pong = true;
-    else if (frame.type === 'ack' && frame.msgId === this.msgId) this.heard.ack = frame;
+    else if (frame.type === 'ack' && this.whole && frame.msgId === this.msgId) this.heard.ack = frame;
     else if (frame.type === 'error') {
       // A version 1 relay need not say which stream it refused.
       const unnamed = frame.msgId === undefined && (frame.code === 'transfer_busy' || frame.code === 'file_too_large');
@@ -85,9 +93,9 @@ export class Upload {
     const { ack, error } = this.heard;
     if (!this.outgoing.pending.has(this.to)) return 0;
     if (error?.code === 'file_too_large') return this.settle('rejected', 'relay_refused');
-    if (ack && this.to === EVERYONE) core.store.commit({ t: 'spread', msgId, names: ack.delivered });
+    if (ack && this.to === EVERYONE) core.store.commit({ t: 'spread', msgId, names: ack.delivered.filter(isName) });
     else if (!this.receipts && ack?.delivered.includes(this.to)) this.settle('delivered');
-    else return this.cut ? 0 : Math.min(Number(error?.retryAfterMs) || REST_MS, 30_000) * (0.25 + Math.random() / 2);
+    else return this.cut ? 0 : restAfter(error);
     return 0;
   }
 
@@ -132,9 +140,9 @@ export class Upload {
     link.send({ type: 'file-start', ...envelope, attachment, ...(offset > 0 && { offset }) });
     // Nothing confirms a file-start, but a refusal would come before this pong.
     link.send({ type: 'ping' });
-    const whole = (await this.await(() => this.heard.pong)) && (await this.stream(source, offset, chunkSize));
+    this.whole = (await this.await(() => this.heard.pong)) && (await this.stream(source, offset, chunkSize));
     const sameLink = this.currentSessions().split(',')[0] === this.sessions.split(',')[0];
-    if (!whole) {
+    if (!this.whole) {
       if (sameLink && link.roster.relay) link.send({ type: 'file-abort', msgId, from });
       else if (sameLink && !this.heard.error) link.send({ type: 'file-end', msgId, from });
       return;

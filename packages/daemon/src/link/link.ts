@@ -46,6 +46,8 @@ export class Link extends EventEmitter<LinkEvents> {
   private attempt = 0;
   private failures = 0;
   private takenSince: number | undefined;
+  /** When each attempt was given up that may still reach the relay, and take the name from a later one. */
+  private strays: number[] = [];
 
   constructor(private readonly log: Logger) {
     super();
@@ -56,6 +58,8 @@ export class Link extends EventEmitter<LinkEvents> {
   open(target: Target): void {
     this.close();
     this.target = target;
+    // A daemon that was killed may have left one too.
+    this.strays = [Date.now()];
     this.connect(target);
   }
 
@@ -112,9 +116,23 @@ export class Link extends EventEmitter<LinkEvents> {
     const { socket } = this;
     const timer = setTimeout(() => {
       // After a sleep or a long pause, timers fire before the answer that is already waiting is read.
-      setImmediate(() => this.timer === timer && socket?.terminate());
+      setImmediate(() => {
+        if (this.timer !== timer) return;
+        if (!this.connected) this.strays = [...this.recentStrays(), Date.now()];
+        socket?.terminate();
+      });
     }, withinMs);
     this.timer = timer;
+  }
+
+  private recentStrays(): number[] {
+    return this.strays.filter((at) => Date.now() - at < GHOST_MS);
+  }
+
+  /** Each stray excuses one loss of the name, so two machines with one identity soon stop taking it from each other. */
+  private blameStray(): boolean {
+    this.strays = this.recentStrays();
+    return this.strays.shift() !== undefined;
   }
 
   private heard(): void {
@@ -209,7 +227,10 @@ export class Link extends EventEmitter<LinkEvents> {
     this.problem = problem;
     this.takenSince = problem.code === 'name_taken' ? (this.takenSince ?? Date.now()) : undefined;
     this.drop();
-    if (problem.code === 'replaced' || Date.now() - (this.takenSince ?? Date.now()) > GHOST_MS) {
+    if (
+      (problem.code === 'replaced' && !this.blameStray()) ||
+      Date.now() - (this.takenSince ?? Date.now()) > GHOST_MS
+    ) {
       this.target = undefined;
       this.emit('evicted', problem);
     } else if (target) {
