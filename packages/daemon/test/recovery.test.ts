@@ -1,0 +1,164 @@
+import { spawn } from 'node:child_process';
+import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { startTime } from '@nexscope/client/process-identity';
+import { BareClient } from '@nexscope/testkit/bare-client';
+import { historyOf, reaches, textsAt } from '@nexscope/testkit/mail';
+import { LAUNCHER } from '@nexscope/testkit/program';
+import { worldWithRelay } from '@nexscope/testkit/test-world';
+import { until } from '@nexscope/testkit/until';
+import { TOKEN } from '@nexscope/testkit/world';
+import { expect, test } from 'vitest';
+
+const agent = { role: 'agent', face: 'hook', seat: { id: 'claude:1', host: 'claude', pid: process.pid } };
+
+/** bob's daemon has stored these texts. */
+async function bobWith(texts, config = {}) {
+  const world = await worldWithRelay();
+  const bob = await world.member('bob', config);
+  const old = await BareClient.join(world.relay.url, 'old', TOKEN);
+  for (const text of texts) old.say(['bob'], text);
+  const b = await bob.connect();
+  await until('the texts', async () => (await textsAt(b)).length === texts.length);
+  return { world, bob, old, journal: join(bob.data, 'history.jsonl') };
+}
+
+const textsOf = async (project) => (await project.json('history', '--limit', '1000')).messages.map(({ text }) => text);
+
+test('a torn last line and a damaged line cost only themselves', async () => {
+  const { bob, old, journal } = await bobWith(['one', 'two', 'three']);
+  await bob.killDaemon();
+  writeFileSync(journal, readFileSync(journal, 'utf8').replace('"two"', '\0\0'));
+  appendFileSync(journal, '{"n":99,"at":1,"t":"rece');
+  expect((await bob.json('start')).warnings).toEqual([expect.stringContaining('1 damaged line')]);
+  old.say(['bob'], 'four');
+  await bob.holds(3);
+  await bob.killDaemon();
+  expect(await textsOf(bob)).toEqual(['one', 'three', 'four']);
+  expect(readFileSync(join(bob.data, 'history.torn'), 'utf8')).toContain('"n":99');
+});
+
+test('a stale socket, and a lock whose pid is now another program, are cleared without harm to that one', async () => {
+  const { world, bob } = await bobWith(['one']);
+  await bob.killDaemon();
+  const bystander = spawn('cat', { env: world.env });
+  writeFileSync(join(bob.data, 'daemon.lock', `${bystander.pid}-1`), '');
+  expect(existsSync(join(bob.data, 'daemon.sock'))).toBe(true);
+  expect(await bob.json('status')).toMatchObject({ joined: true, held: 1 });
+  expect(startTime(bystander.pid)).toBeDefined();
+});
+
+test('a daemon that accepts but never answers is replaced', async () => {
+  const { bob } = await bobWith(['one']);
+  const { pid } = await bob.json('status');
+  process.kill(pid, 'SIGSTOP');
+  expect(await bob.json('status')).toMatchObject({ joined: true, held: 1 });
+  expect(startTime(pid)).toBeUndefined();
+});
+
+test('a full disk refuses, confirms nothing, and loses nothing', async () => {
+  const { world, bob, journal } = await bobWith(['x'.repeat(20_000)]);
+  const alice = await world.member('alice');
+  const a = await alice.connect();
+  await bob.killDaemon();
+  // Blank lines fill the journal up to the limit, whether a block of ulimit has 512 or 1024 bytes.
+  appendFileSync(journal, '\n'.repeat(64 * 1024 - statSync(journal).size));
+  const limited = ['-c', 'ulimit -f 64; exec "$@"', 'sh', process.execPath, LAUNCHER, 'daemon', bob.dir];
+  const stranger = await BareClient.join(world.relay.url, 'stranger', TOKEN);
+  await a.call('wait', { to: 'bob', state: 'offline' });
+  const { pid } = spawn('sh', limited, { env: world.env, stdio: 'ignore' });
+  await stranger.next('presence', ({ users }) => users.includes('bob'));
+
+  const b = await bob.connect();
+  const events = [];
+  b.listeners = { event: (event) => events.push(event) };
+  await b.call('subscribe', {});
+  await BareClient.join(world.relay.url, 'newcomer', TOKEN);
+  await until('the newcomer to be reported', () => JSON.stringify(events).includes('newcomer'), 10_000);
+  for (const params of [{ text: 'no room' }, { filePath: bob.write('f', Buffer.alloc(100_000)) }])
+    await expect(b.call('say', { to: 'alice', ...params })).rejects.toMatchObject({ code: 'disk_full' });
+  const failures = () => readFileSync(join(bob.data, 'daemon.log'), 'utf8').split('could not handle a frame').length;
+  const before = failures();
+  const { msgId } = await a.call('say', { to: 'bob', text: 'keep this', wait: false });
+  await until('the write to fail', () => failures() > before);
+  await reaches(a, msgId, 'bob', 'queued');
+  expect(await b.call('status', {})).toMatchObject({ pid, held: 1, queued: 0 });
+
+  await bob.killDaemon();
+  expect((await bob.json('status')).warnings).toEqual([]);
+  await reaches(a, msgId, 'bob', 'held');
+  expect((await textsOf(bob)).slice(1)).toEqual(['keep this']);
+  expect(await textsAt(a)).toEqual([]);
+});
+
+test('rotation keeps all history, and a corrupt snapshot is rebuilt without waking anyone', async () => {
+  const texts = Array.from({ length: 200 }, (_, index) => `task ${index}`);
+  const { bob } = await bobWith(texts, { mode: 'auto', maxAutoPerHour: 1000, rotateBytes: 4096 });
+  const seat = await bob.connect(agent);
+  while ((await seat.call('poll', {})).forModel) await seat.call('confirm', {});
+  const b = await bob.connect();
+  await Promise.all((await historyOf(b, 'in')).map(({ threadId }) => seat.call('say', { threadId, text: 'done' })));
+  await bob.killDaemon('SIGTERM');
+  expect(readdirSync(bob.data).filter((name) => /^history\.\d+\.jsonl$/.test(name)).length).toBeGreaterThan(1);
+  const snapshot = join(bob.data, 'state.json');
+  writeFileSync(snapshot, readFileSync(snapshot, 'utf8').replace('"tasks":{"$map":[]}', '"tasks":7'));
+
+  expect(await bob.json('status')).toMatchObject({ held: 0, tasks: 0, warnings: [] });
+  expect(await textsAt(await bob.connect())).toEqual(texts);
+  expect(await (await bob.connect(agent)).call('turn', { moment: 'stop' })).toEqual({});
+});
+
+test('a journal from a newer version is refused untouched, and one in another format is set aside', async () => {
+  const { bob, journal } = await bobWith(['one']);
+  await bob.killDaemon();
+  const newer = `${readFileSync(journal, 'utf8').replace('"version":1', '"version":2')}{"torn`;
+  writeFileSync(journal, newer);
+  expect(await bob.run('start')).toMatchObject({ status: 1, stderr: expect.stringMatching(/journal_too_new.*update/) });
+  await until('the daemon to exit', () => readdirSync(join(bob.data, 'daemon.lock')).length === 0);
+  expect(readFileSync(journal, 'utf8')).toBe(newer);
+
+  writeFileSync(journal, '{"some":"other tool"}\n');
+  const [warning] = (await bob.json('start')).warnings;
+  expect(readFileSync(/is now (.+)\.$/.exec(warning)[1], 'utf8')).toBe('{"some":"other tool"}\n');
+});
+
+test('the data folder of version 0.1.0 opens, and its queue is delivered', async () => {
+  const world = await worldWithRelay();
+  const [alice, carol] = [world.project('alice'), await world.member('carol')];
+  cpSync(fileURLToPath(new URL('fixtures/v0.1.0', import.meta.url)), alice.data, { recursive: true });
+  // Moved to the present, or the queue would have expired.
+  const types = new Set();
+  for (const name of readdirSync(alice.data).filter((each) => each.endsWith('.jsonl'))) {
+    const lines = readFileSync(join(alice.data, name), 'utf8');
+    for (const [, type] of lines.matchAll(/"t":"([\w-]+)"/g)) types.add(type);
+    writeFileSync(join(alice.data, name), lines.replace(/"at":\d+/g, `"at":${Date.now()}`));
+  }
+  expect(types.size).toBe(20);
+  expect(await alice.json('start', '-n', 'alice')).toMatchObject({ held: 2, warnings: [] });
+  await until('the queue to empty', async () => (await alice.json('status')).queued === 0);
+
+  const summary = ({ text, gate, status, file, direction }) => [
+    text,
+    gate ?? status,
+    ...(file && direction === 'in' ? [readFileSync(file.path, 'utf8')] : []),
+  ];
+  expect((await alice.json('history')).messages.map(summary)).toEqual([
+    ['hello all', { bob: 'delivered' }],
+    ['released file', 'accepted', 'released\n'],
+    ['thanks', { bob: 'held' }],
+    ['unwanted', 'rejected'],
+    ['Declined: no', { bob: 'held' }],
+    ['which port?', { bob: 'answered' }],
+    ['8080', 'released'],
+    ['automatic task', 'held'],
+    ['held file', 'held', 'held\n'],
+    ['cancelled', { carol: 'cancelled' }],
+    ['queued text', { carol: 'held' }],
+    ['queued file', { carol: 'held' }],
+  ]);
+  expect((await carol.json('history')).messages.map(summary)).toEqual([
+    ['queued text', 'held'],
+    ['queued file', 'held', 'queued\n'],
+  ]);
+});
