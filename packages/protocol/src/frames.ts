@@ -95,6 +95,21 @@ export interface InfoFrame {
   info: unknown;
 }
 
+/** From a room's owner: for each name, the lowest `gen` that may still join. Floors only rise. */
+export interface RevokeFrame {
+  type: 'revoke';
+  msgId: string;
+  from: string;
+  floors: Record<string, number>;
+}
+
+/** The relay has applied a `revoke`. `durable` says whether that will outlast its restart. */
+export interface RevokedFrame {
+  type: 'revoked';
+  msgId: string;
+  durable: boolean;
+}
+
 export interface MemberEntry {
   name: string;
   /** Differs for each connection, so that peers notice a reconnect. */
@@ -128,5 +143,6 @@ export interface ErrorFrame {
 }
 
 export type RoutedFrame = MsgFrame | FileStartFrame | FileEndFrame | SignalFrame | InfoFrame;
-export type ClientFrame = RoutedFrame | FileAbortFrame | { type: 'ping' };
-export type RelayFrame = RoutedFrame | PresenceFrame | AckFrame | ErrorFrame | { type: 'pong'; ts: number };
+export type ClientFrame = RoutedFrame | FileAbortFrame | RevokeFrame | { type: 'ping' };
+export type RelayFrame =
+  RoutedFrame | PresenceFrame | AckFrame | RevokedFrame | ErrorFrame | { type: 'pong'; ts: number };

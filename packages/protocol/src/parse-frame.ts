@@ -68,6 +68,10 @@ const checkAck: Check = (frame) =>
   isStrings(frame.delivered) && isStrings(frame.offline) ? checkId(frame) : 'delivered and offline must be lists';
 
 const checkError: Check = (frame) => (isId(frame.code) ? undefined : 'code must be a string');
+const checkRevoke: Check = (frame) =>
+  isRecord(frame.floors) && Object.entries(frame.floors).every(([name, floor]) => isName(name) && isCount(floor))
+    ? checkId(frame)
+    : 'floors must map names to whole numbers';
 const anything: Check = () => undefined;
 
 interface Rule {
@@ -87,6 +91,7 @@ const ROUTED: [string, Rule][] = [
 const FROM_CLIENT = new Map<string, Rule>([
   ...ROUTED,
   ['file-abort', { check: checkId, from: true }],
+  ['revoke', { check: checkRevoke, from: true }],
   ['ping', { check: anything }],
 ]);
 
@@ -94,6 +99,7 @@ const FROM_RELAY = new Map<string, Rule>([
   ...ROUTED,
   ['presence', { check: checkPresence }],
   ['ack', { check: checkAck }],
+  ['revoked', { check: checkId }],
   ['error', { check: checkError }],
   ['pong', { check: anything }],
 ]);
