@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';
 import { type Assignment, readEnvFile } from './env-file.ts';
@@ -9,6 +9,8 @@ const RELAY_KEYS = [
   'PORT',
   'HOST',
   'NEXSCOPE_TOKEN',
+  'NEXSCOPE_SECRET',
+  'NEXSCOPE_STATE_DIR',
   'NEXSCOPE_TLS_CERT',
   'NEXSCOPE_TLS_KEY',
   'NEXSCOPE_MAX_PAYLOAD',
@@ -22,6 +24,8 @@ const KNOWN_KEYS: ReadonlySet<string> = new Set([...RELAY_KEYS, ...CLIENT_KEYS])
 /** As in `export PORT=80 NEXSCOPE_TOKEN=x`, which a shell takes for two settings. */
 const SECOND_SETTING = /[\s;,](?:PORT|HOST|NEXSCOPE_\w+)\s*=/;
 
+/** Any invite lets its holder test guesses at the secret offline. */
+const MIN_SECRET_LENGTH = 32;
 const DEFAULT_PORT = 8080;
 const DEFAULT_HOST = '0.0.0.0';
 /** A text frame becomes one string, and V8 allows those about 512 MiB. */
@@ -66,6 +70,13 @@ function readHost(setting: Assignment | undefined): string | undefined {
   return host;
 }
 
+function readCredential(setting: Assignment | undefined): string | undefined {
+  if (setting?.value.includes('\n')) {
+    throw new NexscopeError('bad_setting', `${setting.origin}: ${setting.key} spans several lines. Put it on one.`);
+  }
+  return setting?.value;
+}
+
 function looksMisspelt(key: string): boolean {
   return !KNOWN_KEYS.has(key) && (/^nex[a-z]?[cs][a-z]*pe?[_-]/i.test(key) || KNOWN_KEYS.has(key.toUpperCase()));
 }
@@ -96,12 +107,18 @@ export function readConfiguration({ flags, env, folder }: Sources, warn: (messag
     return setting;
   }
 
-  const token = find('NEXSCOPE_TOKEN');
-  if (token?.value.includes('\n')) {
-    throw new NexscopeError('bad_setting', `${token.origin}: NEXSCOPE_TOKEN spans several lines. Put it on one.`);
+  const secret = find('NEXSCOPE_SECRET');
+  if (secret && secret.value.length < MIN_SECRET_LENGTH) {
+    warn(
+      `${secret.origin}: NEXSCOPE_SECRET is short, so anyone with an invite could guess it and enter every room. ` +
+        `Use at least ${MIN_SECRET_LENGTH} random characters, as from "openssl rand -hex 32".`,
+    );
   }
+  const stateDir = find('NEXSCOPE_STATE_DIR');
   return {
-    token: token?.value ?? '',
+    token: readCredential(find('NEXSCOPE_TOKEN')) ?? '',
+    secret: readCredential(secret),
+    stateDir: stateDir && resolve(folder, stateDir.value),
     port: readCount(find('--port') ?? find('PORT'), 0, 65_535) ?? DEFAULT_PORT,
     host: readHost(find('--host') ?? find('HOST')) ?? DEFAULT_HOST,
     tls: readTlsFiles(find('NEXSCOPE_TLS_CERT'), find('NEXSCOPE_TLS_KEY'), folder),

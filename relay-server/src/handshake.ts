@@ -8,7 +8,10 @@ const CAP_PATTERN = /^[\w.:/-]{1,32}$/;
 /** What a client claims when it connects. None of it is checked yet, and it holds credentials: never log it. */
 export interface Handshake {
   name: string;
+  /** From the URL. It can open only the shared room. */
   token: string;
+  /** From the `Authorization` header. */
+  bearer: string | undefined;
   version: string;
   caps: string[];
   resume: Secret | undefined;
@@ -34,6 +37,7 @@ export function readHandshake(request: IncomingMessage): Handshake {
   return {
     name: query.get('name') ?? '',
     token: query.get('token') ?? '',
+    bearer: /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1],
     version: query.get('v') ?? WIRE_VERSION,
     caps: readCaps(String(headers[CAPS_HEADER] ?? '')),
     resume: resume === '' ? undefined : new Secret(resume),

@@ -1,6 +1,7 @@
 import { CLOSE, errorMessage } from '@nexscope/protocol/errors';
 import type { ErrorFrame } from '@nexscope/protocol/frames';
 import type { Logger } from 'pino';
+import type { Access } from './access.ts';
 import { findRefusal } from './admission.ts';
 import type { Grant } from './authenticator.ts';
 import type { Handshake } from './handshake.ts';
@@ -19,6 +20,7 @@ export class Hub {
 
   constructor(
     private readonly settings: Settings,
+    private readonly access: Access,
     private readonly logger: Logger,
     private readonly onOccupancy?: (members: number) => void,
   ) {
@@ -45,7 +47,7 @@ export class Hub {
     const holder = this.rooms.get(grant.room)?.members.get(handshake.name);
     if (holder && !holder.open) holder.finish(CLOSE.normal);
     const room = this.rooms.get(grant.room) ?? new Room(this.settings);
-    const refusal = findRefusal(handshake, room, maxUsers);
+    const refusal = this.access.findLapse(grant) ?? findRefusal(handshake, room, maxUsers);
     if (refusal) {
       const { closeCode, code, message } = refusal;
       this.logger.warn({ address, cause: code }, 'refused');
@@ -64,14 +66,15 @@ export class Hub {
   }
 
   private join(socket: RelaySocket, handshake: Handshake, grant: Grant, room: Room): void {
-    const member = new Member(socket, handshake, this.settings, this.logger, {
-      onPacket: (sender, packet) => route(room, sender, packet),
+    const member = new Member(socket, handshake, grant, this.settings, this.logger, {
+      onPacket: (sender, packet) => route(room, sender, packet, this.access),
       onLeave: (leaver, code) => this.leave(leaver, code, grant, room),
     });
     const previous = room.members.get(member.name);
     if (previous) this.members.delete(previous);
     this.members.add(member);
     this.rooms.set(grant.room, room);
+    this.access.watch(member);
     room.add(member);
     previous?.close(CLOSE.replaced, 'replaced by a newer connection');
     this.logger.info({ room: grant.room, member: member.name, address: handshake.address }, 'joined');
@@ -79,6 +82,7 @@ export class Hub {
   }
 
   private leave(member: Member, code: number, grant: Grant, room: Room): void {
+    this.access.forget(member);
     room.remove(member);
     if (room.members.size === 0) this.rooms.delete(grant.room);
     this.logger.info({ room: grant.room, member: member.name, code }, 'left');

@@ -3,6 +3,8 @@ import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
 import { CAP, type ErrorFrame, type RelayFrame } from '@nexscope/protocol/frames';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Logger } from 'pino';
+import type { Refusal } from './admission.ts';
+import type { Grant } from './authenticator.ts';
 import type { Handshake } from './handshake.ts';
 import { Inlet } from './inlet.ts';
 import { Outlet } from './outlet.ts';
@@ -39,6 +41,7 @@ export class Member {
   constructor(
     private readonly socket: RelaySocket,
     handshake: Handshake,
+    readonly grant: Grant,
     private readonly settings: Settings,
     private readonly logger: Logger,
     private readonly events: MemberEvents,
@@ -91,6 +94,13 @@ export class Member {
     if (this.left) return;
     this.leave(code);
     this.socket.closeWithin(this.settings.closeGraceMs, code, reason);
+  }
+
+  /** Says why, and closes. What still waited for this member is not sent. */
+  expel({ code, message, closeCode }: Refusal): void {
+    this.outlet.discard();
+    this.sendError(code, message);
+    this.close(closeCode, code);
   }
 
   /** Leaves after the client has closed, routing first what it said before. */

@@ -51,6 +51,12 @@ export class Outlet {
     return true;
   }
 
+  /** Drops what the socket has not been given yet. */
+  discard(): void {
+    this.waiting.clear();
+    this.backlog = this.inSocket;
+  }
+
   /** Hands the socket all that waits, so that it goes out ahead of a close, and takes no more. */
   end(): void {
     this.ended = true;

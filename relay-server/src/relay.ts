@@ -4,15 +4,19 @@ import type { Duplex } from 'node:stream';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { type Logger, pino } from 'pino';
 import { WebSocketServer } from 'ws';
-import { sharedTokenAuthenticator } from './authenticator.ts';
+import { Access } from './access.ts';
+import { type Credentials, createAuthenticator } from './authenticator.ts';
 import { readHandshake, requestTarget } from './handshake.ts';
 import { Hub } from './hub.ts';
 import { listen, type TlsFiles } from './listener.ts';
 import { RelaySocket } from './relay-socket.ts';
+import { FileRevocations } from './revocation-files.ts';
+import { MemoryRevocations, type RevocationStore } from './revocations.ts';
 import { resolveSettings, type Settings } from './settings.ts';
 
-export interface RelayOptions extends Partial<Settings> {
-  token: string;
+export interface RelayOptions extends Partial<Settings>, Credentials {
+  /** Keeps the revoked invites. Without it they are forgotten at a restart. */
+  stateDir?: string;
   /** A free one by default. */
   port?: number;
   /** Loopback by default. */
@@ -32,13 +36,14 @@ export interface Relay {
   close(): Promise<void>;
 }
 
-/** Resolves once the relay listens. Throws a NexscopeError if it has no token or cannot have the port. */
+/** Resolves once the relay listens. Throws a NexscopeError if it has no credential, cannot read its state, or cannot have the port. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
   const { host = '127.0.0.1', tls, logger = pino({ enabled: false }, { write: () => undefined }) } = options;
   const settings = resolveSettings(options);
-  const authenticate = sharedTokenAuthenticator(options.token);
+  const authenticate = createAuthenticator(options);
+  const store: RevocationStore = options.stateDir ? new FileRevocations(options.stateDir) : new MemoryRevocations();
   const listener = await listen(host, options.port ?? 0, tls, logger);
-  const hub = new Hub(settings, logger, options.onOccupancy);
+  const hub = new Hub(settings, new Access(store, logger), logger, options.onOccupancy);
   const upgrader = new WebSocketServer({
     noServer: true,
     clientTracking: false,
@@ -71,7 +76,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     port: listener.port,
     close(): Promise<void> {
       hub.close();
-      closing ??= listener.close(settings.closeGraceMs);
+      closing ??= listener.close(settings.closeGraceMs).then(() => store.close());
       return closing;
     },
   };

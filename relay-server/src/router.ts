@@ -1,6 +1,7 @@
 import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
 import type { ClientFrame } from '@nexscope/protocol/frames';
 import type { Fault } from '@nexscope/protocol/parse-frame';
+import type { Access } from './access.ts';
 import { ackFrame } from './ack.ts';
 import type { Member } from './member.ts';
 import type { Packet } from './packet.ts';
@@ -24,7 +25,7 @@ function signal(room: Room, sender: Member, to: string[], packet: Packet): void 
   }
 }
 
-function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string): void {
+function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string, access: Access): void {
   switch (frame.type) {
     case 'msg': {
       const packet = stamp(json, frame);
@@ -49,6 +50,9 @@ function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string):
       sender.info = frame.info;
       signal(room, sender, [], stamp(json, frame));
       break;
+    case 'revoke':
+      access.revoke(room, sender, frame);
+      break;
     case 'ping':
       sender.send({ type: 'pong', ts: Date.now() });
       break;
@@ -58,7 +62,7 @@ function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string):
 }
 
 /** Acts on one WebSocket message from a member of `room`. */
-export function route(room: Room, sender: Member, packet: Packet): void {
+export function route(room: Room, sender: Member, packet: Packet, access: Access): void {
   if (packet.binary) {
     room.transfers.chunk(sender, packet);
     return;
@@ -68,5 +72,5 @@ export function route(room: Room, sender: Member, packet: Packet): void {
   if (screened.fault) {
     if (screened.type === 'file-start') room.transfers.refuse(sender, screened.fault.msgId ?? '');
     reject(sender, screened.fault);
-  } else dispatch(room, sender, screened.frame, json);
+  } else dispatch(room, sender, screened.frame, json, access);
 }

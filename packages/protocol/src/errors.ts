@@ -25,6 +25,7 @@ export type WireErrorCode =
   | 'revoked'
   | 'expired'
   | 'not_owner'
+  | 'too_many_revoked'
   | 'missing_from'
   | 'from_mismatch'
   | 'missing_to'

@@ -68,10 +68,13 @@ const checkAck: Check = (frame) =>
   isStrings(frame.delivered) && isStrings(frame.offline) ? checkId(frame) : 'delivered and offline must be lists';
 
 const checkError: Check = (frame) => (isId(frame.code) ? undefined : 'code must be a string');
+
+export function isFloors(value: unknown): value is Record<string, number> {
+  return isRecord(value) && Object.entries(value).every(([name, floor]) => isName(name) && isCount(floor));
+}
+
 const checkRevoke: Check = (frame) =>
-  isRecord(frame.floors) && Object.entries(frame.floors).every(([name, floor]) => isName(name) && isCount(floor))
-    ? checkId(frame)
-    : 'floors must map names to whole numbers';
+  isFloors(frame.floors) ? checkId(frame) : 'floors must map names to whole numbers';
 const anything: Check = () => undefined;
 
 interface Rule {
