@@ -22,6 +22,10 @@ export const SLASH_COMMANDS: string[] = [
   'mode',
   'history',
   'cancel',
+  'invite',
+  'join',
+  'revoke',
+  'trust',
   'update',
 ];
 
@@ -68,7 +72,7 @@ export async function runSlash({ name, args, folder, cwd, seat }: Typed, update:
       const { lines } = await update({ project: findProject(folder), caller }, { env, cwd, from: parsed.options.from });
       return { text: lines.join('\n') };
     }
-    const result = await runCommand(command, parsed, { folder, cwd, env, caller });
+    const result = await runCommand(command, parsed, { folder, cwd, env, caller, characters: MAX_CHARACTERS - 1000 });
     const rendered = renderResult(command.operation, result, view);
     return {
       text: fit(flatten({ ...rendered, warnings: [...parsed.warnings, ...(rendered.warnings ?? [])] }), name),

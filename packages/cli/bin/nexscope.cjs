@@ -14,6 +14,7 @@ const DIRECT = new Map([
   ['gemini-hook', 'gemini-hook'],
   ['opencode-bridge', 'opencode-bridge'],
   ['daemon', 'daemon'],
+  ['secret-scanner', 'secret-scanner'],
   ['local-relay', 'local-relay'],
 ]);
 

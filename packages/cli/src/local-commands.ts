@@ -1,6 +1,7 @@
 // The commands that are more than one call to the daemon.
 import type { Caller } from '@nexscope/client/api';
-import { type Described, readerFor, UPDATE } from '@nexscope/client/commands';
+import { type Described, readerFor } from '@nexscope/client/command';
+import { UPDATE } from '@nexscope/client/commands';
 import { findDaemon } from '@nexscope/client/find-daemon';
 import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
 import { findProject } from '@nexscope/client/project';

@@ -25,7 +25,11 @@ export interface Caller {
 export type DeliveryState =
   'queued' | 'delivered' | 'held' | 'seen' | 'accepted' | 'rejected' | 'answered' | 'expired' | 'cancelled';
 
-export type HoldReason = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered';
+/** Why something that arrived is held. */
+export type InboundHold = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered' | 'key_changed';
+/** Why something that an agent wants to send is held. */
+export type OutboundHold = 'secret' | 'credentials_file' | 'outside_project' | 'own_data' | 'review' | 'unchecked';
+export type HoldReason = InboundHold | OutboundHold;
 
 /** Why a message was rejected or expired, when no human decided it. */
 export type StopReason =
@@ -62,9 +66,11 @@ export interface Message {
   /** Outgoing: how far it got with each recipient, and why it stopped there. */
   status?: Record<string, DeliveryState>;
   reasons?: Record<string, StopReason>;
-  /** Incoming: where it stands at this member's gate. */
+  /** Where it stands at this member's gate. An outgoing message has this only if it was held. */
   gate?: 'held' | 'released' | 'accepted' | 'rejected';
   heldBecause?: HoldReason;
+  /** The kind of secret that held it. */
+  rule?: string;
   /** When a human accepted or rejected it, and through which face. */
   decision?: { at: number; face: string; words?: string };
   /** The caller is an agent and the message is held, so its content is left out. */
@@ -84,6 +90,9 @@ export interface Member {
   name: string;
   self?: true;
   mode?: Mode;
+  /** In a sealed room: its signing key, and whether that differs from the trusted one. */
+  fingerprint?: string;
+  keyChanged?: true;
   branch?: string;
   status?: string;
   seats?: SeatView[];
@@ -105,6 +114,10 @@ export interface Status {
   project: string;
   version?: string;
   relayUrl?: string;
+  /** Set in a sealed room. */
+  room?: { name: string; owner: boolean };
+  /** In auto mode, the only members whose mentions are not held. Empty means all. */
+  autoFrom?: string[];
   /** Why there is no connection, or why the member left. */
   problem?: string;
   online?: string[];
@@ -130,6 +143,8 @@ export interface SayResult {
   status: Record<string, DeliveryState>;
   reasons: Record<string, StopReason>;
   connected: boolean;
+  /** Nothing was sent: the message waits for this member's human. */
+  held?: HoldReason;
   warnings: string[];
 }
 
@@ -137,14 +152,21 @@ export interface AskResult {
   threadId: string;
   handle: string;
   to: string;
-  /** `held`: the answer came, and waits for the human. `interrupted`: the caller's seat was given a task. */
-  outcome: 'answered' | 'declined' | 'refused' | 'offline' | 'timeout' | 'held' | 'interrupted';
+  /** `held`: the answer came, and waits for the human. `interrupted`: the caller's seat was given a task.
+   * `not_sent`: the question waits for the human. */
+  outcome: 'answered' | 'declined' | 'refused' | 'offline' | 'timeout' | 'held' | 'interrupted' | 'not_sent';
   answer: Message | null;
   /** How far the question got. */
   state?: DeliveryState;
   reason?: StopReason;
   warnings: string[];
   needsConfirm?: boolean;
+}
+
+export interface Invited {
+  name: string;
+  invite: string;
+  expires?: number;
 }
 
 export interface HeldThread {
@@ -202,12 +224,20 @@ export interface Results {
   status: Status;
   who: { members: Member[]; connected: boolean };
   wait: { member: Member };
-  mode: { mode: Mode; status?: string };
+  mode: { mode: Mode; autoFrom: string[]; status?: string; warnings: string[] };
+  createRoom: Status;
+  joinRoom: Status;
+  leaveRoom: { room: string };
+  invite: Invited;
+  /** `applied`: the relay has been told. `durable`: it will remember across a restart. */
+  revoke: { name: string; applied: boolean; durable: boolean };
+  rekey: { invites: Invited[]; applied: boolean };
+  trust: { name: string; fingerprint: string; changed: boolean; released: number };
   say: SayResult;
   append: SayResult;
   ask: AskResult;
   cancel: { msgId: string; cancelled: string[]; mayHaveArrived: string[] };
-  inbox: { pending: Message[]; threads: HeldThread[] };
+  inbox: { pending: Message[]; threads: HeldThread[]; more?: number };
   accept: { messages: Message[]; stillHeld: number; seat?: string };
   reject: { threadId: string; handle: string; rejected: number; stillHeld: number };
   history: { messages: Message[]; withheld: number };

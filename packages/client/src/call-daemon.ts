@@ -6,7 +6,14 @@ import { readRecord } from './join-record.ts';
 import type { Operation, Params } from './operations.ts';
 
 const ATTEMPTS = 3;
-const REVIVE: Partial<Record<Operation, Revive>> = { start: 'always', inbox: 'history', history: 'history' };
+const REVIVE: Partial<Record<Operation, Revive>> = {
+  start: 'always',
+  createRoom: 'always',
+  joinRoom: 'always',
+  leaveRoom: 'history',
+  inbox: 'history',
+  history: 'history',
+};
 /** These change nothing, or carry an id that makes a second attempt harmless. */
 const REPEATABLE = new Set<Operation>(['start', 'stop', 'status', 'who', 'mode', 'inbox', 'history', 'say', 'append']);
 const SENDS = new Set<Operation>(['say', 'append']);

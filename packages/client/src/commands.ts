@@ -2,56 +2,11 @@
 import { resolve } from 'node:path';
 import type { Role } from '@nexscope/protocol/frames';
 import type { Mode } from './api.ts';
-import { type Grammar, type OptionSpec, type Parsed, usageError } from './grammar.ts';
-import type { Operation, Params } from './operations.ts';
+import { type Command, command, type Described, type Place, type Reader } from './command.ts';
+import type { OptionSpec, Parsed } from './grammar.ts';
+import type { Params } from './operations.ts';
+import { ROOM_COMMANDS } from './room-commands.ts';
 import { settingVariables } from './shell-caller.ts';
-
-export interface Place {
-  cwd: string;
-  env: Record<string, string | undefined>;
-}
-
-export interface Described extends Grammar {
-  summary: string;
-  /** More for `--help`, such as examples. */
-  details?: string;
-}
-
-export interface Command<Op extends Operation = Operation> extends Described {
-  operation: Op;
-  params(parsed: Parsed, place: Place, read: Reader): Params<Op>;
-}
-
-/** Reads option values, and turns a bad one into a usage error. */
-export interface Reader {
-  choice<Word extends string>(value: string | undefined, what: string, words: readonly Word[]): Word | undefined;
-  number(value: string | undefined, what: string, least: number): number | undefined;
-  fail(cause: string): never;
-}
-
-export function readerFor(grammar: Grammar): Reader {
-  const fail = (cause: string): never => {
-    throw usageError(grammar, cause);
-  };
-  return {
-    fail,
-    choice(value, what, words) {
-      const word = words.find((each) => each.toLowerCase() === value?.trim().toLowerCase());
-      return value === undefined ? undefined : (word ?? fail(`${what} must be ${words.join(' or ')}.`));
-    },
-    number(value, what, least) {
-      const valid =
-        /^\d+(\.\d+)?$/.test(value?.trim() ?? '') &&
-        Number(value) >= least &&
-        (least === 0 || Number.isInteger(Number(value)));
-      return value === undefined
-        ? undefined
-        : valid
-          ? Number(value)
-          : fail(`${what} must be a ${least === 0 ? '' : 'whole '}number, ${least} or more.`);
-    },
-  };
-}
 
 const MODES: readonly Mode[] = ['manual', 'auto'];
 const ROLES: readonly Role[] = ['user', 'userAgent'];
@@ -67,8 +22,6 @@ const SENDING: OptionSpec[] = [
   { name: 'role', value: 'ROLE', help: 'user or userAgent' },
 ];
 const TIMEOUT = (help: string): OptionSpec => ({ name: 'timeout', value: 'SECONDS', help });
-
-const command = <Op extends Operation>(declaration: Command<Op>): Command => declaration as unknown as Command;
 
 function sending(
   { mentions, options, text }: Parsed,
@@ -146,7 +99,12 @@ export const COMMANDS: Command[] = [
     operation: 'who',
     params: () => ({}),
   }),
-  command({ name: 'inbox', summary: 'Show the messages that wait for you', operation: 'inbox', params: () => ({}) }),
+  command({
+    name: 'inbox',
+    summary: 'Show the messages that wait for you',
+    operation: 'inbox',
+    params: (_parsed, { characters }) => ({ characters }),
+  }),
   command({
     name: 'accept',
     summary: 'Release a held thread to your agent, with your own words if you like',
@@ -176,9 +134,12 @@ export const COMMANDS: Command[] = [
     name: 'mode',
     summary: 'Show or set the mode: manual holds mentions for you, auto gives them to your agent',
     options: [{ name: 'status', value: 'LINE', help: 'the line that "who" shows beside you; "-" clears it' }],
+    details: 'With names, as in "mode auto @alice", only their mentions go to your agent.',
+    mentions: true,
     words: ['[manual|auto]'],
     operation: 'mode',
-    params: ({ words, options }, _place, read) => ({
+    params: ({ words, options, mentions }, _place, read) => ({
+      from: mentions.length === 0 || /^auto$/i.test(words[0] ?? '') ? mentions : read.fail('Names go with "auto".'),
       mode: read.choice(words[0], 'The mode', MODES),
       status: options.status === '-' ? '' : options.status,
     }),
@@ -215,6 +176,7 @@ export const COMMANDS: Command[] = [
       timeoutSeconds: read.number(options.timeout, '--timeout', 0),
     }),
   }),
+  ...ROOM_COMMANDS,
 ];
 
 export const UPDATE: Described = {

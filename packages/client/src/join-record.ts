@@ -4,6 +4,23 @@ import { readIfPresent, writeAtomically } from './atomic-file.ts';
 import { makePrivateDir, projectKey, userDir } from './paths.ts';
 import type { Settings } from './settings.ts';
 
+/** A name that an owner has invited. `gen` is that of its next or current token, and `exp` is in seconds. */
+export interface RoomMember {
+  name: string;
+  gen: number;
+  exp?: number;
+  revoked?: true;
+}
+
+/** What opens a sealed room. */
+export interface RoomCredentials {
+  id: string;
+  token: string;
+  key: string;
+  /** `secret` signs this room's tokens. */
+  owner?: { secret: string; members: RoomMember[] };
+}
+
 export interface JoinRecord {
   version: 1;
   project: string;
@@ -19,6 +36,10 @@ export interface JoinRecord {
   status?: string;
   /** Lets this member, and nobody else, take its name back from a dead connection. */
   resumeKey: string;
+  /** The proxy and CA variables at the last `start`, for a daemon that another face revives. */
+  network?: Record<string, string>;
+  room?: RoomCredentials;
+  signingKey?: string;
 }
 
 export const recordsDir = (): string => userDir('projects');

@@ -17,6 +17,8 @@ const mode = z.enum(['manual', 'auto']);
 const role = z.enum(['user', 'userAgent']);
 const threadId = z.string();
 const seconds = z.number().min(0).max(2_000_000);
+/** The caller's NEXSCOPE_, proxy and CA variables. */
+const env = z.record(z.string(), z.string()).default({});
 const none = z.object({});
 const budget = z.number().int().min(1000).max(100_000).default(9000);
 /** Chosen by the face, so that repeating a call after a lost connection sends nothing twice. */
@@ -41,8 +43,7 @@ export const OPERATIONS = {
       mode: mode.optional(),
       /** Names the caller's seat, or from a terminal the next seat to open. */
       as: name.optional(),
-      /** The caller's NEXSCOPE_ variables. */
-      env: z.record(z.string(), z.string()).default({}),
+      env,
     }),
   },
   stop: { access: 'anyone', params: none },
@@ -56,7 +57,14 @@ export const OPERATIONS = {
       timeoutSeconds: seconds.optional(),
     }),
   },
-  mode: { access: 'depends', params: z.object({ mode: mode.optional(), status: z.string().max(120).optional() }) },
+  mode: {
+    access: 'depends',
+    params: z.object({
+      mode: mode.optional(),
+      from: z.array(name).max(100).default([]),
+      status: z.string().max(120).optional(),
+    }),
+  },
   say: {
     access: 'depends',
     params: z.object({
@@ -84,7 +92,18 @@ export const OPERATIONS = {
     }),
   },
   cancel: { access: 'depends', params: z.object({ msgId: z.string().min(1) }) },
-  inbox: { access: 'anyone', params: none },
+  inbox: {
+    access: 'anyone',
+    /** Only as many whole messages as fit in `characters`, so that no more than that counts as shown. */
+    params: z.object({ characters: z.number().int().positive().optional() }),
+  },
+  createRoom: { access: 'human', params: z.object({ room: name, name: name.optional(), env }) },
+  joinRoom: { access: 'human', params: z.object({ invite: z.string().max(8192), env }) },
+  leaveRoom: { access: 'human', params: z.object({ force: z.boolean().default(false) }) },
+  invite: { access: 'human', params: z.object({ name, expiresInSeconds: z.number().positive().max(1e9).optional() }) },
+  revoke: { access: 'human', params: z.object({ name }) },
+  rekey: { access: 'human', params: none },
+  trust: { access: 'human', params: z.object({ name }) },
   accept: {
     access: 'human',
     params: z.object({

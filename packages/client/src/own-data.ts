@@ -28,10 +28,6 @@ export function isOwnData(path: string): boolean {
   return inside.some((rest) => !rest.startsWith(`files${sep}`)) || isWithin(realPath(userDir()), real);
 }
 
-export function isOutsideProject(project: string, path: string): boolean {
-  return !isWithin(project, realPath(path)) || isOwnData(path);
-}
-
 const DENIAL =
   "That path is nexscope's own data, which holds messages that your human has not released. Use the nexscope_* " +
   'tools instead. Received files under files/ are open to you, and your human can edit config.json.';

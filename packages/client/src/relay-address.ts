@@ -17,3 +17,10 @@ export function normalizeRelayUrl(typed: string): string | undefined {
   const path = url.pathname.replace(/\/+$/, '');
   return `${url.protocol}//${url.host}${path.endsWith('/ws') ? path : `${path}/ws`}`;
 }
+
+export function plainTextWarnings(relayUrl: string): string[] {
+  if (!relayUrl.startsWith('ws:') || isLoopback(new URL(relayUrl).hostname)) return [];
+  return [
+    `${relayUrl} has no TLS, so the token crosses the network unencrypted. Give the relay a certificate, and use wss://.`,
+  ];
+}

@@ -10,6 +10,13 @@ export const HOLD_REASONS: Record<HoldReason, string> = {
   hop_limit: 'held at the hop limit',
   hourly_limit: 'held at the hourly limit of automatic tasks',
   unanswered: 'held because no agent answered in time',
+  key_changed: "held because the sender's key has changed",
+  secret: 'not sent, because it seems to hold a secret',
+  credentials_file: 'not sent, because the file looks like credentials',
+  outside_project: 'not sent, because the file lies outside the project',
+  own_data: "not sent, because the file is nexscope's own data",
+  review: 'not sent, because "outbound" is set to "review"',
+  unchecked: 'not sent, because it could not be checked for secrets',
 };
 
 const STOP_REASONS: Record<StopReason, string> = {
@@ -56,9 +63,9 @@ export function label(message: Message): string {
   return [`[${role}${peerIndex} ${from} → ${audience(message)}] (thread=${handle})`, ...notes].join(' ');
 }
 
-export function fileLine({ file, gate }: Message): string[] {
+export function fileLine({ file, gate, direction }: Message): string[] {
   if (!file) return [];
-  const where = gate === 'rejected' ? ', deleted' : ` at ${file.path}`;
+  const where = gate === 'rejected' && direction === 'in' ? ', deleted' : ` at ${file.path}`;
   return [`file: ${quoteInline(file.name)} (${formatBytes(file.size)})${where}`];
 }
 

@@ -17,6 +17,7 @@ import {
   reasonText,
   statusText,
 } from './render-message.ts';
+import { ROOM_RENDERERS } from './render-room.ts';
 
 export interface View {
   reader: Reader;
@@ -27,6 +28,8 @@ export interface View {
 
 export interface Rendered {
   text: string;
+  /** Advice that a script's reader of `text` does not want. */
+  notes?: string[];
   warnings?: string[];
   /** The call worked, but did not get what it was made for. */
   failure?: NexscopeError;
@@ -43,12 +46,18 @@ function clock(ts: number): string {
 }
 
 function standing(message: Message): string {
-  if (message.direction === 'out') return statusText(message);
-  return message.gate === 'held'
-    ? HOLD_REASONS[message.heldBecause ?? 'manual']
-    : message.gate === 'released'
-      ? ''
-      : (message.gate ?? '');
+  const { gate, heldBecause = 'manual', rule, direction } = message;
+  if (gate === 'held') return `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}`;
+  if (direction === 'out') return gate === 'rejected' ? 'rejected, and not sent' : statusText(message);
+  return gate === 'released' ? '' : (gate ?? '');
+}
+
+function roomLine({ room, autoFrom = [] }: Status, { prefix }: View): string {
+  return lines(
+    room &&
+      `Sealed room ${room.name}.${room.owner ? ` You own it: "${prefix.endsWith('_') ? 'nexscope ' : prefix}invite NAME" lets someone in.` : ''}`,
+    autoFrom.length > 0 && `Auto mode applies only to ${nameList(autoFrom, 20)}.`,
+  );
 }
 
 export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
@@ -59,7 +68,7 @@ export function messageBlock(message: Message, view: View, when: string = clock(
   );
 }
 
-function started(status: Status): Rendered {
+function started(status: Status, view: View): Rendered {
   const { name, mode, online = [], connected, problem, relayUrl, project, seat, held, warnings } = status;
   const team = `To reach a team, run "nexscope relay" on a shared host, and set relayUrl and token in ${configPath(project)}.`;
   const text = lines(
@@ -67,6 +76,7 @@ function started(status: Status): Rendered {
     !connected &&
       `Not connected yet. ${problem ?? ''}\nnexscope keeps trying in the background, and queues what you send.`,
     relayUrl === LOCAL_RELAY && `This room is on this machine only. ${team}`,
+    roomLine(status, view),
     seat && `This seat is @${name}/${seat}.`,
     held && `${plural(held, 'message')} in the inbox.`,
   );
@@ -80,6 +90,7 @@ function status(result: Status, view: View): Rendered {
   const text = lines(
     `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
     `relay: ${result.relayUrl}, ${connected ? styled(view, 'green', 'connected') : styled(view, 'yellow', `not connected. ${problem ?? ''}`)}`,
+    roomLine(result, view),
     `project: ${visible(result.project)} (daemon ${result.pid})`,
     `inbox: ${result.held}, tasks: ${result.tasks}, queued: ${result.queued}`,
     sent.length > 0 && 'sent:',
@@ -94,6 +105,13 @@ function said(result: SayResult, view: View): Rendered {
   const { msgId, handle, to, delivered, offline, queued, reasons, connected, warnings } = result;
   const thread = `(thread=${handle})`;
   const undo = view.prefix.endsWith('_') ? '' : ` To take it back: ${view.prefix}cancel ${msgId}`;
+  if (result.held) {
+    const next = view.reader === 'model' ? 'Tell them, and do not send it another way.' : `See ${view.prefix}inbox.`;
+    return {
+      text: `held for your human ${thread}: ${HOLD_REASONS[result.held]}. It waits in their inbox. ${next}`,
+      warnings,
+    };
+  }
   if (to.length === 0) {
     if (queued.length > 0)
       return {
@@ -155,6 +173,11 @@ function asked({ outcome, answer, to, handle, state, reason, warnings }: AskResu
         'answer_held',
         `${to} has answered (thread=${handle}), and the answer is held for your human. Ask them to accept it.`,
       );
+    case 'not_sent':
+      return failed(
+        'question_held',
+        `The question was not sent: it is held for your human, and waits in their inbox. Once they accept it: ${again}`,
+      );
     case 'interrupted':
       return failed(
         'interrupted',
@@ -168,12 +191,17 @@ function asked({ outcome, answer, to, handle, state, reason, warnings }: AskResu
   }
 }
 
-function memberLines({ name, self, mode, branch, status: line, seats = [] }: Member, view: View): string {
+function memberLines(
+  { name, self, mode, branch, status: line, seats = [], fingerprint, keyChanged }: Member,
+  view: View,
+): string {
   const facts = [
     self && 'you',
     mode && `mode=${mode}`,
     branch && `branch ${quoteInline(branch)}`,
     line && `status ${quoteInline(line)}`,
+    fingerprint && view.reader === 'human' && `key ${fingerprint}`,
+    keyChanged && 'KEY CHANGED',
   ];
   return lines(
     `${styled(view, 'bold', name)}${facts.some(Boolean) ? ` (${facts.filter(Boolean).join(', ')})` : ''}`,
@@ -183,10 +211,10 @@ function memberLines({ name, self, mode, branch, status: line, seats = [] }: Mem
   );
 }
 
-function inbox({ pending, threads }: Results['inbox'], view: View): Rendered {
+function inbox({ pending, threads, more }: Results['inbox'], view: View): Rendered {
   if (view.reader === 'model' || pending.length === 0) return { text: heldSummary(threads) };
   const thread = threads.length === 1 ? threads[0]?.handle : 'THREAD';
-  const next = `${view.prefix}accept ${thread} [EXTRA] releases it to your agent. ${view.prefix}reject ${thread} [REASON] declines it.`;
+  const next = `${view.prefix}accept ${thread} [EXTRA] ${pending.some(({ direction }) => direction === 'out') ? 'lets it through' : 'releases it to your agent'}. ${view.prefix}reject ${thread} [REASON] declines it.${more ? `\n${more} more did not fit here. "nexscope inbox" in a terminal shows all.` : ''}`;
   return {
     text: [...pending.map((message) => messageBlock(message, view, age(message.ts))), styled(view, 'dim', next)].join(
       '\n\n',
@@ -199,7 +227,9 @@ export const stillHeldLine = (count: number, { prefix }: View): string | undefin
     ? `${plural(count, 'message')} on this thread that you have not seen ${count === 1 ? 'stays' : 'stay'} held. See ${prefix}inbox.`
     : undefined;
 
-const RENDERERS: { [Op in Operation]?: (result: Results[Op], view: View) => Rendered } = {
+export type Renderers = { [Op in Operation]?: (result: Results[Op], view: View) => Rendered };
+
+const RENDERERS: Renderers = {
   start: started,
   stop: ({ name, queued }) => ({
     text: lines(
@@ -222,14 +252,25 @@ const RENDERERS: { [Op in Operation]?: (result: Results[Op], view: View) => Rend
   accept: ({ messages, stillHeld, seat }, view) => ({
     text: lines(
       ...messages.map((message) => messageBlock(message, view, age(message.ts))),
-      `Released ${plural(messages.length, 'message')} to ${seat ? `the seat ${seat}` : 'your agent'}.`,
+      messages[0]?.direction === 'out'
+        ? `Let ${plural(messages.length, 'message')} out.`
+        : `Released ${plural(messages.length, 'message')} to ${seat ? `the seat ${seat}` : 'your agent'}.`,
       stillHeldLine(stillHeld, view),
     ),
   }),
   reject: ({ handle, rejected, stillHeld }, view) => ({
     text: lines(`Rejected ${plural(rejected, 'message')} (thread=${handle}).`, stillHeldLine(stillHeld, view)),
   }),
-  mode: ({ mode, status: line }) => ({ text: lines(`mode=${mode}`, line && `status ${quoteInline(line)}`) }),
+  mode: ({ mode, autoFrom, status: line, warnings }) => ({
+    text: lines(
+      `mode=${mode}${autoFrom.length > 0 ? `, only for ${nameList(autoFrom, 20)}` : ''}`,
+      line && `status ${quoteInline(line)}`,
+    ),
+    warnings,
+  }),
+  createRoom: started,
+  joinRoom: started,
+  ...ROOM_RENDERERS,
   history: ({ messages, withheld }, view) => ({
     text: lines(
       messages.map((message) => messageBlock(message, view)).join('\n\n') || 'No messages.',
@@ -250,8 +291,8 @@ export function renderResult<Op extends Operation>(operation: Op, result: Result
 }
 
 /** For a face that has one channel for results, warnings and failures. */
-export function flatten({ text, warnings = [], failure }: Rendered): string {
-  return lines(text, ...warnings.map((warning) => `warning: ${warning}`), failure && errorLine(failure));
+export function flatten({ text, notes = [], warnings = [], failure }: Rendered): string {
+  return lines(text, ...notes, ...warnings.map((warning) => `warning: ${warning}`), failure && errorLine(failure));
 }
 
 export function errorLine(error: unknown): string {

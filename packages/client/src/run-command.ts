@@ -1,6 +1,6 @@
 import type { Caller, Results } from './api.ts';
 import { type CallOptions, callDaemon } from './call-daemon.ts';
-import { type Command, type Place, readerFor } from './commands.ts';
+import { type Command, type Place, readerFor } from './command.ts';
 import type { Parsed } from './grammar.ts';
 import type { Operation } from './operations.ts';
 import { findProject, realFolder } from './project.ts';

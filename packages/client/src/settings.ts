@@ -10,7 +10,9 @@ export interface Settings {
   token: string;
   defaultName: string;
   mode: Mode;
+  autoFrom: string[];
   strict: boolean;
+  outbound: 'scan' | 'review';
   hopLimit: number;
   maxAutoPerHour: number;
   peerIndexMap: Record<string, number>;
@@ -30,7 +32,9 @@ export const DEFAULT_SETTINGS: Settings = {
   token: '',
   defaultName: '',
   mode: 'manual',
+  autoFrom: [],
   strict: false,
+  outbound: 'scan',
   hopLimit: 3,
   maxAutoPerHour: 30,
   peerIndexMap: {},
@@ -88,7 +92,16 @@ export const SETTING_SCHEMAS: { [Key in keyof Settings]: z.ZodType<Settings[Key]
   token: text,
   defaultName: text.refine((name) => name === '' || NAME_PATTERN.test(name), NAME_RULE),
   mode: choice('manual', 'auto'),
+  autoFrom: z.array(
+    z
+      .string()
+      .trim()
+      .transform((name) => name.replace(/^@/, ''))
+      .pipe(z.string().regex(NAME_PATTERN, NAME_RULE)),
+    'It must be a list of names, as in ["alice"].',
+  ),
   strict: flag,
+  outbound: choice('scan', 'review'),
   hopLimit: count(0),
   maxAutoPerHour: count(0),
   peerIndexMap: z.record(z.string().trim(), count(0), 'It must map names to numbers, as in {"alice": 1}.'),

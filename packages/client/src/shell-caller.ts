@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Caller, SeatIdentity } from './api.ts';
 
 type Env = Record<string, string | undefined>;
@@ -26,8 +27,14 @@ export function shellCaller(env: Env, face = 'cli'): Caller {
   return seat ? { role: 'agent', face, seat } : { role: 'human', face };
 }
 
+export const NETWORK_VARIABLE = /^((HTTPS?|ALL|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE)$/i;
+
 /** The variables that `start` passes on, because the daemon does not share its caller's environment. */
 export function settingVariables(env: Env): Record<string, string> {
-  const passed = Object.entries(env).filter(([key, value]) => key.startsWith('NEXSCOPE_') && value);
-  return Object.fromEntries(passed) as Record<string, string>;
+  const passed = Object.entries(env).filter(
+    ([key, value]) => value && (key.startsWith('NEXSCOPE_') || NETWORK_VARIABLE.test(key)),
+  );
+  return Object.fromEntries(
+    passed.map(([key, value = '']) => [key, /_CERT(S|_FILE)$/.test(key) ? resolve(value) : value]),
+  );
 }

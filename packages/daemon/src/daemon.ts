@@ -16,6 +16,8 @@ import { Link } from './link/link.ts';
 import { Membership } from './membership.ts';
 import { rerouteAnswers } from './operations/ask.ts';
 import { settingsOf } from './policy/joining.ts';
+import { pinKeys } from './rooms/keys.ts';
+import { repeatRevocations } from './rooms/revocations.ts';
 import { Presence } from './seats/presence.ts';
 import { Seats } from './seats/seats.ts';
 import { assignTasks, expireTasks } from './seats/tasks.ts';
@@ -56,6 +58,8 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   const intake = new Intake(core);
   core.link.on('change', () => store.settle());
   core.files.follow(store);
+  pinKeys(core);
+  repeatRevocations(core);
   expireOutbox(core);
   deliverLocally(core, intake);
   new Courier(core);

@@ -4,10 +4,10 @@ import type { Core } from './core.ts';
 import { literal, ofTypes, scanBackward } from './journal/scan.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from './state/events.ts';
 import { EVERYONE } from './state/state.ts';
-import { incomingView, outgoingView, statusView, withSafeIds } from './views.ts';
+import { heldView, incomingView, outgoingView, statusView, withSafeIds } from './views.ts';
 
 const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
-const MESSAGES: string = ofTypes('sent', 'received');
+const MESSAGES: string = ofTypes('sent', 'received', 'detained');
 const MOST_IDS_IN_A_PATTERN = 100;
 
 type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
@@ -37,6 +37,19 @@ function incoming(core: Core, event: EventOf<'received'>, decision: Decision | u
   }
   if (last.route !== 'held') return incomingView(core, placed, 'released');
   return { ...incomingView(core, placed, 'held'), heldBecause: last.why };
+}
+
+/** Gives nothing for one that was let out, since its `sent` event stands for it. */
+function detained(
+  core: Core,
+  { n, at, message }: EventOf<'detained'>,
+  decision: Decision | undefined,
+): Message | undefined {
+  const held = core.store.state.inbox.get(n);
+  if (held) return heldView(core, held);
+  if (decision?.t !== 'rejected') return undefined;
+  const view = outgoingView({ position: n, at, message }, new Map());
+  return { ...view, gate: 'rejected', decision: { at: decision.at, face: decision.face, words: decision.words } };
 }
 
 /** An answer that only a human's or a gateway's call received has passed no gate for a model. */
@@ -97,13 +110,24 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
     if (event.t === 'accepted' || event.t === 'rejected' || event.t === 'rerouted') {
       for (const position of event.positions) if (!decisions.has(position)) decisions.set(position, event);
     }
-    if ((event.t !== 'sent' && event.t !== 'received') || event.n >= before || isLocalCopy(event)) continue;
+    if (
+      (event.t !== 'sent' && event.t !== 'received' && event.t !== 'detained') ||
+      event.n >= before ||
+      isLocalCopy(event)
+    )
+      continue;
     if (wanted && !wanted(event.message, event.at)) continue;
     if (event.t === 'sent') {
       const known = state.sent.get(event.message.msgId)?.status;
       const message = outgoingView({ position: event.n, at: event.at, message: event.message }, known ?? new Map());
+      if (event.approved)
+        Object.assign(message, { gate: 'accepted', decision: { at: event.at, face: event.approved.face } });
       page.messages.push(message);
       if (!known) forgotten.push(message);
+    } else if (event.t === 'detained') {
+      const message = detained(core, event, decisions.get(event.n));
+      if (message && forAgent) page.withheld++;
+      else if (message) page.messages.push(message);
     } else if (forAgent && isPrivate(decisions.get(event.n) ?? event)) page.withheld++;
     else page.messages.push(incoming(core, event, decisions.get(event.n)));
     if (page.messages.length === limit) break;

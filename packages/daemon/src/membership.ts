@@ -1,10 +1,12 @@
 // Joins and leaves, and keeps the join record and the settings in force in step.
 import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { type JoinRecord, writeRecord } from '@nexscope/client/join-record';
 import { configPath } from '@nexscope/client/paths';
 import { LOCAL_RELAY } from '@nexscope/client/relay-address';
 import type { Settings } from '@nexscope/client/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { newKey } from '@nexscope/protocol/seal';
 import type { Core } from './core.ts';
 import { stopDrafts } from './delivery/expiry.ts';
 import { diskError } from './disk-error.ts';
@@ -31,7 +33,7 @@ export class Membership {
   resume(): void {
     const { record, link } = this.core;
     this.apply(record);
-    if (record?.joined) link.open({ ...this.core.settings, name: record.name, resumeKey: record.resumeKey });
+    if (record?.joined) link.open({ ...this.core.settings, ...record });
     else link.close();
   }
 
@@ -40,14 +42,19 @@ export class Membership {
   }
 
   /** Nothing changes unless the new settings work, or their relay is one that has worked before. */
-  async join(plan: Plan, configured: Partial<Settings>): Promise<void> {
+  async join(plan: Plan, configured: Partial<Settings>, network: Record<string, string>): Promise<void> {
     const { core } = this;
     const { record, link, store } = core;
-    const { settings } = plan;
+    const { settings, room } = plan;
+    const signingKey = record?.signingKey ?? (room && newKey());
     const resumeKey = record?.resumeKey ?? randomBytes(24).toString('base64url');
     const unchanged =
-      this.joined && settings.relayUrl === core.settings.relayUrl && settings.token === core.settings.token;
-    const moves = record !== undefined && !sameRoom(core.settings, settings);
+      this.joined &&
+      settings.relayUrl === core.settings.relayUrl &&
+      settings.token === core.settings.token &&
+      room?.token === record?.room?.token &&
+      isDeepStrictEqual(network, record?.network ?? {});
+    const moves = record !== undefined && !sameRoom(record, plan);
     let { name } = plan;
     this.joining = true;
     // What waits was meant for the members of the old room, and must not reach their namesakes.
@@ -56,12 +63,15 @@ export class Membership {
       for (let number = 2; ; number++) {
         core.name = name;
         if (unchanged) link.hurry();
-        else link.open({ ...settings, name, resumeKey });
+        else link.open({ ...settings, name, resumeKey, room, signingKey, network });
         await core.waits.until(() => !link.trying, FIRST_ATTEMPT_MS);
         const problem = link.connected
           ? undefined
           : (link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.'));
-        const known = record?.settings.relayUrl === settings.relayUrl && settings.relayUrl !== LOCAL_RELAY;
+        const known =
+          record?.settings.relayUrl === settings.relayUrl &&
+          settings.relayUrl !== LOCAL_RELAY &&
+          room?.token === record?.room?.token;
         if (!problem || (problem.code === UNREACHABLE && known)) break;
         if (problem.code !== 'name_taken' || !plan.numbered || number > MOST_NUMBERED) throw this.withPath(problem);
         name = `${plan.name}-${number}`;
@@ -78,6 +88,9 @@ export class Membership {
         settings,
         configured,
         resumeKey,
+        network,
+        room,
+        signingKey,
       });
     } catch (error) {
       if (!unchanged) this.resume();
@@ -87,6 +100,16 @@ export class Membership {
       link.muted = false;
       store.settle();
     }
+  }
+
+  /** The next `start` goes by the config again. */
+  forgetRoom(): void {
+    const { store, record, settings } = this.core;
+    if (store.state.outbox.size > 0)
+      store.commit(...stopDrafts(store.state.outbox.values(), 'expired', 'room_changed'));
+    const { relayUrl = LOCAL_RELAY, token = '' } = record?.configured ?? {};
+    this.update({ joined: false, leftBecause: undefined, room: undefined, settings: { ...settings, relayUrl, token } });
+    this.core.link.close();
   }
 
   leave(because?: string): void {

@@ -6,7 +6,7 @@ import type { Membership } from './membership.ts';
 import { markPreviewed } from './previews.ts';
 import type { Presence } from './seats/presence.ts';
 import type { JournalEvent } from './state/events.ts';
-import { incomingView, outgoingView, withheld, withSafeIds } from './views.ts';
+import { heldView, incomingView, outgoingView, withheld, withSafeIds } from './views.ts';
 
 function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEvent[] {
   const ts = event.at;
@@ -15,7 +15,22 @@ function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEven
     case 'sent': {
       const receipts = core.store.state.sent.get(event.message.msgId)?.status ?? new Map();
       const message = outgoingView({ position: event.n, at: ts, message: event.message }, receipts);
-      return isLocalCopy(event) ? [] : [{ type: 'message', ts, message: shown(message) }];
+      const gate: RoomEvent[] = event.approved
+        ? [{ type: 'gate', ts, positions: [event.approved.position], gate: 'accepted' }]
+        : [];
+      return isLocalCopy(event) ? gate : [...gate, { type: 'message', ts, message: shown(message) }];
+    }
+    case 'detained': {
+      const { n: position, why, rule } = event;
+      const message = heldView(core, {
+        position,
+        at: ts,
+        message: event.message,
+        receipts: false,
+        why,
+        outbound: { rule },
+      });
+      return [{ type: 'message', ts, message: forAgent ? withheld(message, core.name) : message }];
     }
     case 'received': {
       const message = incomingView(

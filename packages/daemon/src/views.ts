@@ -38,7 +38,10 @@ export function incomingView(
 }
 
 export function heldView(core: Core, held: Held): Message {
-  return { ...incomingView(core, held, 'held'), heldBecause: held.why };
+  const view = held.outbound
+    ? { ...outgoingView(held, new Map()), ...held.outbound }
+    : incomingView(core, held, 'held');
+  return { ...view, gate: 'held', heldBecause: held.why };
 }
 
 /** A held message as a model may know it: who sent it, and a safe handle. */

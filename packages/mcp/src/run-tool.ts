@@ -109,6 +109,8 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
   history: (call, args) => operate(call, 'history', args, (page) => call.reply(historyPage(page, VIEW, args))),
   async accept(call, args) {
     const { messages, stillHeld } = await operate(call, 'accept', args);
+    if (messages[0]?.direction === 'out')
+      return call.reply(`Your human let ${plural(messages.length, 'message')} out.`);
     return poll(
       call,
       0,

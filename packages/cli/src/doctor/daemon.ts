@@ -6,6 +6,7 @@ import { lockPath, logPath } from '@nexscope/client/paths';
 import { lockHolder } from '@nexscope/client/process-lock';
 import { age, nameList, plural } from '@nexscope/client/render-message';
 import { errorMessage } from '@nexscope/protocol/errors';
+import { failure } from './relay.ts';
 
 export async function checkDaemon(seeker: Seeker): Promise<{ findings: Finding[]; status?: Status }> {
   const check = 'daemon';
@@ -33,12 +34,11 @@ export async function checkDaemon(seeker: Seeker): Promise<{ findings: Finding[]
         detail: 'It was dead or hung, and has been restarted.',
         mend: `If that recurs, read ${log}.`,
       });
-    for (const detail of status.warnings ?? []) {
+    for (const warning of status.warnings ?? []) {
       findings.push({
-        check: 'journal',
+        ...failure(warning),
+        check: warning.includes('history.jsonl') ? 'journal' : 'room',
         level: 'warn',
-        detail,
-        mend: 'Nothing was deleted. Look at the file if you miss a message.',
       });
     }
     return { status, findings };

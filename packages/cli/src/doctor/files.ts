@@ -14,7 +14,12 @@ import { formatBytes, MIB } from '@nexscope/protocol/limits';
 const LOW_SPACE: number = 100 * MIB;
 
 /** Gives the settings that `start` would put in force, and those that the last one did. */
-export function checkConfig(project: string): { findings: Finding[]; settings?: Settings; inForce?: Settings } {
+export function checkConfig(project: string): {
+  findings: Finding[];
+  settings?: Settings;
+  inForce?: Settings;
+  sealed?: boolean;
+} {
   const check = 'config';
   const path = configPath(project);
   try {
@@ -47,6 +52,7 @@ export function checkConfig(project: string): { findings: Finding[]; settings?: 
       findings: findings.length > 0 ? findings : [{ check, level: 'ok', detail }],
       settings: { ...settings, defaultName },
       inForce: record?.settings,
+      sealed: record?.room !== undefined,
     };
   } catch (error) {
     return {

@@ -1,15 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import type { Status } from '@nexscope/client/api';
 import type { Finding } from '@nexscope/client/installing/host-setup';
-import { isLoopback, LOCAL_RELAY } from '@nexscope/client/relay-address';
+import { LOCAL_RELAY, plainTextWarnings } from '@nexscope/client/relay-address';
 import type { Settings } from '@nexscope/client/settings';
+import { NETWORK_VARIABLE, settingVariables } from '@nexscope/client/shell-caller';
 import { Link } from '@nexscope/daemon/link/link';
 import { pino } from 'pino';
 
 const check = 'relay';
 
 /** Our errors give the cause, then the next step. */
-function failure(problem: string): Finding {
+export function failure(problem: string): Finding {
   const [detail = problem, ...next] = problem.split(/(?<=\.) (?=[A-Z])/);
   return { check, level: 'fail', detail, mend: next.join(' ') || 'Check the relay and the network.' };
 }
@@ -17,7 +18,10 @@ function failure(problem: string): Finding {
 /** Joins for a moment, by the daemon's own code, so that reach, TLS, token and name are all put to the test. */
 async function tryJoining({ relayUrl, token, defaultName }: Settings): Promise<Finding> {
   const link = new Link(pino({ enabled: false }, { write: () => undefined }));
-  link.open({ relayUrl, token, name: `doctor-${randomBytes(3).toString('hex')}`, resumeKey: '' });
+  const network = Object.fromEntries(
+    Object.entries(settingVariables(process.env)).filter(([key]) => NETWORK_VARIABLE.test(key)),
+  );
+  link.open({ relayUrl, token, name: `doctor-${randomBytes(3).toString('hex')}`, resumeKey: '', network });
   await new Promise<void>((resolve) => link.on('change', () => link.trying || resolve()));
   const { problem, roster } = link;
   const taken = roster.members.has(defaultName);
@@ -41,6 +45,7 @@ export async function checkRelay(
   settings: Settings | undefined,
   status: Status | undefined,
   inForce: Settings | undefined,
+  sealed: boolean,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
   if (status?.joined) {
@@ -55,15 +60,11 @@ export async function checkRelay(
   const { relayUrl } = settings;
   if (relayUrl === LOCAL_RELAY)
     return findings.length > 0 ? findings : [{ check, level: 'ok', detail: 'The local room needs no set-up.' }];
-  if (!status?.joined || status.relayUrl !== relayUrl || settings.token !== inForce?.token)
+  // A sealed room's token is for one name, and trying it would put the daemon out.
+  if (!sealed && (!status?.joined || status.relayUrl !== relayUrl || settings.token !== inForce?.token))
     findings.push(await tryJoining(settings));
-  if (relayUrl.startsWith('ws:') && !isLoopback(new URL(relayUrl).hostname)) {
-    findings.push({
-      check,
-      level: 'warn',
-      detail: `${relayUrl} has no TLS, so the token crosses the network in the clear.`,
-      mend: 'Give the relay a certificate, and use wss://.',
-    });
-  }
+  // A joined daemon gives this warning itself.
+  if (!status?.joined)
+    findings.push(...plainTextWarnings(relayUrl).map((warning): Finding => ({ ...failure(warning), level: 'warn' })));
   return findings;
 }

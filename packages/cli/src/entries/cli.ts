@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { COMMANDS, type Command } from '@nexscope/client/commands';
+import type { Command } from '@nexscope/client/command';
+import { COMMANDS } from '@nexscope/client/commands';
 import { parseWords } from '@nexscope/client/grammar';
 import { VERSION } from '@nexscope/client/installation';
 import { renderResult } from '@nexscope/client/render-result';
@@ -44,6 +45,7 @@ async function callAndShow(command: Command, { parsed, folder, caller, json }: I
         const rendered = renderResult(command.operation, result, { reader, prefix: 'nexscope ', paint });
         ({ failure } = rendered);
         if (json || rendered.text) await print(json ? toJson({ ...result, needsConfirm: undefined }) : rendered.text);
+        for (const note of json ? [] : (rendered.notes ?? [])) inform(note);
         for (const warning of rendered.warnings ?? []) inform(`warning: ${warning}`);
       },
     },
@@ -62,16 +64,16 @@ function commandIndex(args: string[]): number {
 export async function main(args: string[], load: Load): Promise<void> {
   const index = commandIndex(args);
   const name = args[index];
-  const rest = args.toSpliced(index, 1);
+  const all = [...COMMANDS, ...LOCAL_COMMANDS];
+  const command = all.find((each) => each.name === name || each.name === `${name} ${args[index + 1]}`);
+  const words = command?.name.split(' ') ?? [];
+  const rest = args.toSpliced(index, words.length);
   const options = rest.includes('--') ? rest.slice(0, rest.indexOf('--')) : rest;
   const json = options.includes('--json');
-  const all = [...COMMANDS, ...LOCAL_COMMANDS];
-  const command = all.find((each) => each.name === name);
   try {
     if (name === '--version' || name === '-V' || name === '-v') return await print(VERSION);
     if (!command) return load('help').showHelp(all, args.slice(index));
-    if (options.includes('--help') || options.includes('-h'))
-      return load('help').showHelp(all, [command.name, '--help']);
+    if (options.includes('--help') || options.includes('-h')) return load('help').showHelp(all, [...words, '--help']);
     const parsed = parseWords({ ...command, options: [...(command.options ?? []), ...GLOBAL_OPTIONS] }, rest);
     const invocation = {
       parsed,

@@ -22,7 +22,7 @@ export async function doctor(seeker: Seeker, hosts: Record<string, HostSetup>, j
     ...config.findings,
     ...permissions,
     ...daemon,
-    ...(await checkRelay(config.settings, status, config.inForce)),
+    ...(await checkRelay(config.settings, status, config.inForce, config.sealed === true)),
     ...(await checkHosts(project, hosts)),
     ...checkOutbox(status),
   ];

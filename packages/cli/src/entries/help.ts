@@ -1,15 +1,30 @@
 // Help, and the answer to an unknown command. Commander is loaded only for these: it would add a quarter to `say`.
-import type { Described } from '@nexscope/client/commands';
+import type { Described } from '@nexscope/client/command';
 import { type OptionSpec, usageOf } from '@nexscope/client/grammar';
 import { VERSION } from '@nexscope/client/installation';
 import { Command, CommanderError } from 'commander';
 import { GLOBAL_OPTIONS } from '../global-options.ts';
+
+const GROUPS: Record<string, string> = { room: 'Make and manage a sealed room' };
 
 function addOptions(command: Command, options: OptionSpec[]): Command {
   for (const { name, short, value, help } of options) {
     command.option(`${short ? `-${short}, ` : ''}--${name}${value ? ` <${value}>` : ''}`, help);
   }
   return command;
+}
+
+function groupOf(program: Command, name: string, commands: Described[]): Command {
+  const members = commands.flatMap((each) =>
+    each.name.startsWith(`${name} `) ? each.name.slice(name.length + 1) : [],
+  );
+  return (
+    program.commands.find((each) => each.name() === name) ??
+    program
+      .command(name)
+      .usage(members.join('|'))
+      .description(GROUPS[name] ?? '')
+  );
 }
 
 export function showHelp(commands: Described[], args: string[]): void {
@@ -25,7 +40,10 @@ export function showHelp(commands: Described[], args: string[]): void {
       subcommandTerm: (command) => `${command.name()} ${command.usage().replace(/^\[options\] ?/, '')}`,
     });
   for (const described of commands) {
-    const command = program.command(described.name).description(described.summary);
+    const [first = '', second] = described.name.split(' ');
+    const command = (second ? groupOf(program, first, commands) : program)
+      .command(second ?? first)
+      .description(described.summary);
     addOptions(command, [...(described.options ?? []), ...GLOBAL_OPTIONS]).usage(
       `[options]${usageOf(described).slice(described.name.length)}`,
     );

@@ -43,6 +43,7 @@ export function placeOf(nx: Extension, lane: Lane, name: string): Place {
 export function unwrap(
   frame: MsgFrame | FileStartFrame,
   name: string,
+  newKey?: string,
 ): (Place & { message: StoredMessage }) | undefined {
   const { msgId, threadId, from, role } = frame;
   if (frame.to.length > 0 && !frame.to.includes(name)) return undefined;
@@ -52,6 +53,7 @@ export function unwrap(
   const wanted = own(nx?.seats, name);
   const message: StoredMessage = {
     ...{ msgId, threadId, from, to, role, text: frame.text ?? '', hopCount: frame.hopCount ?? 0 },
+    ...(newKey && { newKey }),
     ...(nx?.seat && { seat: nx.seat }),
     ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
     ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),

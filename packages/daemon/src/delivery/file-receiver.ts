@@ -8,6 +8,7 @@ import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Core } from '../core.ts';
 import { digest } from '../ids.ts';
 import { syncFolder } from '../journal/journal.ts';
+import { newKeyOf } from '../rooms/keys.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { wantsReceipts } from '../state/peers.ts';
 import { throttle } from '../throttle.ts';
@@ -85,7 +86,7 @@ export class FileReceiver {
 
   private start(frame: FileStartFrame): void {
     this.stop();
-    const arrival = unwrap(frame, this.core.name);
+    const arrival = unwrap(frame, this.core.name, newKeyOf(this.core, frame.from));
     if (!arrival || !this.intake.isNext(arrival.message, arrival)) return;
     const { attachment, from, msgId } = frame;
     const path = this.partPath(from, msgId, attachment.sha256);

@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { makePrivateDir } from '@nexscope/client/paths';
 import type { Store } from '../journal/store.ts';
 import type { JournalEvent } from '../state/events.ts';
-import type { Arrival, State } from '../state/state.ts';
+import type { Arrival, Held, State } from '../state/state.ts';
 
 type Shelf = 'outgoing' | 'incoming' | 'held' | 'files';
 
@@ -41,8 +41,8 @@ export class FileStore {
     return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
   }
 
-  discard({ message }: Arrival): void {
-    if (message.file) rmSync(this.path('held', message.file.path), { force: true });
+  discard({ message, outbound }: Held): void {
+    if (message.file && !outbound) rmSync(this.path('held', message.file.path), { force: true });
   }
 
   /** Keeps the folders in step with the state, and first mends what a crash between the two left behind. */
@@ -67,7 +67,7 @@ export class FileStore {
   }
 
   private react(state: State, event: JournalEvent): void {
-    if (event.t === 'sent' && event.message.file) this.spooled.add(event.message.msgId);
+    if ((event.t === 'sent' || event.t === 'detained') && event.message.file) this.spooled.add(event.message.msgId);
     else if (event.t === 'received') this.shelve(state, { position: event.n, message: event.message });
     else if (event.t === 'accepted' || event.t === 'rerouted') {
       for (const position of event.positions) {
@@ -78,15 +78,19 @@ export class FileStore {
   }
 
   private shelve(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
-    if (!message.file) return;
+    if (!message.file || state.inbox.get(position)?.outbound) return;
     const [from, to]: [Shelf, Shelf] = state.inbox.has(position) ? ['files', 'held'] : ['held', 'files'];
     const source = this.path(from, message.file.path);
     if (existsSync(source)) renameSync(source, this.path(to, message.file.path));
   }
 
   private dropSent(state: State): void {
-    for (const msgId of this.spooled) {
-      if (state.outbox.has(msgId)) continue;
+    const unsent = [...this.spooled].filter((msgId) => !state.outbox.has(msgId));
+    const detained = new Set(
+      unsent.length > 0 ? [...state.inbox.values()].map((held) => held.outbound && held.message.msgId) : [],
+    );
+    for (const msgId of unsent) {
+      if (detained.has(msgId)) continue;
       this.spooled.delete(msgId);
       rmSync(this.outgoingPath(msgId), { force: true, recursive: true });
     }

@@ -4,6 +4,7 @@ import { reasonText } from '@nexscope/client/render-message';
 import { LIMITS } from '@nexscope/protocol/limits';
 import type { Core, OpenAsk } from '../core.ts';
 import { routeArrival } from '../policy/gate.ts';
+import { newKeyOf } from '../rooms/keys.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
 import { MEMORY } from '../state/state.ts';
@@ -30,7 +31,7 @@ export class Intake {
 
   constructor(private readonly core: Core) {
     core.link.on('frame', (frame) => {
-      const arrival = frame.type === 'msg' ? unwrap(frame, core.name) : undefined;
+      const arrival = frame.type === 'msg' ? unwrap(frame, core.name, newKeyOf(core, frame.from)) : undefined;
       if (arrival) this.admit(arrival.message, arrival);
     });
     core.link.on('roster', (names) => {
@@ -64,7 +65,11 @@ export class Intake {
     if (!this.isNext(message, place)) return false;
     const ask = [...asks].find(
       ({ threadId, from, msgId, position }) =>
-        threadId === message.threadId && from === message.from && msgId !== message.msgId && position === undefined,
+        threadId === message.threadId &&
+        from === message.from &&
+        msgId !== message.msgId &&
+        position === undefined &&
+        !message.newKey,
     );
     const routing = gateOf(this.core, message, ask);
     const bytes = Buffer.byteLength(message.text);

@@ -1,6 +1,13 @@
+import { readFileSync } from 'node:fs';
+import { rootCertificates } from 'node:tls';
+import type { RoomCredentials } from '@nexscope/client/join-record';
 import { LOCAL_RELAY } from '@nexscope/client/relay-address';
+import { NETWORK_VARIABLE } from '@nexscope/client/shell-caller';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { CAP, CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
-import { WebSocket } from 'ws';
+import { HttpsProxyAgent } from 'https-proxy-agent';
+import { getProxyForUrl } from 'proxy-from-env';
+import { type ClientOptions, WebSocket } from 'ws';
 import { ensureLocalRelay } from './local-relay.ts';
 
 /** Where to connect, and as whom. */
@@ -9,13 +16,67 @@ export interface Target {
   token: string;
   name: string;
   resumeKey: string;
+  /** For a sealed room. */
+  room?: RoomCredentials;
+  signingKey?: string;
+  /** The proxy and CA variables of whoever joined. */
+  network?: Record<string, string>;
 }
 
-/** Opens a socket to the relay. `url` holds no secret. */
-export async function dial(target: Target): Promise<{ url: string; open(): WebSocket }> {
-  const { url, token } =
-    target.relayUrl === LOCAL_RELAY ? await ensureLocalRelay() : { url: target.relayUrl, token: target.token };
-  const query = new URLSearchParams({ name: target.name, token, v: WIRE_VERSION });
-  const headers = { [CAPS_HEADER]: `${CAP.signals},${CAP.receipts}`, [RESUME_HEADER]: target.resumeKey };
-  return { url, open: () => new WebSocket(`${url}?${query}`, { headers, perMessageDeflate: false }) };
+export interface Route {
+  /** Holds no secret. */
+  url: string;
+  /** The host of the proxy on the way, if any. */
+  proxy?: string;
+  open(caps: string[]): WebSocket;
+}
+
+function trustedAuthorities({ NODE_EXTRA_CA_CERTS, SSL_CERT_FILE }: Record<string, string>): string[] | undefined {
+  const extra = [NODE_EXTRA_CA_CERTS, SSL_CERT_FILE].flatMap((path) => {
+    try {
+      return path ? readFileSync(path, 'utf8') : [];
+    } catch (cause) {
+      const next = 'Mend NODE_EXTRA_CA_CERTS or SSL_CERT_FILE, and run "nexscope start".';
+      throw new NexscopeError('bad_ca_file', `The CA file ${path} cannot be read (${errorCode(cause)}). ${next}`, {
+        cause,
+      });
+    }
+  });
+  return extra.length > 0 ? [...rootCertificates, ...extra] : undefined;
+}
+
+/** As for any HTTP client, wss:// goes through HTTPS_PROXY and ws:// through HTTP_PROXY, unless NO_PROXY says not. */
+function proxyFor(url: string, network: Record<string, string>): URL | undefined {
+  // The library reads only the environment, and a daemon's own is that of whichever face revived it.
+  for (const key of Object.keys(process.env)) if (NETWORK_VARIABLE.test(key)) delete process.env[key];
+  Object.assign(process.env, network);
+  const proxy = getProxyForUrl(url.replace(/^ws/, 'http'));
+  if (proxy === '') return undefined;
+  // With no scheme the library assumes that of the target, but such a proxy speaks plain HTTP.
+  const typed = Object.values(network).includes(proxy) ? proxy : proxy.replace(/^https:/, 'http:');
+  if (/^https?:/i.test(typed) && URL.canParse(typed)) return new URL(typed);
+  throw new NexscopeError(
+    'bad_proxy',
+    'The proxy is not an http:// or https:// address. Mend HTTPS_PROXY, or add the relay to NO_PROXY.',
+  );
+}
+
+export async function dial(target: Target): Promise<Route> {
+  const { name, room, resumeKey, network = {} } = target;
+  const local = target.relayUrl === LOCAL_RELAY;
+  const { url, token } = local ? await ensureLocalRelay() : { url: target.relayUrl, token: target.token };
+  const proxy = local ? undefined : proxyFor(url, network);
+  const ca = url.startsWith('wss:') || proxy?.protocol === 'https:' ? trustedAuthorities(network) : undefined;
+  const query = new URLSearchParams({ name, ...(!room && { token }), v: WIRE_VERSION });
+  const options: ClientOptions = { ca, agent: proxy && new HttpsProxyAgent(proxy, { ca }), perMessageDeflate: false };
+  const credentials = { [RESUME_HEADER]: resumeKey, ...(room && { authorization: `Bearer ${room.token}` }) };
+  return {
+    url,
+    proxy: proxy?.host,
+    open: (caps) =>
+      new WebSocket(`${url}?${query}`, {
+        ...options,
+        headers: { ...credentials, [CAPS_HEADER]: [CAP.signals, CAP.receipts, ...caps].join() },
+      }),
+  };
 }

@@ -4,26 +4,33 @@ import type { Socket } from 'node:net';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import type { ClientFrame, RelayFrame } from '@nexscope/protocol/frames';
 import { parseRelayFrame } from '@nexscope/protocol/parse-frame';
+import { Seal } from '@nexscope/protocol/seal';
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
+import { trim } from '../state/state.ts';
 import { dial, type Target } from './dial.ts';
 import { type Ending, explainEnding, UNREACHABLE } from './refusals.ts';
 import { Roster } from './roster.ts';
+import { SealedWire } from './sealed-wire.ts';
 
 const ADMISSION_MS = 10_000;
 const BACKOFF = { firstMs: 250, awayMs: 10_000, refusedMs: 30_000 } as const;
 /** A version 1 relay keeps a dead connection's name for up to 90 s. */
 const GHOST_MS = 120_000;
+const MOST_UNREADABLE = 100;
 
 interface LinkEvents {
   frame: [RelayFrame];
   chunk: [Buffer];
   /** The names whose connection is new or gone. */
   roster: [string[]];
+  up: [];
   down: [];
+  /** In a sealed room: a member's frames are signed with a key that differs from their last. */
+  signer: [name: string, key: string];
   /** Anything that `status` or `who` would show. */
   change: [];
-  /** Trying again would only fight another holder of the name. */
+  /** Trying again cannot help, or would only fight another holder of the name. */
   evicted: [NexscopeError];
 }
 
@@ -39,6 +46,12 @@ export class Link extends EventEmitter<LinkEvents> {
   flooding = false;
   /** While set, the outbox waits. */
   muted = false;
+  /** In a sealed room: the key that signed each member's latest frame, and who uses another room key. */
+  readonly signers: Map<string, string> = new Map();
+  readonly unreadable: Set<string> = new Set();
+  roomId: string | undefined;
+  seal: Seal | undefined;
+  private wire: SealedWire | undefined;
   private target: Target | undefined;
   private socket: WebSocket | undefined;
   private stream: Socket | undefined;
@@ -57,7 +70,11 @@ export class Link extends EventEmitter<LinkEvents> {
   /** Connects, and keeps doing so until `close`. */
   open(target: Target): void {
     this.close();
+    const { room, signingKey } = target;
     this.target = target;
+    this.roomId = room?.id;
+    this.seal = room && new Seal(room.key, signingKey ?? '');
+    this.signers.clear();
     // A daemon that was killed may have left one too.
     this.strays = [Date.now()];
     this.connect(target);
@@ -87,7 +104,7 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   send(frame: ClientFrame): void {
-    if (this.connected) this.socket?.send(JSON.stringify(frame));
+    if (this.connected) this.socket?.send(JSON.stringify(this.wire?.outgoing(frame) ?? frame));
   }
 
   /** Puts all that `sends` sends into one write. */
@@ -105,7 +122,7 @@ export class Link extends EventEmitter<LinkEvents> {
   sendChunk(chunk: Buffer): Promise<void> {
     return new Promise((resolve) => {
       if (!this.connected || !this.socket) return resolve();
-      this.socket.send(chunk, () => {
+      this.socket.send(this.wire?.outgoingChunk(chunk) ?? chunk, () => {
         if (this.flooding) this.heard();
         resolve();
       });
@@ -147,13 +164,33 @@ export class Link extends EventEmitter<LinkEvents> {
     this.trying = true;
     const attempt = ++this.attempt;
     dial(target)
-      .then(({ url, open }) => {
-        if (attempt === this.attempt) this.watch(open(), { url, name: target.name, closeCode: 0 });
+      .then(({ url, proxy, open }) => {
+        if (attempt !== this.attempt) return;
+        this.wire = this.sealedWire(target);
+        const ending = { url, proxy, name: target.name, sealed: this.wire !== undefined, closeCode: 0 };
+        this.watch(open(this.wire ? [this.wire.cap] : []), ending);
       })
       .catch((error: unknown) => {
         if (attempt === this.attempt)
           this.fail(new NexscopeError(errorCode(error) ?? UNREACHABLE, errorMessage(error)));
       });
+  }
+
+  private sealedWire({ room, name }: Target): SealedWire | undefined {
+    if (!room || !this.seal) return undefined;
+    this.unreadable.clear();
+    return new SealedWire(room.id, name, this.seal, {
+      onSigner: (from, key) => {
+        this.unreadable.delete(from);
+        if (this.signers.get(from) === key) return;
+        this.signers.set(from, key);
+        this.emit('signer', from, key);
+      },
+      onFault: (from, fault) => {
+        if (fault === 'other_key') trim(this.unreadable.add(from), MOST_UNREADABLE);
+        this.log.warn({ from, fault }, 'refused a frame that is not properly sealed');
+      },
+    });
   }
 
   private watch(socket: WebSocket, ending: Ending): void {
@@ -172,8 +209,9 @@ export class Link extends EventEmitter<LinkEvents> {
     socket.on('message', (data: Buffer, binary: boolean) => {
       try {
         if (!current()) return;
-        if (binary) this.emit('chunk', data);
-        else this.receive(data.toString(), ending);
+        const chunk = binary && (this.wire ? this.wire.incomingChunk(data) : data);
+        if (chunk) this.emit('chunk', chunk);
+        else if (!binary) this.receive(data.toString(), ending);
       } catch (error) {
         // Nothing was confirmed, so the sender tries again.
         this.log.error({ err: error }, 'could not handle a frame');
@@ -182,12 +220,14 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   private receive(text: string, ending: Ending): void {
-    const { frame, fault } = parseRelayFrame(text);
-    if (!frame) {
+    const { frame: outer, fault } = parseRelayFrame(text);
+    if (!outer) {
       this.log.warn({ code: fault.code, cause: fault.message }, 'ignored a malformed frame');
       return;
     }
-    if (frame.type === 'error' && !this.connected) ending.wireCode = frame.code;
+    const frame = this.wire ? this.wire.incoming(outer) : outer;
+    if (!frame) return;
+    if (frame.type === 'error') ending.wireCode = frame.code;
     if (frame.type !== 'presence') {
       if (this.connected) this.emit('frame', frame);
       return;
@@ -205,6 +245,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.takenSince = undefined;
     this.heard();
     this.log.info('connected');
+    this.emit('up');
   }
 
   private drop(): void {
@@ -228,6 +269,8 @@ export class Link extends EventEmitter<LinkEvents> {
     this.takenSince = problem.code === 'name_taken' ? (this.takenSince ?? Date.now()) : undefined;
     this.drop();
     if (
+      problem.code === 'revoked' ||
+      problem.code === 'invite_expired' ||
       (problem.code === 'replaced' && !this.blameStray()) ||
       Date.now() - (this.takenSince ?? Date.now()) > GHOST_MS
     ) {

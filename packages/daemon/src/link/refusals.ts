@@ -5,6 +5,8 @@ import { NAME_RULE } from '@nexscope/protocol/names';
 export interface Ending {
   url: string;
   name: string;
+  sealed: boolean;
+  proxy?: string;
   closeCode: number;
   /** The code of the error frame that came before the close. */
   wireCode?: string;
@@ -14,7 +16,8 @@ export interface Ending {
 /** The relay was not reached, so it may only be away. */
 export const UNREACHABLE = 'relay_unreachable';
 
-function explainError(url: string, error: Error): NexscopeError {
+function explainError(relay: string, error: Error, proxy?: string): NexscopeError {
+  const url = proxy ? `${relay} (through the proxy ${proxy})` : relay;
   const code = errorCode(error) ?? '';
   if (/CERT|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code)) {
     const next = 'If it comes from a company CA, set NODE_EXTRA_CA_CERTS to that CA\'s file, and run "nexscope start".';
@@ -24,6 +27,11 @@ function explainError(url: string, error: Error): NexscopeError {
     return new NexscopeError('tls_failed', `${url} does not speak TLS (${code}). If it is meant not to, use ws://.`);
   }
   const status = /Unexpected server response: (\d+)/.exec(error.message)?.[1];
+  if (status === '407')
+    return new NexscopeError(
+      'bad_proxy',
+      `The proxy ${proxy} wants a login. Put it in HTTPS_PROXY, as http://USER:PASSWORD@HOST:PORT.`,
+    );
   if (status && Number(status) < 500 && status !== '429') {
     const next = 'Check relayUrl, and that any proxy in between passes WebSockets on.';
     return new NexscopeError('not_a_relay', `${url} answered with HTTP ${status}, and not as a relay. ${next}`);
@@ -33,7 +41,18 @@ function explainError(url: string, error: Error): NexscopeError {
   return new NexscopeError(UNREACHABLE, `No relay answers at ${url} (${cause}). ${next}`);
 }
 
-export function explainEnding({ url, name, closeCode, wireCode, error }: Ending): NexscopeError {
+export function explainEnding({ url, name, sealed, proxy, closeCode, wireCode, error }: Ending): NexscopeError {
+  if (sealed && closeCode === CLOSE.unauthorized && wireCode !== 'version_mismatch') {
+    const next = `Ask the room's owner for a new invite, and run "nexscope join" with it.`;
+    if (wireCode === 'revoked')
+      return new NexscopeError(wireCode, `${name}'s invite was revoked, or replaced by a rekey. ${next}`);
+    if (wireCode === 'expired') return new NexscopeError('invite_expired', `${name}'s invite has expired. ${next}`);
+    const cause = `The relay at ${url} refused the room's token (1008).`;
+    return new NexscopeError(
+      'bad_room_token',
+      `${cause} Its NEXSCOPE_SECRET must be the one that the room is made with, and the invite must be whole.`,
+    );
+  }
   if (wireCode === 'version_mismatch') {
     return new NexscopeError(
       wireCode,
@@ -62,7 +81,7 @@ export function explainEnding({ url, name, closeCode, wireCode, error }: Ending)
         `Another machine joined as ${name} with this member's identity. Give each machine a name of its own.`,
       );
     default:
-      if (error) return explainError(url, error);
+      if (error) return explainError(url, error, proxy);
       return new NexscopeError(UNREACHABLE, `The connection to ${url} was lost (${closeCode}). Trying again.`);
   }
 }

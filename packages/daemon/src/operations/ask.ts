@@ -12,8 +12,9 @@ import { unreadTasks } from '../seats/briefing.ts';
 import type { Receipt } from '../state/events.ts';
 import { findThread } from '../threads.ts';
 import { heldView, incomingView, withSafeIds } from '../views.ts';
+import { directoryOf, post, prepare } from './compose.ts';
 import type { Handlers } from './handler.ts';
-import { directoryOf, isAway, post, prepare, sayingAct } from './say.ts';
+import { isAway, sayingAct } from './say.ts';
 
 type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
 
@@ -40,6 +41,7 @@ interface Opened {
   resumed?: true;
   /** The seat of this project that was asked. */
   localSeat?: string;
+  detained?: boolean;
 }
 
 async function resume(
@@ -74,11 +76,17 @@ async function open(daemon: Daemon, params: ValidParams<'ask'>, session: Session
   // Checked before `prepare` copies a file.
   const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;
   onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
-  const { message, warnings } = await prepare(daemon, params, session, 'question');
+  const prepared = await prepare(daemon, params, session, 'question');
+  const { message, warnings, detention } = prepared;
   const from = onlyOne(message.to);
-  post(daemon, message, session);
+  post(daemon, prepared, session);
   const localSeat = from === daemon.name ? Object.values(message.seats ?? {})[0] : undefined;
-  return { question: { threadId: message.threadId, from, msgId: message.msgId, forAgent }, warnings, localSeat };
+  return {
+    question: { threadId: message.threadId, from, msgId: message.msgId, forAgent },
+    warnings,
+    localSeat,
+    detained: detention !== undefined,
+  };
 }
 
 function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: Session): Ending {
@@ -107,7 +115,7 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
 async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
   const { store, asks, waits } = daemon;
   const seat = session.caller.role === 'agent' ? daemon.seats.of(session.caller) : undefined;
-  const { question, warnings, resumed, localSeat } = await open(daemon, params, session);
+  const { question, warnings, resumed, localSeat, detained } = await open(daemon, params, session);
   const { threadId, from, msgId = '' } = question;
   const statuses = store.state.sent.get(msgId)?.status;
   const receipt = (): Receipt | undefined => statuses?.get(from);
@@ -116,6 +124,7 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
   let toldHeld = false;
 
   function ending(): AskResult['outcome'] | undefined {
+    if (detained) return 'not_sent';
     const [, state, reason] = receipt() ?? [];
     if (state === 'held' && !toldHeld)
       session.notify('note', { text: `The question is held for ${from}'s human. Waiting.` });

@@ -11,6 +11,8 @@ import { cancelHandlers } from './cancel.ts';
 import { type Handler, type Handlers, needsHuman } from './handler.ts';
 import { historyHandlers } from './history.ts';
 import { inboxHandlers } from './inbox.ts';
+import { modeHandlers } from './mode.ts';
+import { roomHandlers } from './room.ts';
 import { sayHandlers } from './say.ts';
 import { startHandlers } from './start.ts';
 import { statusHandlers } from './status.ts';
@@ -24,6 +26,8 @@ const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
   ...cancelHandlers,
   ...historyHandlers,
   ...inboxHandlers,
+  ...modeHandlers,
+  ...roomHandlers,
   ...sayHandlers,
   ...startHandlers,
   ...statusHandlers,

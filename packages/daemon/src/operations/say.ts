@@ -1,24 +1,16 @@
-import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { SayResult } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
-import { isOutsideProject } from '@nexscope/client/own-data';
 import { quote, quoteInline } from '@nexscope/client/quote';
-import { NexscopeError } from '@nexscope/protocol/errors';
-import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
-import { wrap } from '../delivery/envelope.ts';
-import { sentEvent } from '../delivery/post.ts';
-import { spoolFile } from '../delivery/spool.ts';
-import { handleOf, newId } from '../ids.ts';
-import { broadcastWarnings, type Directory, resolveAddresses, splitNames } from '../policy/addresses.ts';
-import { weighReply } from '../policy/hops.ts';
-import type { StoredMessage } from '../state/events.ts';
+import { handleOf } from '../ids.ts';
+import { splitNames } from '../policy/addresses.ts';
 import { EVERYONE } from '../state/state.ts';
 import { findThread } from '../threads.ts';
 import { throttle } from '../throttle.ts';
 import { statusView } from '../views.ts';
+import { checkText, type Prepared, post, prepare, type Saying } from './compose.ts';
 import type { Handlers, HumanAct } from './handler.ts';
 
 /** How long `say` waits for a sign of progress before it reports the message as queued. */
@@ -26,90 +18,6 @@ const PATIENCE_MS = 5000;
 /** An agent is not kept waiting for a long transfer. */
 const AGENT_PATIENCE_MS = 25_000;
 const PROGRESS_EVERY_MS = 100;
-
-type Saying = Omit<ValidParams<'say'>, 'wait'>;
-
-export interface Prepared {
-  message: StoredMessage;
-  warnings: string[];
-}
-
-export function directoryOf({ name, store, seats }: Daemon, speaker?: string): Directory {
-  return { name, members: store.state.peers, seats: seats.all.map((seat) => seat.name), speaker };
-}
-
-function checkText({ text = '', filePath }: Saying): void {
-  if (text.trim() === '' && filePath === undefined) {
-    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
-  }
-  const limit = LIMITS.textBytes;
-  const bytes = Buffer.byteLength(text);
-  if (bytes <= limit) return;
-  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
-  throw new NexscopeError('text_too_large', message);
-}
-
-/** A frame that the relay would refuse costs the connection, so it is stopped here. */
-function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
-  const most = link.roster.relay?.maxPayload;
-  if (most === undefined || message.text.length * 6 + 16_384 < most) return;
-  const outgoing = {
-    message,
-    position: 0,
-    at: 0,
-    stream: newId('s'),
-    seq: Number.MAX_SAFE_INTEGER,
-    pending: new Set<string>(),
-  };
-  const frame = wrap(
-    outgoing,
-    name,
-    message.to,
-    message.to.map((member) => [member, outgoing.seq]),
-  );
-  if (Buffer.byteLength(JSON.stringify(frame)) + 512 <= most) return;
-  const cause = `The message is too large for this relay, which takes ${formatBytes(most)} (NEXSCOPE_MAX_PAYLOAD).`;
-  throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
-}
-
-/** Checks a message and copies its file. Nothing is sent before `post`. */
-export async function prepare(
-  daemon: Daemon,
-  params: Saying,
-  { caller }: Session,
-  kind?: 'question',
-): Promise<Prepared> {
-  const { text = '', filePath, msgId = newId('m') } = params;
-  checkText(params);
-  const seat = daemon.seats.of(caller)?.name;
-  const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
-  const directory = directoryOf(daemon, seat);
-  const { to, seats, warnings } = resolveAddresses(params.to ?? [], directory, found?.thread);
-  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory));
-  const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
-  const threadId = found?.threadId ?? newId('t');
-  const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
-  checkFrame(daemon, message);
-  if (filePath !== undefined) {
-    const most = Math.min(daemon.settings.maxFileBytes, daemon.link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
-    message.file = await spoolFile(resolve(daemon.project, filePath), daemon.files.outgoingPath(msgId), most);
-  }
-  return { message, warnings };
-}
-
-export function post(daemon: Daemon, message: StoredMessage, { caller }: Session): void {
-  const { store, seats, settings } = daemon;
-  try {
-    const seat = seats.of(caller);
-    const workSince = seat && seats.live(seat.id).hooked ? 0 : Date.now() - settings.taskTimeoutSeconds * 1000;
-    const { hopCount, ...reply } = weighReply(store.state, message.role, message.threadId, seat, workSince);
-    store.commit(sentEvent(daemon, { message: { ...message, hopCount }, seatId: seat?.id, ...reply }));
-  } catch (error) {
-    if (message.file) rmSync(daemon.files.outgoingPath(message.msgId), { force: true });
-    throw error;
-  }
-  daemon.link.hurry();
-}
 
 export function isAway({ link, name: me }: Daemon, name: string): boolean {
   return name !== me && !link.trying && !(name === EVERYONE ? link.connected : link.roster.members.has(name));
@@ -138,15 +46,28 @@ async function follow(daemon: Daemon, msgId: string, session: Session): Promise<
   }
 }
 
+function heldResult({ link }: Daemon, { message: { msgId, threadId, to }, warnings, detention }: Prepared): SayResult {
+  const handle = handleOf(threadId);
+  const nobody = { delivered: [], offline: [], queued: [], status: {}, reasons: {} };
+  return { msgId, threadId: handle, handle, to, ...nobody, connected: link.connected, held: detention?.why, warnings };
+}
+
 async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session): Promise<SayResult> {
   const { state } = daemon.store;
   let { msgId = '' } = params;
   let warnings: string[] = [];
+  // Only a repeated call can meet its own message in the inbox, and only an agent's is ever there.
+  const mayBeHeld = session.caller.role === 'agent' || params.role === 'userAgent';
+  const repeated = mayBeHeld
+    ? [...state.inbox.values()].find((held) => held.outbound && held.message.msgId === msgId)
+    : undefined;
+  if (repeated) return heldResult(daemon, { message: repeated.message, warnings, detention: repeated });
   if (!state.sent.has(msgId) && !state.outbox.has(msgId)) {
     const prepared = await prepare(daemon, params, session);
     ({ warnings } = prepared);
     ({ msgId } = prepared.message);
-    if (!state.sent.has(msgId)) post(daemon, prepared.message, session);
+    if (!state.sent.has(msgId)) post(daemon, prepared, session);
+    if (prepared.detention) return heldResult(daemon, prepared);
   }
   // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
   const sent = state.sent.get(msgId);
@@ -176,7 +97,7 @@ async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session)
   };
 }
 
-/** Speaking as the human, or sending a file from outside the project. */
+/** Speaking as the human. */
 export function sayingAct<Op extends 'say' | 'ask'>(
   op: Op,
   { project }: Daemon,
@@ -184,7 +105,7 @@ export function sayingAct<Op extends 'say' | 'ask'>(
 ): HumanAct<Op> | undefined {
   const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
   const path = filePath === undefined ? undefined : resolve(project, filePath);
-  if (role !== 'user' && !(path && isOutsideProject(project, path))) return undefined;
+  if (role !== 'user') return undefined;
   // Nobody is asked to approve what would then fail.
   checkText(params);
   const names = splitNames(to).map((name) => `@${name}`);
@@ -192,13 +113,12 @@ export function sayingAct<Op extends 'say' | 'ask'>(
   const audience =
     names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
   const lines = [
-    `Your agent wants to send this to ${audience}${role === 'user' ? ', in your name' : ''}:`,
+    `Your agent wants to send this to ${audience}, in your name:`,
     ...(path ? [`file: ${quoteInline(path)}`] : []),
     ...(text ? [quote(text, 'human')] : []),
   ];
   return {
-    what:
-      role === 'user' ? 'speak as role "user"' : "send a file that lies outside the project, or among nexscope's own",
+    what: 'speak as role "user"',
     args: [op, ...names, ...options, ...(text ? ['--', text] : [])],
     question: `${lines.join('\n')}\nSend it?`,
     params: { ...params, role } as HumanAct<Op>['params'],

@@ -6,16 +6,32 @@ import type { ValidParams } from '@nexscope/client/operations';
 import { configPath } from '@nexscope/client/paths';
 import { LOCAL_RELAY } from '@nexscope/client/relay-address';
 import { SETTING_VARIABLES, type Settings } from '@nexscope/client/settings';
+import { NETWORK_VARIABLE } from '@nexscope/client/shell-caller';
+import { NexscopeError } from '@nexscope/protocol/errors';
 import example from '../../../../config.example.json';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { loosenings, type Plan, planJoin } from '../policy/joining.ts';
 import { isTracked } from '../tracked-file.ts';
 import { type Handlers, needsHuman } from './handler.ts';
+import { holdAutomaticTasks } from './mode.ts';
 import { statusOf } from './status.ts';
 
-/** Starts run one after another, so that twenty at once join once. */
 let queue: Promise<unknown> = Promise.resolve();
+
+/** Changes of membership run one after another, so that twenty starts at once join once. */
+export function inTurn<Result>(change: () => Promise<Result> | Result): Promise<Result> {
+  const done = queue.then(change);
+  queue = Promise.allSettled([done]);
+  return done;
+}
+
+export interface Reading {
+  plan: Plan;
+  configured: Partial<Settings>;
+  network: Record<string, string>;
+  warnings: string[];
+}
 
 /** What in the plan only a human may ask for. A first room may come from a config that they wrote themselves. */
 function humanParts(
@@ -39,13 +55,6 @@ function openVariables(env: Record<string, string>): string[] {
   );
 }
 
-/** Automatic tasks that no agent has read go back to the human. */
-export function holdAutomaticTasks({ store, settings }: Daemon): void {
-  const unread = [...store.state.tasks.values()].filter((task) => !task.accepted && !task.shown);
-  if (settings.mode === 'auto' || unread.length === 0) return;
-  store.commit({ t: 'rerouted', positions: unread.map((task) => task.position), route: 'held', why: 'manual' });
-}
-
 function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[] {
   const seat = seats.of(caller);
   if (seat) seats.rename(seat, name);
@@ -53,17 +62,69 @@ function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[
   return seat ? [] : [`A terminal has no seat, so the next agent that opens in this project will be named ${name}.`];
 }
 
-async function start(daemon: Daemon, params: ValidParams<'start'>, session: Session): Promise<Status> {
+/** Whoever can push to a repository could point its config at a relay of their own, and so collect the token. */
+function refuseTrackedConfig(
+  { project, record }: Daemon,
+  { settings }: Plan,
+  configured: Partial<Settings>,
+  env: Record<string, string>,
+): void {
+  const { relayUrl, token } = settings;
+  const fromFile = relayUrl !== LOCAL_RELAY && relayUrl === configured.relayUrl && !env.NEXSCOPE_RELAY_URL;
+  const exposes = (env.NEXSCOPE_TOKEN && token !== configured.token) || env.NEXSCOPE_SECRET || record?.room;
+  const approved = record?.settings.relayUrl === relayUrl && record.settings.token === token;
+  if (!fromFile || !exposes || approved || !isTracked(configPath(project))) return;
+  throw new NexscopeError(
+    'untrusted_config',
+    `git tracks ${configPath(project)}, so its relayUrl is not trusted with a credential from elsewhere. ` +
+      `If ${relayUrl} is your relay, also set NEXSCOPE_RELAY_URL to it.`,
+  );
+}
+
+/** `fresh` says that the room comes from somewhere else than the record. */
+export function readPlan(
+  daemon: Daemon,
+  { name, mode, env }: Omit<ValidParams<'start'>, 'as'>,
+  { caller }: Session,
+  fresh?: 'new room' | 'invite',
+): Reading {
   const { project, record } = daemon;
-  const { name, mode, env } = params;
   if (!existsSync(configPath(project))) writeAtomically(configPath(project), `${JSON.stringify(example, null, 2)}\n`);
   const { settings: configured, warnings } = readConfig(configPath(project));
   const overrides = { ...settingsFromVariables(env), ...(mode && { mode }) };
   const plan = planJoin({ project, record, configured, overrides, name });
+  if (fresh !== 'invite') refuseTrackedConfig(daemon, plan, configured, env);
+  const wanted = overrides.defaultName ?? configured.defaultName;
+  if (!fresh && record?.joined && wanted && wanted !== record.name && wanted !== record.configured.defaultName) {
+    warnings.push(
+      `The name stays ${record.name}. To become ${wanted}, run "nexscope stop", then "nexscope start -n ${wanted}".`,
+    );
+  }
+  // An agent's host drops or replaces these variables, so only its first start may set them.
+  const given = Object.fromEntries(Object.entries(env).filter(([key]) => NETWORK_VARIABLE.test(key)));
+  const network = record && (caller.role === 'agent' || caller.face === 'elicitation') ? (record.network ?? {}) : given;
+  return { plan, configured, network, warnings };
+}
 
+export async function join(
+  daemon: Daemon,
+  { plan, configured, network, warnings }: Reading,
+  session: Session,
+): Promise<Status> {
+  await daemon.membership.join(plan, configured, network);
+  holdAutomaticTasks(daemon);
+  const status = statusOf(daemon, session);
+  return { ...status, warnings: [...warnings, ...(status.warnings ?? [])] };
+}
+
+async function start(daemon: Daemon, params: ValidParams<'start'>, session: Session): Promise<Status> {
+  const { name, env } = params;
+  const reading = readPlan(daemon, params, session);
+  const { plan, configured } = reading;
+  const mode = params.mode ?? settingsFromVariables(env).mode;
   const parts = session.caller.role === 'agent' ? humanParts(daemon, plan, env, configured) : [];
   if (parts.length > 0) {
-    const flags = [...(name ? ['-n', name] : []), ...(overrides.mode ? ['--mode', overrides.mode] : [])];
+    const flags = [...(name ? ['-n', name] : []), ...(mode ? ['--mode', mode] : [])];
     const question = `Your agent wants to join the nexscope room as ${plan.name}, and to ${parts.join(', and ')}. Allow it?`;
     throw needsHuman<'start'>(daemon, session, {
       what: parts.join(', and '),
@@ -73,48 +134,20 @@ async function start(daemon: Daemon, params: ValidParams<'start'>, session: Sess
       params,
     });
   }
-  await daemon.membership.join(plan, configured);
-  holdAutomaticTasks(daemon);
-  const wanted = overrides.defaultName ?? configured.defaultName;
-  if (record?.joined && wanted && wanted !== daemon.name && wanted !== record.configured.defaultName) {
-    warnings.push(
-      `The name stays ${daemon.name}. To become ${wanted}, run "nexscope stop", then "nexscope start -n ${wanted}".`,
-    );
-  }
-  if (params.as) warnings.push(...nameSeat(daemon, session, params.as));
-  const status = statusOf(daemon, session);
-  return { ...status, warnings: [...warnings, ...(status.warnings ?? [])] };
+  const status = await join(daemon, reading, session);
+  if (!params.as) return status;
+  const notes = nameSeat(daemon, session, params.as);
+  return { ...status, seat: daemon.seats.of(session.caller)?.name, warnings: [...(status.warnings ?? []), ...notes] };
 }
 
-export const startHandlers: Handlers<'start' | 'stop' | 'mode'> = {
-  start: {
-    // What needs a human depends on the plan, so `run` decides that, in its turn.
-    unjoined: true,
-    run(daemon, params, session) {
-      const started = queue.then(() => start(daemon, params, session));
-      queue = Promise.allSettled([started]);
-      return started;
-    },
-  },
+export const startHandlers: Handlers<'start' | 'stop'> = {
+  // What needs a human depends on the plan, so `run` decides that, in its turn.
+  start: { unjoined: true, run: (daemon, params, session) => inTurn(() => start(daemon, params, session)) },
   stop: {
-    async run(daemon, _params, session) {
-      await queue;
-      daemon.membership.leave();
-      return { ...statusOf(daemon, session), pid: null };
-    },
-  },
-  mode: {
-    humanAct({ settings }, params) {
-      if (loosenings(settings, { ...settings, mode: params.mode ?? settings.mode }).length === 0) return undefined;
-      const question =
-        'Your agent wants to switch nexscope to auto mode. It would then act on mentions without asking you. Allow it?';
-      return { what: 'switch to auto mode', args: ['mode', 'auto'], question, params };
-    },
-    run(daemon, { mode, status }) {
-      if (mode) daemon.membership.update({ settings: { ...daemon.settings, mode } });
-      if (status !== undefined) daemon.membership.update({ status: status.replace(/\s+/g, ' ').trim() || undefined });
-      holdAutomaticTasks(daemon);
-      return { mode: daemon.settings.mode, status: daemon.record?.status };
-    },
+    run: (daemon, _params, session) =>
+      inTurn(() => {
+        daemon.membership.leave();
+        return { ...statusOf(daemon, session), pid: null };
+      }),
   },
 };

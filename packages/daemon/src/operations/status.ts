@@ -1,15 +1,17 @@
 import type { Member, SentSummary, Status } from '@nexscope/client/api';
 import { VERSION } from '@nexscope/client/installation';
 import type { ValidParams } from '@nexscope/client/operations';
+import { plainTextWarnings } from '@nexscope/client/relay-address';
 import { plural } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { handleOf } from '../ids.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
+import { keyWarnings } from '../rooms/keys.ts';
 import { statusView } from '../views.ts';
+import { directoryOf } from './compose.ts';
 import type { Handlers } from './handler.ts';
-import { directoryOf } from './say.ts';
 
 const MOST_QUEUED = 20;
 const MOST_RECENT = 5;
@@ -37,23 +39,32 @@ function sentSummaries({ store: { state } }: Daemon): SentSummary[] {
 }
 
 function journalWarnings({ store: { damagedLines, journal } }: Daemon): string[] {
-  const damaged = `${plural(damagedLines, 'damaged line')} in history.jsonl could not be read. All others were.`;
+  const damaged = `${plural(damagedLines, 'damaged line')} in history.jsonl could not be read. Nothing was deleted, so look at the file if you miss a message.`;
   return [
     ...(damagedLines > 0 ? [damaged] : []),
-    ...(journal.setAside ? [`history.jsonl was in another format, and is now ${journal.setAside}.`] : []),
+    ...(journal.setAside
+      ? [`history.jsonl was in another format, and is now ${journal.setAside}. Delete it if you do not need it.`]
+      : []),
   ];
 }
 
 export function statusOf(daemon: Daemon, { caller }: Session): Status {
   const { link, project, settings, name, membership, store } = daemon;
   const { joined } = membership;
+  const room = daemon.record?.room;
   return {
     ...{ joined, connected: link.connected, name, mode: settings.mode, pid: process.pid, project, version: VERSION },
     ...{ relayUrl: settings.relayUrl, problem: link.problem?.message, online: link.roster.names },
     ...{ held: store.state.inbox.size, tasks: store.state.tasks.size, queued: store.state.outbox.size },
     sent: sentSummaries(daemon),
     seat: joined ? daemon.seats.of(caller)?.name : undefined,
-    warnings: journalWarnings(daemon),
+    room: room && { name: room.id.split('.')[0] ?? '', owner: room.owner !== undefined },
+    autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],
+    warnings: [
+      ...journalWarnings(daemon),
+      ...keyWarnings(daemon, link.roster.names),
+      ...plainTextWarnings(settings.relayUrl),
+    ],
   };
 }
 

@@ -14,13 +14,18 @@ export interface Circumstances {
   ask?: { forAgent: boolean };
 }
 
+export function isAutomatic({ mode, autoFrom }: Settings, from: string): boolean {
+  return mode === 'auto' && (autoFrom.length === 0 || autoFrom.includes(from));
+}
+
 export function routeArrival(message: StoredMessage, { state, settings, name, now, ask }: Circumstances): Routing {
+  if (message.newKey) return { route: 'held', why: 'key_changed' };
   if (message.to.length === 0) return settings.strict ? { route: 'held', why: 'strict' } : { route: 'context' };
   if (ask?.forAgent && settings.strict) return { route: 'held', why: 'strict' };
   if (ask) return { route: 'answer', forAgent: ask.forAgent };
   // An agent of ours that names no seat is talking to its human.
   const forHuman = message.from === name && message.role === 'userAgent' && !message.seats;
-  if (settings.mode === 'manual' || forHuman) return { route: 'held', why: 'manual' };
+  if (!isAutomatic(settings, message.from) || forHuman) return { route: 'held', why: 'manual' };
 
   const replies = state.threads.get(message.threadId)?.replies ?? 0;
   if (replies >= settings.hopLimit || message.hopCount >= 2 * settings.hopLimit) {

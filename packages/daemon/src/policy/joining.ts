@@ -1,6 +1,7 @@
 // What `start` puts in force, and which of that only a human may ask for.
 import { basename } from 'node:path';
-import type { JoinRecord } from '@nexscope/client/join-record';
+import type { JoinRecord, RoomCredentials } from '@nexscope/client/join-record';
+import { LOCAL_RELAY } from '@nexscope/client/relay-address';
 import { DEFAULT_SETTINGS, type Settings } from '@nexscope/client/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
@@ -20,6 +21,7 @@ export interface Plan {
   name: string;
   /** The name is only the folder's, so it may be numbered. */
   numbered: boolean;
+  room?: RoomCredentials;
 }
 
 /** These outlast `stop`, so that joining again never means another room by accident. */
@@ -56,7 +58,17 @@ export function planJoin({ project, record, configured, overrides, name }: Reque
   // A token that came from a variable is never shown to a relay that only the file names.
   if (record && edited('relayUrl') && !overrides.relayUrl && !overrides.token) settings.token = configured.token ?? '';
 
+  // Only `join` and `room leave` end a sealed membership. A setting can move its relay, and never unseal it.
+  if (record?.room)
+    Object.assign(settings, { token: '' }, settings.relayUrl === LOCAL_RELAY && { relayUrl: record.settings.relayUrl });
+  if (overrides.mode && !(record?.joined && record.settings.mode === overrides.mode))
+    settings.autoFrom = configured.autoFrom ?? [];
+
   const asked = name ?? overrides.defaultName ?? (record && !edited('defaultName') ? '' : configured.defaultName);
+  if (record?.room && name && name !== record.name) {
+    const next = 'For another name, join with an invite for it, or run "nexscope room leave" first.';
+    throw new NexscopeError('already_joined', `In its sealed room this project is ${record.name}. ${next}`);
+  }
   if (record?.joined && name && name !== record.name) {
     throw new NexscopeError(
       'already_joined',
@@ -65,17 +77,30 @@ export function planJoin({ project, record, configured, overrides, name }: Reque
         `To name this window, run "nexscope start --as ${name}".`,
     );
   }
-  const chosen = record?.joined ? record.name : asked || record?.name;
-  return { settings, name: chosen || folderName(project), numbered: !chosen };
+  const chosen = record?.joined || record?.room ? record.name : asked || record?.name;
+  return { settings, name: chosen || folderName(project), numbered: !chosen, room: record?.room };
 }
 
-export const sameRoom = (a: Settings, b: Settings): boolean =>
-  a.relayUrl === b.relayUrl || (a.token !== '' && a.token === b.token);
+export function sameRoom({ settings: a, room }: JoinRecord, { settings: b, room: next }: Plan): boolean {
+  if (room || next) return room?.id === next?.id;
+  return a.relayUrl === b.relayUrl || (a.token !== '' && a.token === b.token);
+}
+
+function widensAuto(now: Settings, next: Settings): boolean {
+  if (next.mode === 'manual' || now.mode === 'manual') return next.mode === 'auto';
+  return (
+    now.autoFrom.length > 0 &&
+    (next.autoFrom.length === 0 || next.autoFrom.some((name) => !now.autoFrom.includes(name)))
+  );
+}
 
 /** Each way in which `next` lets more through than `now`, in words. */
 export function loosenings(now: Settings, next: Settings): string[] {
   return [
-    ...(now.mode === 'manual' && next.mode === 'auto' ? ['switch to auto mode'] : []),
+    ...(widensAuto(now, next)
+      ? [`switch to auto mode${next.autoFrom.length > 0 ? ` for ${next.autoFrom.join(', ')}` : ''}`]
+      : []),
+    ...(now.outbound === 'review' && next.outbound !== 'review' ? ['stop reviewing what it sends'] : []),
     ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
     ...(!now.sharePresence && next.sharePresence ? ['share presence details'] : []),
     ...LIMIT_KEYS.filter((key) => next[key] > now[key]).map((key) => `raise ${key} from ${now[key]} to ${next[key]}`),

@@ -8,18 +8,21 @@ const MOST_NOTICES = 5;
 
 export function noticeText(notice: Notice): string {
   const thread = handleOf(notice.threadId);
+  if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
   if (notice.kind === 'limit') return `Thread ${thread} reached the hop limit, so its messages now wait in the inbox.`;
   const why = notice.reason ? `: ${reasonText(notice.reason)}` : '';
   const to = notice.name === '*' ? 'everyone' : notice.name;
   return `Your message to ${to} (thread=${thread}) ${notice.state === 'expired' ? 'expired undelivered' : 'was rejected'}${why}.`;
 }
 
-export function humanLines({ store: { state } }: Core, seat: Seat): string[] {
+export function humanLines({ store: { state }, name: me }: Core, seat: Seat): string[] {
   const notices = state.feed.flatMap(({ serial, notice }) => (notice && serial > seat.told ? noticeText(notice) : []));
   const lines = notices.slice(-MOST_NOTICES);
   if (notices.length > lines.length) lines.push(`"nexscope history" shows ${notices.length - lines.length} more.`);
   if (state.inbox.size === 0 || seat.heldTold >= state.heldAt) return lines;
-  const senders = [...state.peers].filter(([, peer]) => peer.heldCount > 0).map(([name]) => name);
+  const senders = [...state.peers]
+    .filter(([, peer]) => peer.heldCount > 0)
+    .map(([name]) => (name === me ? 'this project' : name));
   const how =
     seat.host === 'claude' ? 'Type /nexscope:inbox to read.' : 'Run "nexscope inbox", or ask your agent to accept.';
   return [

@@ -4,8 +4,10 @@ import type { Member } from '@nexscope/client/api';
 import { readIfPresent } from '@nexscope/client/atomic-file';
 import { foldersUpward, gitDir } from '@nexscope/client/project';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
+import { fingerprint } from '@nexscope/protocol/seal';
 import * as z from 'zod';
 import type { Core } from '../core.ts';
+import { newKeyOf } from '../rooms/keys.ts';
 import { throttle } from '../throttle.ts';
 import type { Seats } from './seats.ts';
 import { isWakeable } from './waker.ts';
@@ -77,9 +79,13 @@ export class Presence {
   members(forAgent: boolean): Member[] {
     const { link, name: me, settings } = this.core;
     return [...new Set([me, ...link.roster.names])].sort().map((member) => {
-      if (member === me) return { name: me, self: true, ...this.own() };
+      if (member === me)
+        return { name: me, self: true, ...this.own(), fingerprint: link.seal && fingerprint(link.seal.publicKey) };
       const info = INFO.safeParse(link.roster.members.get(member)?.info).data;
-      return { name: member, ...info, ...(forAgent && settings.strict && { branch: undefined, status: undefined }) };
+      const key = link.signers.get(member);
+      const keyChanged = newKeyOf(this.core, member) !== undefined || undefined;
+      const hidden = forAgent && (settings.strict || keyChanged) && { branch: undefined, status: undefined };
+      return { name: member, ...info, ...hidden, fingerprint: key && fingerprint(key), keyChanged };
     });
   }
 

@@ -103,7 +103,7 @@ export function wakeSeats(core: Core, seats: Seats): void {
       if (grace <= 0) wake(seat, live);
       else if (!recheck) recheck = setTimeout(lookAgain, grace);
     }
-    if (events.some(({ t }) => t === 'received' || t === 'rerouted' || t === 'status')) {
+    if (events.some(({ t }) => t === 'received' || t === 'detained' || t === 'rerouted' || t === 'status')) {
       const { heldAt, feed } = store.state;
       const notice = feed.findLast((item) => item.notice)?.serial ?? 0;
       if (seats.all.some((seat) => seat.heldTold < heldAt || seat.told < notice)) alertAll();

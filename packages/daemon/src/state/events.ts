@@ -22,6 +22,8 @@ export interface StoredMessage {
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
   file?: StoredFile;
+  /** In a sealed room: the key that signed it, if that was not the sender's trusted one. */
+  newKey?: string;
 }
 
 /** Order is kept within a lane, so that text can overtake a file. */
@@ -59,7 +61,26 @@ export interface Reading {
 
 export interface Events {
   /** `closes` lists the tasks that it answers, and `automatic` counts it against the hop limit. */
-  sent: { message: StoredMessage; stream: string; seq: number; seatId?: string; closes?: number[]; automatic?: true };
+  sent: {
+    message: StoredMessage;
+    stream: string;
+    seq: number;
+    seatId?: string;
+    closes?: number[];
+    automatic?: true;
+    /** The human let out the message that was detained at this position. */
+    approved?: { position: number; face: string };
+  };
+  /** What an agent wants to send waits for its human. */
+  detained: {
+    message: StoredMessage;
+    why: HoldReason;
+    rule?: string;
+    seatId?: string;
+    closes?: number[];
+    automatic?: true;
+  };
+  pinned: { room: string; name: string; key: string };
   /** Messages up to this `seq` may have reached the member. */
   tried: { name: string; upTo: number };
   status: { name: string; receipts: Receipt[] };

@@ -3,7 +3,7 @@ import type { HoldReason } from '@nexscope/client/api';
 import { NUDGE, type Routing, type StoredMessage } from './events.ts';
 import { addToFeed } from './feed.ts';
 import { peerOf, rememberOrigin, report, wantsReceipts } from './peers.ts';
-import { type Arrival, type Folds, MEMORY, type State, type Task, type Thread } from './state.ts';
+import { type Arrival, type Folds, type Held, MEMORY, type State, type Task, type Thread } from './state.ts';
 import { resetReplies, touchThread } from './threads.ts';
 
 export const HOUR_MS = 3_600_000;
@@ -20,7 +20,7 @@ function count(state: State, { message }: Arrival, sign: 1 | -1): void {
 }
 
 /** Takes an arrival out of wherever it waits. */
-function take(state: State, position: number): Arrival | undefined {
+export function take(state: State, position: number): Arrival | undefined {
   const found = state.inbox.get(position) ?? state.tasks.get(position) ?? state.answers.get(position);
   if (!found) return undefined;
   if (state.inbox.delete(position)) count(state, found, -1);
@@ -29,7 +29,7 @@ function take(state: State, position: number): Arrival | undefined {
   return { position, at: found.at, message: found.message, receipts: found.receipts };
 }
 
-function hold(state: State, arrival: Arrival, why: HoldReason, at: number): void {
+export function hold(state: State, arrival: Arrival & Pick<Held, 'outbound'>, why: HoldReason, at: number): void {
   state.inbox.set(arrival.position, { ...arrival, why });
   state.heldAt = state.n;
   count(state, arrival, 1);
@@ -108,7 +108,9 @@ export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted
       resetReplies(threadOf(state, arrival.message));
     }
   },
-  rejected(state, { positions }) {
+  rejected(state, { at, positions }) {
+    const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
+    if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId } });
     for (const arrival of takeAll(state, positions)) {
       report(state, arrival, 'rejected');
       resetReplies(threadOf(state, arrival.message));

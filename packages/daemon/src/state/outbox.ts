@@ -1,6 +1,7 @@
 // What we sent, whom it still has to reach, and how far it got with each.
 import type { EventOf, Receipt } from './events.ts';
 import { addToFeed } from './feed.ts';
+import { hold, take } from './inbox.ts';
 import { owe } from './peers.ts';
 import { EVERYONE, type Folds, laneKey, laneOf, MEMORY, type State, type Thread, trim } from './state.ts';
 import { resetReplies, touchThread } from './threads.ts';
@@ -16,8 +17,9 @@ function dequeue(state: State, msgId: string, name: string): void {
   state.outboxBytes -= Buffer.byteLength(outgoing.message.text);
 }
 
-function noteSpeaker(state: State, thread: Thread, { message, seatId, closes = [], automatic }: EventOf<'sent'>): void {
-  if (message.role === 'user') resetReplies(thread);
+function noteSpeaker(state: State, thread: Thread, event: EventOf<'sent' | 'detained'>): void {
+  const { message, seatId, closes = [], automatic } = event;
+  if (message.role === 'user' || 'approved' in event) resetReplies(thread);
   else if (automatic) thread.replies = (thread.replies ?? 0) + 1;
   if (seatId) thread.owner = seatId;
   if (message.to.includes(message.from)) thread.local = true;
@@ -52,8 +54,14 @@ function applyReceipt(state: State, name: string, receipt: Receipt, at: number):
   addToFeed(state, at, { notice: { kind: 'stopped', name, threadId, state: next, reason } });
 }
 
-export const outboxFolds: Folds<'sent' | 'status' | 'spread'> = {
+export const outboxFolds: Folds<'detained' | 'sent' | 'status' | 'spread'> = {
+  detained(state, event) {
+    const { n, at, message, why, rule } = event;
+    hold(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
+    noteSpeaker(state, touchThread(state, message), event);
+  },
   sent(state, event) {
+    if (event.approved) take(state, event.approved.position);
     const { n, at, message, stream, seq } = event;
     const { msgId, threadId, role } = message;
     const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);

@@ -45,7 +45,10 @@ export function report(state: State, { message, receipts }: Arrival, next: Deliv
   if (receipts) owe(state, message.from, message.msgId, next);
 }
 
-export const peerFolds: Folds<'met' | 'noted' | 'refused' | 'tried'> = {
+export const peerFolds: Folds<'pinned' | 'met' | 'noted' | 'refused' | 'tried'> = {
+  pinned(state, { room, name, key }) {
+    state.pins.set(`${room}/${name}`, key);
+  },
   met(state, { names }) {
     for (const name of names) peerOf(state, name);
   },

@@ -26,6 +26,8 @@ export interface Arrival {
 
 export interface Held extends Arrival {
   why: HoldReason;
+  /** It is on its way out, and not in. `rule` is the kind of secret that it holds. */
+  outbound?: { rule?: string };
   /** A human face has shown it. */
   previewed?: true;
 }
@@ -47,6 +49,7 @@ export interface Task extends Arrival {
 
 export type Notice =
   | { kind: 'stopped'; name: string; threadId: string; state: DeliveryState; reason?: StopReason }
+  | { kind: 'kept'; threadId: string }
   | { kind: 'limit'; threadId: string; why: HoldReason };
 
 export type FeedItem = { serial: number; at: number } & (
@@ -138,6 +141,8 @@ export interface State {
   threads: Map<string, Thread>;
   peers: Map<string, Peer>;
   contacts: number;
+  /** The trusted signing key of each `room/name`. */
+  pins: Map<string, string>;
   seats: Map<string, Seat>;
 }
 
@@ -162,6 +167,7 @@ export function emptyState(): State {
     threads: new Map(),
     peers: new Map(),
     contacts: 0,
+    pins: new Map(),
     seats: new Map(),
   };
 }

@@ -1,0 +1,64 @@
+// The gate on what leaves: whether something that an agent sends must first be seen by its human.
+import type { HoldReason } from '@nexscope/client/api';
+import { isOwnData, isWithin, realPath } from '@nexscope/client/own-data';
+import type { Core } from '../core.ts';
+import type { StoredMessage } from '../state/events.ts';
+import { Scanner } from './scanner.ts';
+
+const CREDENTIAL_NAMES: RegExp[] = [
+  /\/\.(ssh|aws|gnupg|kube|azure)\//,
+  /\/(\.env(rc)?(\.(?!example$|sample$|template$|dist$)[^/]+)?|[^/]+\.env)$/,
+  /\/id_(rsa|dsa|ecdsa|ed25519)(?![^/]*\.pub$)[^/]*$/,
+  /\.(pem|key|p8|p12|pfx|ppk|jks|keystore|kdbx|tfstate|tfvars|ovpn)$/,
+  /\/[._](npmrc|netrc|pgpass|pypirc|htpasswd|git-credentials|dockercfg|vault-token)$/,
+  /\/(\.git\/config|\.docker\/config\.json|kubeconfig|auth\.json)$/,
+  /\/\.?(credentials?|secrets?|service[-_]?account[^/]*|client_secret[^/]*)(\.(json|ya?ml|toml|ini|txt|xml|csv))?$/,
+];
+/** A shorter token would be found in ordinary text. */
+const SHORTEST_KNOWN = 12;
+
+export interface Detention {
+  why: HoldReason;
+  /** The kind of secret. */
+  rule?: string;
+}
+
+const scanner: Scanner = new Scanner();
+
+function fileVerdict(project: string, path: string): HoldReason | undefined {
+  const real = realPath(path);
+  if (isOwnData(path)) return 'own_data';
+  if (!isWithin(project, real)) return 'outside_project';
+  const names = [path, real].map((each) => each.replaceAll('\\', '/').toLowerCase());
+  return CREDENTIAL_NAMES.some((pattern) => names.some((name) => pattern.test(name))) ? 'credentials_file' : undefined;
+}
+
+/** What cannot be checked is held. */
+export async function scanForSecret(
+  { record, settings, log }: Core,
+  text: string,
+  path?: string,
+): Promise<Detention | undefined> {
+  const { room, signingKey, resumeKey } = record ?? {};
+  const credentials = [settings.token, room?.token, room?.key, room?.owner?.secret, signingKey, resumeKey];
+  const known = credentials.filter((secret): secret is string => (secret?.length ?? 0) >= SHORTEST_KNOWN);
+  try {
+    const rule = await scanner.scan({ text, path, known });
+    return rule === undefined ? undefined : { why: 'secret', rule };
+  } catch (error) {
+    log.error({ err: error }, 'could not scan for secrets');
+    return { why: 'unchecked' };
+  }
+}
+
+/** The file is scanned in its queued copy, which is what would be sent. */
+export async function checkOutbound(
+  core: Core,
+  { to, text, file, msgId }: StoredMessage,
+): Promise<Detention | undefined> {
+  const why = file && fileVerdict(core.project, file.path);
+  if (why) return { why };
+  if (to.length === 1 && to[0] === core.name) return undefined;
+  const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));
+  return secret ?? (core.settings.outbound === 'review' ? { why: 'review' } : undefined);
+}

@@ -1,0 +1,50 @@
+// The secret rules run in a child that ends when unused. They are larger than the whole daemon, and a regular
+// expression that runs long must not stop it.
+import { type ChildProcess, spawn } from 'node:child_process';
+import { LAUNCHER } from '@nexscope/client/installation';
+import type { ScanRequest } from './secrets.ts';
+
+const IDLE_MS = 60_000;
+const PATIENCE_MS = 60_000;
+/** The rule set keeps a profile of every scan, so a busy child is renewed. */
+const SCANS_PER_CHILD = 500;
+
+export class Scanner {
+  private child: ChildProcess | undefined;
+  private scans = 0;
+  private idle: NodeJS.Timeout | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  /** Rejects if the scan could not be finished. */
+  scan(request: ScanRequest): Promise<string | undefined> {
+    const result = this.queue.then(() => this.run(request));
+    this.queue = Promise.allSettled([result]);
+    return result;
+  }
+
+  private end(): void {
+    this.child?.kill('SIGKILL');
+    this.child = undefined;
+    this.scans = 0;
+  }
+
+  private run(request: ScanRequest): Promise<string | undefined> {
+    clearTimeout(this.idle);
+    if (!this.child?.connected || this.scans >= SCANS_PER_CHILD) this.end();
+    const child =
+      this.child ??
+      spawn(process.execPath, [LAUNCHER, 'secret-scanner'], { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+    this.child = child;
+    this.scans++;
+    return new Promise<string | undefined>((resolve, reject) => {
+      this.idle = setTimeout(() => this.end(), PATIENCE_MS);
+      child.removeAllListeners('error').removeAllListeners('exit').on('error', reject);
+      child.once('exit', (status, signal) => reject(new Error(`the scanner ended (${signal ?? status})`)));
+      child.once('message', ({ found }: { found?: string }) => resolve(found));
+      child.send(request);
+    }).finally(() => {
+      clearTimeout(this.idle);
+      this.idle = setTimeout(() => this.end(), IDLE_MS);
+    });
+  }
+}

@@ -1,0 +1,49 @@
+// An invite is one word with all that a member needs: the relay's address, the room key and a token.
+import type { RoomCredentials } from '@nexscope/client/join-record';
+import { LOCAL_RELAY, normalizeRelayUrl } from '@nexscope/client/relay-address';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { isName } from '@nexscope/protocol/names';
+import { ROOM_PATTERN, type RoomClaims, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';
+import { isKey, keyId } from '@nexscope/protocol/seal';
+import { decodeJwt, SignJWT } from 'jose';
+
+const PREFIX = 'nexscope1';
+
+export interface Invitation {
+  relayUrl: string;
+  name: string;
+  room: RoomCredentials;
+}
+
+export function signToken(secret: string, claims: RoomClaims): Promise<string> {
+  return new SignJWT({ ...claims }).setProtectedHeader({ alg: TOKEN_ALGORITHM }).sign(Buffer.from(secret, 'base64url'));
+}
+
+export function writeInvite(relayUrl: string, key: string, token: string): string {
+  return [PREFIX, Buffer.from(relayUrl).toString('base64url'), key, token].join('.');
+}
+
+function claimsOf(token: string): Partial<RoomClaims> {
+  try {
+    return decodeJwt(token);
+  } catch {
+    return {}; // The caller says that the invite is damaged.
+  }
+}
+
+/** Takes an invite as it comes out of a mail: wrapped over lines, in quotes, or with its command before it. */
+export function readInvite(typed: string): Invitation {
+  const word = /nexscope\d+\.[\w.-]*/.exec(typed.replace(/[\s\u00ad\u200b]/g, ''))?.[0] ?? '';
+  const [prefix, address = '', key, ...parts] = word.replace(/\.$/, '').split('.');
+  if (word !== '' && prefix !== PREFIX)
+    throw new NexscopeError('bad_invite', 'This invite is from a newer nexscope. Run "nexscope update".');
+  const token = parts.join('.');
+  const relayUrl = normalizeRelayUrl(Buffer.from(address, 'base64url').toString());
+  const { room: id, sub: name, key: expected } = claimsOf(token);
+  const whole =
+    isKey(key) && keyId(key) === expected && isKey(parts[2]) && relayUrl !== undefined && relayUrl !== LOCAL_RELAY;
+  if (whole && isName(name) && typeof id === 'string' && ROOM_PATTERN.test(id))
+    return { relayUrl, name, room: { id, token, key } };
+  const next = `Copy all of it, from "${PREFIX}." on, or ask the room's owner for another.`;
+  throw new NexscopeError('bad_invite', `This is not an invite, or it is damaged. ${next}`);
+}
