@@ -54,7 +54,7 @@ export async function callDaemon<Op extends Operation>(
       try {
         signal?.throwIfAborted();
         const result = await connection.call(operation, complete);
-        if (operation === 'stop') await connection.closed;
+        if (operation === 'stop' || operation === 'leaveRoom') await connection.closed;
         await deliver?.(result);
         if ('needsConfirm' in result && result.needsConfirm) await connection.call('confirm', {});
         return result;

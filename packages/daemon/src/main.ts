@@ -99,7 +99,7 @@ export async function runDaemon(project: string): Promise<void> {
       quit();
     };
     assembled.ticks.push(checkFolder);
-    assembled.link.on('evicted', () => assembled.membership.joined || quit());
+    assembled.link.on('evicted', () => assembled.membership.joined || assembled.membership.joining || quit());
     assembled.store.attempt('watch the folder', () => {
       // A recursive delete takes a moment to get from the lock's file to its folder.
       watch(dirname(lock.file), () => setTimeout(checkFolder, 200)).on('error', checkFolder);

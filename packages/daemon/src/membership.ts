@@ -19,7 +19,8 @@ const FIRST_ATTEMPT_MS = 45_000;
 export class Membership {
   /** Runs after the record has changed. */
   readonly onChange: (() => void)[] = [];
-  private joining = false;
+  /** A join is under way, and deals with a refusal itself. */
+  joining = false;
 
   constructor(private readonly core: Core) {
     core.link.on('evicted', (problem) => this.joined && !this.joining && this.leave(problem.message));

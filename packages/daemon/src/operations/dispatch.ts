@@ -80,7 +80,7 @@ export function dispatcher(ready: Promise<Daemon>, quit: () => void): Dispatch {
     if (seat) daemon.seats.prompted(seat, false);
     const result = await handler.run(daemon, params, session);
     await daemon.store.durable();
-    if (operation === 'stop') quit();
+    if (operation === 'stop' || operation === 'leaveRoom') quit();
     return result;
   };
 }
