@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';
+import { parseTrustedProxies, type TrustedProxies } from './address.ts';
 import { type Assignment, readEnvFile } from './env-file.ts';
 import type { RelayOptions } from './relay.ts';
 import { readTlsFiles } from './tls-files.ts';
@@ -17,6 +18,12 @@ const RELAY_KEYS = [
   'NEXSCOPE_MAX_FILE',
   'NEXSCOPE_MAX_USERS',
   'NEXSCOPE_MAX_RATE',
+  'NEXSCOPE_MAX_CONNECTIONS',
+  'NEXSCOPE_MAX_PER_ADDRESS',
+  'NEXSCOPE_MAX_HANDSHAKES',
+  'NEXSCOPE_MAX_FAILED_LOGINS',
+  'NEXSCOPE_TRUSTED_PROXIES',
+  'NEXSCOPE_METRICS_TOKEN',
 ] as const;
 /** A relay often shares its environment with a client. */
 const CLIENT_KEYS: string[] = ['NEXSCOPE_RELAY_URL', 'NEXSCOPE_DEFAULT_NAME', 'NEXSCOPE_MODE', 'NEXSCOPE_HOP_LIMIT'];
@@ -68,6 +75,13 @@ function readHost(setting: Assignment | undefined): string | undefined {
   const host = setting.value.replace(/^\[(.*)\]$/, '$1');
   if (/[\s/]|^[^:]*:[^:]*$/.test(host)) throw badSetting(setting, 'an address with no scheme or port, such as 0.0.0.0');
   return host;
+}
+
+function readProxies(setting: Assignment | undefined): TrustedProxies | undefined {
+  if (!setting) return undefined;
+  const proxies = parseTrustedProxies(setting.value);
+  if (proxies !== undefined) return proxies;
+  throw badSetting(setting, 'addresses and ranges, such as 127.0.0.1,10.0.0.0/8, or a number of hops from 0 to 9');
 }
 
 function readCredential(setting: Assignment | undefined): string | undefined {
@@ -126,5 +140,11 @@ export function readConfiguration({ flags, env, folder }: Sources, warn: (messag
     maxFile: readSize(find('NEXSCOPE_MAX_FILE')),
     maxUsers: readCount(find('NEXSCOPE_MAX_USERS'), 1),
     maxRate: readCount(find('NEXSCOPE_MAX_RATE'), 0),
+    maxConnections: readCount(find('NEXSCOPE_MAX_CONNECTIONS'), 0),
+    maxPerAddress: readCount(find('NEXSCOPE_MAX_PER_ADDRESS'), 0),
+    maxHandshakes: readCount(find('NEXSCOPE_MAX_HANDSHAKES'), 0),
+    maxFailedLogins: readCount(find('NEXSCOPE_MAX_FAILED_LOGINS'), 0),
+    trustedProxies: readProxies(find('NEXSCOPE_TRUSTED_PROXIES')),
+    metricsToken: readCredential(find('NEXSCOPE_METRICS_TOKEN')),
   };
 }

@@ -1,5 +1,6 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
+import { clientAddress, type TrustedProxies } from './address.ts';
 import { Secret } from './secret.ts';
 
 const MAX_CAPS = 16;
@@ -15,8 +16,8 @@ export interface Handshake {
   version: string;
   caps: string[];
   resume: Secret | undefined;
-  headers: IncomingHttpHeaders;
-  address: string | undefined;
+  /** The client's own, even behind a trusted proxy. */
+  address: string;
 }
 
 /** Splits by hand, because `new URL` throws on some targets that the HTTP parser accepts. */
@@ -30,18 +31,25 @@ function readCaps(header: string): string[] {
   return [...new Set(words.filter((word) => CAP_PATTERN.test(word)))].slice(0, MAX_CAPS);
 }
 
-export function readHandshake(request: IncomingMessage): Handshake {
+export function readBearer({ headers }: IncomingMessage): string | undefined {
+  return /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
+}
+
+export function readAddress({ socket, headers }: IncomingMessage, trusted: TrustedProxies | undefined): string {
+  return clientAddress(socket.remoteAddress, String(headers['x-forwarded-for'] ?? ''), trusted);
+}
+
+export function readHandshake(request: IncomingMessage, trusted: TrustedProxies | undefined): Handshake {
   const { headers } = request;
   const query = new URLSearchParams(requestTarget(request).query);
   const resume = String(headers[RESUME_HEADER] ?? '');
   return {
     name: query.get('name') ?? '',
     token: query.get('token') ?? '',
-    bearer: /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1],
+    bearer: readBearer(request),
     version: query.get('v') ?? WIRE_VERSION,
     caps: readCaps(String(headers[CAPS_HEADER] ?? '')),
     resume: resume === '' ? undefined : new Secret(resume),
-    headers,
-    address: request.socket.remoteAddress,
+    address: readAddress(request, trusted),
   };
 }

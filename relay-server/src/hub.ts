@@ -10,6 +10,7 @@ import type { RelaySocket } from './relay-socket.ts';
 import { Room } from './room.ts';
 import { route } from './router.ts';
 import type { Settings } from './settings.ts';
+import type { Tally } from './tally.ts';
 
 /** All the rooms and members of one relay. A room exists while it has a member. */
 export class Hub {
@@ -21,6 +22,7 @@ export class Hub {
   constructor(
     private readonly settings: Settings,
     private readonly access: Access,
+    private readonly tally: Tally,
     private readonly logger: Logger,
     private readonly onOccupancy?: (members: number) => void,
   ) {
@@ -29,19 +31,32 @@ export class Hub {
     }, settings.heartbeatMs);
   }
 
-  /** Admits or refuses a socket whose upgrade has completed. */
-  connect(socket: RelaySocket, handshake: Handshake, grant: Grant | undefined): void {
+  get memberCount(): number {
+    return this.members.size;
+  }
+
+  get roomCount(): number {
+    return this.rooms.size;
+  }
+
+  get backlogBytes(): number {
+    return [...this.members].reduce((sum, member) => sum + member.backlogBytes, 0);
+  }
+
+  /** Admits or refuses a socket whose upgrade has completed. Returns whether it was admitted. */
+  connect(socket: RelaySocket, handshake: Handshake, grant: Grant | undefined): boolean {
     const { address } = handshake;
     const { closeGraceMs, maxUsers } = this.settings;
     socket.on('error', (error) => this.logger.warn({ address, cause: errorMessage(error) }, 'connection failed'));
     if (this.closed) {
       socket.closeWithin(closeGraceMs, CLOSE.goingAway, 'relay shutting down');
-      return;
+      return false;
     }
     if (!grant) {
+      this.tally.refused('unauthorized');
       this.logger.warn({ address, cause: 'unauthorized' }, 'refused');
       socket.closeWithin(closeGraceMs, CLOSE.unauthorized, 'unauthorized');
-      return;
+      return false;
     }
     // A client may be back before the close of its last socket has been reported here.
     const holder = this.rooms.get(grant.room)?.members.get(handshake.name);
@@ -50,10 +65,12 @@ export class Hub {
     const refusal = this.access.findLapse(grant) ?? findRefusal(handshake, room, maxUsers);
     if (refusal) {
       const { closeCode, code, message } = refusal;
+      this.tally.refused(code);
       this.logger.warn({ address, cause: code }, 'refused');
       socket.send(JSON.stringify({ type: 'error', code, message } satisfies ErrorFrame));
       socket.closeWithin(closeGraceMs, closeCode, code);
     } else this.join(socket, handshake, grant, room);
+    return !refusal;
   }
 
   close(): void {
@@ -67,13 +84,17 @@ export class Hub {
 
   private join(socket: RelaySocket, handshake: Handshake, grant: Grant, room: Room): void {
     const member = new Member(socket, handshake, grant, this.settings, this.logger, {
-      onPacket: (sender, packet) => route(room, sender, packet, this.access),
+      onPacket: (sender, packet) => {
+        this.tally.received(packet.data.length, packet.binary);
+        route(room, sender, packet, this.access);
+      },
       onLeave: (leaver, code) => this.leave(leaver, code, grant, room),
     });
     const previous = room.members.get(member.name);
     if (previous) this.members.delete(previous);
     this.members.add(member);
     this.rooms.set(grant.room, room);
+    this.tally.joins++;
     this.access.watch(member);
     room.add(member);
     previous?.close(CLOSE.replaced, 'replaced by a newer connection');
@@ -82,9 +103,10 @@ export class Hub {
   }
 
   private leave(member: Member, code: number, grant: Grant, room: Room): void {
+    this.tally.left(code);
     this.access.forget(member);
     room.remove(member);
-    if (room.members.size === 0) this.rooms.delete(grant.room);
+    if (room.members.size === 0 && this.rooms.get(grant.room) === room) this.rooms.delete(grant.room);
     this.logger.info({ room: grant.room, member: member.name, code }, 'left');
     // During a shutdown the owner is not told: it might start a timer on hearing that the relay is empty.
     if (this.members.delete(member) && !this.closed) this.onOccupancy?.(this.members.size);

@@ -1,4 +1,5 @@
 import type { WebSocket } from 'ws';
+import { CHUNKS_PER_SECOND } from './costs.ts';
 import type { Packet } from './packet.ts';
 import { Queue } from './queue.ts';
 import { RateLimiter } from './rate-limiter.ts';
@@ -9,7 +10,8 @@ import { RateLimiter } from './rate-limiter.ts';
  */
 export class Inlet {
   private readonly waiting: Queue<Packet> = new Queue();
-  private readonly limiter: RateLimiter;
+  private readonly frames: RateLimiter;
+  private readonly chunks: RateLimiter;
   private rateTimer: NodeJS.Timeout | undefined;
   private holds = 0;
   private releasedAt = 0;
@@ -20,7 +22,8 @@ export class Inlet {
     maxRate: number,
     private readonly handle: (packet: Packet) => void,
   ) {
-    this.limiter = new RateLimiter(maxRate);
+    this.frames = new RateLimiter(maxRate);
+    this.chunks = new RateLimiter(maxRate === 0 ? 0 : CHUNKS_PER_SECOND);
   }
 
   get held(): boolean {
@@ -35,7 +38,16 @@ export class Inlet {
   receive(packet: Packet): void {
     if (this.ended) return;
     if (this.held) this.waiting.push(packet);
-    else this.pass(packet);
+    else this.handle(packet);
+  }
+
+  /** Counts against the rate, and stops reading for as long as the member is over it. */
+  charge(frames: number): void {
+    this.slow(this.frames.spend(frames));
+  }
+
+  chargeChunks(chunks: number): void {
+    this.slow(this.chunks.spend(chunks));
   }
 
   /** Stops reading until the returned function is called. */
@@ -58,10 +70,15 @@ export class Inlet {
     this.socket.resume();
   }
 
-  private pass(packet: Packet): void {
-    const waitMs = packet.binary ? 0 : this.limiter.spend();
-    if (waitMs > 0) this.rateTimer = setTimeout(this.hold(), waitMs);
-    this.handle(packet);
+  private slow(waitMs: number): void {
+    if (waitMs === 0 || this.rateTimer || this.ended) return;
+    const release = this.hold();
+    this.rateTimer = setTimeout(() => {
+      this.rateTimer = undefined;
+      // More may have been charged meanwhile.
+      this.charge(0);
+      release();
+    }, waitMs);
   }
 
   private release(): void {
@@ -73,7 +90,7 @@ export class Inlet {
         this.socket.resume();
         return;
       }
-      this.pass(packet);
+      this.handle(packet);
     }
   }
 }

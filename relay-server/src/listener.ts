@@ -1,38 +1,35 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import type { Logger } from 'pino';
-import { requestTarget } from './handshake.ts';
 
 /** How long a connection may take over its TLS handshake, and again over its request. */
 const HANDSHAKE_MS = 10_000;
+
+/** Node's 511 would make a crowd that reconnects at once wait for TCP to try again. The system may cap it. */
+const ACCEPT_BACKLOG = 8192;
 
 /** PEM text. */
 export interface TlsFiles {
   cert: string | Buffer;
   key: string | Buffer;
+  /** Reads the files again. Throws if they are no longer a usable pair. */
+  reread?: () => TlsFiles;
 }
 
 export interface Listener {
   server: Server;
   port: number;
+  /** Marks a socket as a member's, which no newcomer can push out. */
+  settle(socket: Socket): void;
   /** Stops accepting, and resolves once every socket is gone. Those left after `graceMs` are destroyed. */
   close(graceMs: number): Promise<void>;
 }
 
-function answer(request: IncomingMessage, response: ServerResponse): void {
-  const { path } = requestTarget(request);
-  const reply = (status: number, body: object, headers?: Record<string, string>): void => {
-    response.writeHead(status, { 'content-type': 'application/json', 'cache-control': 'no-store', ...headers });
-    response.end(`${JSON.stringify(body)}\n`);
-  };
-  if (path === '/ws') reply(426, { error: 'Connect with a WebSocket client.' }, { upgrade: 'websocket' });
-  else if (path !== '/health') reply(404, { error: 'This is a nexscope relay. It serves /ws and /health.' });
-  else if (request.method === 'GET' || request.method === 'HEAD') reply(200, { status: 'ok' });
-  else reply(405, { error: 'Use GET.' }, { allow: 'GET, HEAD' });
-}
+/** Names a connection alike for its TCP socket and for the TLS socket on top of that. */
+const endsOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
 function explain(cause: unknown, host: string, port: number): NexscopeError {
   const code = errorCode(cause);
@@ -48,21 +45,43 @@ function explain(cause: unknown, host: string, port: number): NexscopeError {
   return new NexscopeError('cannot_listen', message, { cause });
 }
 
-/** Opens the port, and serves all that is not a WebSocket. */
-export async function listen(host: string, port: number, tls: TlsFiles | undefined, logger: Logger): Promise<Listener> {
+/** Opens the port. Past `maxPending` sockets that are no member's the oldest goes, so idle ones keep nobody out. */
+export async function listen(
+  host: string,
+  port: number,
+  tls: TlsFiles | undefined,
+  maxPending: number,
+  logger: Logger,
+): Promise<Listener> {
+  // These end a request that drips in too slowly ever to be idle.
+  const deadlines = {
+    headersTimeout: HANDSHAKE_MS,
+    requestTimeout: HANDSHAKE_MS,
+    connectionsCheckingInterval: HANDSHAKE_MS / 2,
+  };
   const server: Server = tls
-    ? createTlsServer({ ...tls, handshakeTimeout: HANDSHAKE_MS }, answer)
-    : createServer(answer);
+    ? createTlsServer({ ...deadlines, cert: tls.cert, key: tls.key, handshakeTimeout: HANDSHAKE_MS })
+    : createServer(deadlines);
   // `ws` lifts this time-out from the sockets that it takes over.
   server.timeout = HANDSHAKE_MS;
   // The HTTP server's own list has neither upgraded sockets nor those still in their TLS handshake.
   const sockets = new Set<Socket>();
+  const pending = new Map<string, Socket>();
   server.on('connection', (socket: Socket) => {
+    const ends = endsOf(socket);
     sockets.add(socket);
-    socket.once('close', () => sockets.delete(socket));
+    pending.set(ends, socket);
+    socket.once('close', () => {
+      sockets.delete(socket);
+      if (pending.get(ends) === socket) pending.delete(ends);
+    });
+    if (pending.size <= maxPending) return;
+    const [oldest = ends] = pending.keys();
+    pending.get(oldest)?.destroy();
+    pending.delete(oldest);
   });
   try {
-    await once(server.listen(port, host), 'listening');
+    await once(server.listen(port, host, ACCEPT_BACKLOG), 'listening');
   } catch (cause) {
     throw explain(cause, host, port);
   }
@@ -76,5 +95,10 @@ export async function listen(host: string, port: number, tls: TlsFiles | undefin
     clearTimeout(timer);
   }
 
-  return { server, port: (server.address() as AddressInfo).port, close };
+  return {
+    server,
+    port: (server.address() as AddressInfo).port,
+    settle: (socket) => pending.delete(endsOf(socket)),
+    close,
+  };
 }

@@ -36,6 +36,10 @@ export class Member {
   addressFaults = 0;
   private readonly outlet: Outlet;
   private missedPongs = 0;
+  private unansweredPings = 0;
+  /** The latest ping that came while a pong was being written. */
+  private nextPong: Buffer | undefined;
+  private ponging = false;
   private left = false;
 
   constructor(
@@ -59,6 +63,12 @@ export class Member {
     });
     socket.on('pong', () => {
       this.missedPongs = 0;
+      if (this.unansweredPings > 0) this.unansweredPings--;
+      else this.inlet.charge(1);
+    });
+    socket.on('ping', (data: Buffer) => {
+      this.inlet.charge(1);
+      this.pong(data);
     });
     socket.on('close', (code: number) => this.finish(code));
     socket.onOversize = () => this.refuseOversize();
@@ -66,6 +76,10 @@ export class Member {
 
   get open(): boolean {
     return this.socket.readyState === this.socket.OPEN;
+  }
+
+  get backlogBytes(): number {
+    return this.outlet.backlogBytes;
   }
 
   /** Returns whether the packet was taken. `sender` is slowed down if this member cannot keep up. */
@@ -86,7 +100,10 @@ export class Member {
     // We do not read a held member's pongs, and a congested one is judged by what it reads.
     if (this.inlet.held || this.outlet.congested) this.missedPongs = 0;
     if (this.missedPongs++ >= MAX_MISSED_PONGS) this.close(CLOSE.heartbeatTimeout, 'no answer to pings');
-    else this.socket.ping();
+    else {
+      this.unansweredPings++;
+      this.socket.ping();
+    }
   }
 
   /** Frees the name at once, without waiting for the peer to agree. */
@@ -114,6 +131,17 @@ export class Member {
     this.inlet.end();
     this.outlet.end();
     this.events.onLeave(this, code);
+  }
+
+  /** RFC 6455 lets one pong answer the latest of several pings, so pongs never pile up. */
+  private pong(data: Buffer): void {
+    this.nextPong = this.ponging ? data : undefined;
+    if (this.ponging || !this.open) return;
+    this.ponging = true;
+    this.socket.pong(data, false, () => {
+      this.ponging = false;
+      if (this.nextPong) this.pong(this.nextPong);
+    });
   }
 
   private refuseOversize(): void {

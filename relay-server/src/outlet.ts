@@ -13,6 +13,9 @@ const WINDOW_BYTES: number = 128 * KIB;
 /** Roughly what a packet costs beyond its bytes, so that a backlog of tiny ones is bounded too. */
 const PACKET_OVERHEAD_BYTES = 256;
 
+/** A sender of text waits only once it has added this part of the high-water mark: others' floods do not hold it. */
+const FREE_SHARE: number = 1 / 16;
+
 const costOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
 
 /** The writing side of a connection. All that a member is sent passes through here, and its backlog is bounded. */
@@ -20,6 +23,8 @@ export class Outlet {
   private readonly waiting: Queue<Packet> = new Queue();
   private readonly fileSenders: (() => void)[] = [];
   private readonly textSenders: (() => void)[] = [];
+  /** The bytes of text that each sender has added since the backlog passed the high-water mark. */
+  private readonly shares: Map<Inlet, number> = new Map();
   private backlog = 0;
   private inSocket = 0;
   private progressAt = 0;
@@ -35,6 +40,10 @@ export class Outlet {
   /** True from when the backlog passes the high-water mark until it is down to half of that. */
   get congested(): boolean {
     return this.watch !== undefined;
+  }
+
+  get backlogBytes(): number {
+    return this.backlog;
   }
 
   /** Returns whether the packet was taken. `source` is held if it must wait for this reader to catch up. */
@@ -86,15 +95,21 @@ export class Outlet {
   }
 
   private pushBack(packet: Packet, source: Inlet | undefined): void {
-    const { maxBacklogBytes, textPatienceMs, slowReaderMs } = this.settings;
+    const { highWaterBytes, maxBacklogBytes, textPatienceMs, slowReaderMs } = this.settings;
     if (!this.congested) {
       this.progressAt = performance.now();
       this.watch = setInterval(() => this.checkProgress(), Math.min(textPatienceMs, slowReaderMs) / 4);
     }
     if (!source) return;
+    if (packet.binary) {
+      this.fileSenders.push(source.hold());
+      return;
+    }
+    const share = (this.shares.get(source) ?? 0) + costOf(packet);
+    this.shares.set(source, share);
+    if (share <= highWaterBytes * FREE_SHARE) return;
     // A burst of text must not cost a working reader its connection, nor a frozen reader silence the room.
-    if (packet.binary) this.fileSenders.push(source.hold());
-    else if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPatienceMs) {
+    if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPatienceMs) {
       this.textSenders.push(source.hold());
     }
   }
@@ -108,6 +123,7 @@ export class Outlet {
   private relieve(): void {
     clearInterval(this.watch);
     this.watch = undefined;
+    this.shares.clear();
     this.release(this.textSenders);
     this.release(this.fileSenders);
   }

@@ -1,22 +1,31 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Server as TlsServer } from 'node:https';
 import { isIPv6 } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { errorMessage } from '@nexscope/protocol/errors';
+import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { type Logger, pino } from 'pino';
-import { WebSocketServer } from 'ws';
 import { Access } from './access.ts';
+import type { TrustedProxies } from './address.ts';
 import { type Credentials, createAuthenticator } from './authenticator.ts';
-import { readHandshake, requestTarget } from './handshake.ts';
+import { Doorman } from './doorman.ts';
+import { Entrance } from './entrance.ts';
 import { Hub } from './hub.ts';
 import { listen, type TlsFiles } from './listener.ts';
-import { RelaySocket } from './relay-socket.ts';
+import { type MetricsPage, servePage } from './pages.ts';
 import { FileRevocations } from './revocation-files.ts';
 import { MemoryRevocations, type RevocationStore } from './revocations.ts';
+import { Secret } from './secret.ts';
 import { resolveSettings, type Settings } from './settings.ts';
+import { Tally } from './tally.ts';
+import { TlsRenewal } from './tls-renewal.ts';
 
 export interface RelayOptions extends Partial<Settings>, Credentials {
   /** Keeps the revoked invites. Without it they are forgotten at a restart. */
   stateDir?: string;
+  /** Opens `/metrics`. Without it there is no such page. */
+  metricsToken?: string;
+  /** None by default. */
+  trustedProxies?: TrustedProxies;
   /** A free one by default. */
   port?: number;
   /** Loopback by default. */
@@ -32,39 +41,67 @@ export interface Relay {
   /** `ws://HOST:PORT/ws`, or `wss://` with TLS. */
   url: string;
   port: number;
+  /** Reads the certificate's files again, and logs the outcome. A bad pair leaves the old one in use. */
+  reloadTls(): void;
   /** Closes every member with 1001, and resolves once the port is free. It may be called again. */
   close(): Promise<void>;
 }
 
 /** Resolves once the relay listens. Throws a NexscopeError if it has no credential, cannot read its state, or cannot have the port. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
-  const { host = '127.0.0.1', tls, logger = pino({ enabled: false }, { write: () => undefined }) } = options;
+  const {
+    host = '127.0.0.1',
+    tls,
+    metricsToken,
+    trustedProxies,
+    logger = pino({ enabled: false }, { write: () => undefined }),
+  } = options;
   const settings = resolveSettings(options);
   const authenticate = createAuthenticator(options);
+  if (metricsToken && [options.token, options.secret].includes(metricsToken)) {
+    const problem = 'NEXSCOPE_METRICS_TOKEN equals NEXSCOPE_TOKEN or NEXSCOPE_SECRET, so a scraper could join.';
+    throw new NexscopeError('bad_setting', `${problem} Give it a value of its own.`);
+  }
   const store: RevocationStore = options.stateDir ? new FileRevocations(options.stateDir) : new MemoryRevocations();
-  const listener = await listen(host, options.port ?? 0, tls, logger);
-  const hub = new Hub(settings, new Access(store, logger), logger, options.onOccupancy);
-  const upgrader = new WebSocketServer({
-    noServer: true,
-    clientTracking: false,
-    maxPayload: settings.maxPayload,
-    WebSocket: RelaySocket,
+  // Loaded on demand, so that a relay without metrics starts sooner.
+  const exporter = metricsToken ? { token: new Secret(metricsToken), ...(await import('./metrics.ts')) } : undefined;
+  const listener = await listen(host, options.port ?? 0, tls, settings.maxPending, logger);
+  const { server } = listener;
+  const tally = new Tally();
+  const access = new Access(store, logger);
+  const doorman = new Doorman(settings);
+  const hub = new Hub(settings, access, tally, logger, options.onOccupancy);
+  const { maxPayload, tlsPollMs } = settings;
+  const entrance = new Entrance({
+    authenticate,
+    access,
+    doorman,
+    hub,
+    listener,
+    logger,
+    tally,
+    maxPayload,
+    trustedProxies,
+  });
+  const metrics: MetricsPage | undefined = exporter && {
+    token: exporter.token,
+    registry: exporter.createMetrics(hub, tally),
+    doorman,
+    trustedProxies,
+  };
+  const renewal =
+    tls?.reread && server instanceof TlsServer ? new TlsRenewal(server, tls, tls.reread, tlsPollMs, logger) : undefined;
+
+  server.on('request', (request: IncomingMessage, response: ServerResponse) => {
+    servePage(request, response, metrics).catch((error: unknown) => {
+      logger.error({ err: error }, 'could not answer a request');
+      response.destroy();
+    });
   });
 
-  async function upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
-    if (requestTarget(request).path !== '/ws') {
-      socket.end('HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () => socket.destroy());
-      return;
-    }
-    const handshake = readHandshake(request);
-    const grant = await authenticate(handshake);
-    // The wire format refuses with a close code, so the upgrade completes whatever the credential.
-    upgrader.handleUpgrade(request, socket, head, (upgraded) => hub.connect(upgraded, handshake, grant));
-  }
-
-  listener.server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
+  server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
     socket.on('error', (error) => logger.debug({ cause: errorMessage(error) }, 'socket failed'));
-    upgrade(request, socket, head).catch((error: unknown) => {
+    entrance.upgrade(request, socket, head).catch((error: unknown) => {
       logger.error({ err: error }, 'could not admit a connection');
       socket.destroy();
     });
@@ -74,7 +111,9 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   return {
     url: `${tls ? 'wss' : 'ws'}://${isIPv6(host) ? `[${host}]` : host}:${listener.port}/ws`,
     port: listener.port,
+    reloadTls: () => renewal?.reload(true),
     close(): Promise<void> {
+      renewal?.close();
       hub.close();
       closing ??= listener.close(settings.closeGraceMs).then(() => store.close());
       return closing;

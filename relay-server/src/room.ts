@@ -16,7 +16,7 @@ export class Room {
   readonly members: Map<string, Member> = new Map();
   readonly transfers: Transfers;
 
-  constructor(private readonly settings: Settings) {
+  constructor(readonly settings: Settings) {
     this.transfers = new Transfers(settings);
   }
 

@@ -3,6 +3,8 @@ import type { ClientFrame } from '@nexscope/protocol/frames';
 import type { Fault } from '@nexscope/protocol/parse-frame';
 import type { Access } from './access.ts';
 import { ackFrame } from './ack.ts';
+import { frameCost, INFO_COST } from './costs.ts';
+import { measureJson } from './json-shape.ts';
 import type { Member } from './member.ts';
 import type { Packet } from './packet.ts';
 import type { Room } from './room.ts';
@@ -47,6 +49,7 @@ function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string, 
       signal(room, sender, frame.to, stamp(json, frame));
       break;
     case 'info':
+      sender.inlet.charge(INFO_COST);
       sender.info = frame.info;
       signal(room, sender, [], stamp(json, frame));
       break;
@@ -68,7 +71,9 @@ export function route(room: Room, sender: Member, packet: Packet, access: Access
     return;
   }
   const json = packet.data.toString();
-  const screened = screenFrame(json, sender);
+  const shape = measureJson(json);
+  sender.inlet.charge(frameCost(packet.data.length, shape.values));
+  const screened = screenFrame(json, shape, sender, room.settings.maxUsers);
   if (screened.fault) {
     if (screened.type === 'file-start') room.transfers.refuse(sender, screened.fault.msgId ?? '');
     reject(sender, screened.fault);

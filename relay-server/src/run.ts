@@ -19,5 +19,7 @@ export async function runRelay(flags: Flags): Promise<void> {
 
   // Not `once`: under npm, Ctrl-C arrives twice, and the second would kill us before the members are told.
   process.on('SIGINT', stop).on('SIGTERM', stop);
+  // Without TLS there is nothing to reload, and a closed terminal should end the relay as usual.
+  if (options.tls) process.on('SIGHUP', relay.reloadTls);
   logger.info(`listening on ${relay.url}`);
 }

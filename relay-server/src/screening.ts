@@ -2,28 +2,29 @@
 import type { ClientFrame } from '@nexscope/protocol/frames';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import { type Fault, parseClientFrame } from '@nexscope/protocol/parse-frame';
+import type { Shape } from './json-shape.ts';
 import type { Member } from './member.ts';
 
-/** `JSON.parse` takes any depth, but `JSON.stringify` overflows the stack, here or at a recipient. */
-const MAX_DEPTH = 64;
+/** `to` may name those who are offline, so it may be longer than the room is large. */
+const MIN_RECIPIENT_LIMIT = 1024;
 const SIGNALS_TYPES: ReadonlySet<unknown> = new Set(['signal', 'info', 'file-abort']);
 
 export type Screened = { frame: ClientFrame; fault?: undefined } | { fault: Fault; type: unknown };
 
-function deeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((child) => deeperThan(levels - 1, child));
-}
-
-function findExcess(frame: ClientFrame): string | undefined {
-  if (deeperThan(MAX_DEPTH, frame)) return `a frame may nest at most ${MAX_DEPTH} levels deep`;
+function findExcess(frame: ClientFrame, maxUsers: number): string | undefined {
+  const maxRecipients = Math.max(MIN_RECIPIENT_LIMIT, maxUsers);
+  if ('to' in frame && Array.isArray(frame.to) && frame.to.length > maxRecipients) {
+    return `to may list at most ${maxRecipients} names`;
+  }
   if (frame.type === 'info' && Buffer.byteLength(JSON.stringify(frame.info ?? null)) > LIMITS.infoBytes) {
     return `info may have at most ${formatBytes(LIMITS.infoBytes)}`;
   }
   return undefined;
 }
 
-export function screenFrame(json: string, sender: Member): Screened {
+export function screenFrame(text: string, shape: Shape, sender: Member, maxUsers: number): Screened {
+  // Of a frame that is too deep or too wide, only the fields before the excess are parsed, for its type and id.
+  const json = shape.excess ? `${text.slice(0, shape.headEnd) || '{'}}` : text;
   const { frame, fault } = parseClientFrame(json, sender.name);
   if (fault?.code === 'bad_json') return { fault, type: undefined };
   // A fault does not say what kind of frame had it. Faults are rare, so parsing again costs little.
@@ -32,7 +33,7 @@ export function screenFrame(json: string, sender: Member): Screened {
   if (!sender.signals && SIGNALS_TYPES.has(type)) {
     return { fault: { code: 'unknown_type', message: 'this type needs the "signals" capability', msgId: id }, type };
   }
-  if (fault) return { fault, type };
-  const excess = findExcess(frame);
-  return excess ? { fault: { code: 'bad_frame', message: excess, msgId: id }, type } : { frame };
+  const excess = shape.excess ?? (frame && findExcess(frame, maxUsers));
+  if (excess) return { fault: { code: 'bad_frame', message: excess, msgId: id }, type };
+  return fault ? { fault, type } : { frame };
 }

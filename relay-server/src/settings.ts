@@ -1,5 +1,8 @@
 import { LIMITS, MIB } from '@nexscope/protocol/limits';
 
+/** Enough for 10,000 members behind one address to come back at once after a restart. */
+const CROWD = 12_000;
+
 /** The limits and timings of one relay. */
 export interface Settings {
   /** The bytes of one frame. */
@@ -10,6 +13,22 @@ export interface Settings {
   maxUsers: number;
   /** Text frames a second from one member. 0 is no limit. */
   maxRate: number;
+  /** Members of all rooms together. For this and the next four, too, 0 is no limit. */
+  maxConnections: number;
+  /** Members at one address. */
+  maxPerAddress: number;
+  /** Handshakes a minute from one address. */
+  maxHandshakes: number;
+  /** Different wrong credentials a minute from one address. */
+  maxFailedLogins: number;
+  /** Handshakes a minute by one invited member. */
+  maxJoins: number;
+  /** Sockets that are no member's. One more ends the oldest. */
+  maxPending: number;
+  /** How many addresses the limits remember. */
+  trackedAddresses: number;
+  /** How often the certificate's files are read again. */
+  tlsPollMs: number;
   /** A file's sender is paused while a recipient has more unsent bytes than this. */
   highWaterBytes: number;
   /** A member with more unsent bytes than this is closed. Senders of text are paused at half of it. */
@@ -36,6 +55,14 @@ export function resolveSettings(given: Partial<Settings>): Settings {
     maxFile: given.maxFile ?? LIMITS.fileBytes,
     maxUsers: given.maxUsers ?? LIMITS.roomMembers,
     maxRate: given.maxRate ?? LIMITS.framesPerSecond,
+    maxConnections: given.maxConnections ?? 20_000,
+    maxPerAddress: given.maxPerAddress ?? CROWD,
+    maxHandshakes: given.maxHandshakes ?? CROWD,
+    maxFailedLogins: given.maxFailedLogins ?? 30,
+    maxJoins: given.maxJoins ?? (given.maxHandshakes === 0 ? 0 : 300),
+    maxPending: given.maxPending ?? CROWD,
+    trackedAddresses: given.trackedAddresses ?? 50_000,
+    tlsPollMs: given.tlsPollMs ?? 2000,
     highWaterBytes,
     // A sender is paused only after the frame that crosses a mark, so each mark needs a whole frame above it.
     maxBacklogBytes: given.maxBacklogBytes ?? 3 * highWaterBytes + 2 * maxPayload,

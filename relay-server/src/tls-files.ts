@@ -40,6 +40,10 @@ export function readTlsFiles(
     if (lone) throw tlsError(lone, 'is set alone. Set both NEXSCOPE_TLS_CERT and NEXSCOPE_TLS_KEY, or neither.');
     return undefined;
   }
+  return { ...readPair(cert, key, folder), reread: () => readPair(cert, key, folder) };
+}
+
+function readPair(cert: Assignment, key: Assignment, folder: string): TlsFiles {
   const files = {
     cert: readPem(cert, folder, 'a PEM certificate', (pem) => new X509Certificate(pem)),
     key: readPem(key, folder, 'a PEM private key with no passphrase', createPrivateKey),

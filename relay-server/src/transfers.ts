@@ -4,6 +4,7 @@ import { CLOSE } from '@nexscope/protocol/errors';
 import type { FileStartFrame } from '@nexscope/protocol/frames';
 import { formatBytes } from '@nexscope/protocol/limits';
 import { ackFrame } from './ack.ts';
+import { chunkCost, frameCost } from './costs.ts';
 import type { Member } from './member.ts';
 import type { Packet } from './packet.ts';
 import type { Audience } from './room.ts';
@@ -74,8 +75,15 @@ export class Transfers {
 
   chunk(sender: Member, packet: Packet): void {
     const stream = this.bySender.get(sender);
-    if (!stream || stream.rivals.size > 0 || packet.data.length === 0) return;
-    stream.remaining -= packet.data.length;
+    const bytes = packet.data.length;
+    if (!stream || stream.rivals.size > 0 || bytes === 0) {
+      // A refused file's chunks are already on their way, and its sender's text waits behind them.
+      if (bytes > 0 && this.dead.get(sender)?.size) sender.inlet.chargeChunks(frameCost(bytes));
+      else sender.inlet.charge(frameCost(bytes));
+      return;
+    }
+    sender.inlet.chargeChunks(chunkCost(bytes, stream.recipients.size));
+    stream.remaining -= bytes;
     stream.progressAt = performance.now();
     if (stream.remaining < 0) this.fail(stream, 'the stream was longer than its size');
     else for (const member of stream.recipients) member.deliver(packet, sender);

@@ -77,7 +77,9 @@ test('.env.example has no token, and shows the real defaults', () => {
   const example = readFileSync(new URL('../.env.example', import.meta.url), 'utf8');
   const options = read(example.replace(/^# (?=PORT=|HOST=|NEXSCOPE_MAX_)/gm, ''));
   const { maxPayload, maxFile, maxUsers, maxRate } = resolveSettings({});
-  expect(options).toEqual({ ...read(''), maxPayload, maxFile, maxUsers, maxRate });
+  const { maxConnections, maxPerAddress, maxHandshakes, maxFailedLogins } = resolveSettings({});
+  const door = { maxConnections, maxPerAddress, maxHandshakes, maxFailedLogins };
+  expect(options).toEqual({ ...read(''), maxPayload, maxFile, maxUsers, maxRate, ...door });
 });
 
 test.each(['NEXSCOPE_TOKN', 'NEXCOPE_TOKEN', 'NEXSCOPE-TOKEN', 'nexscope_token', 'port'])(
@@ -99,11 +101,18 @@ test.each([
   'NEXSCOPE_MAX_USERS=0',
   'NEXSCOPE_MAX_RATE=1,000',
   'NEXSCOPE_MAX_FILE=0',
+  'NEXSCOPE_TRUSTED_PROXIES=true',
+  'NEXSCOPE_TRUSTED_PROXIES=10.0.0.0/33',
   'NEXSCOPE_MAX_FILE=10M',
   'NEXSCOPE_MAX_PAYLOAD=1GiB',
 ])('%s is refused with its line, its value and what to write', (line) => {
   const [key, value] = line.split('=');
   expect(failure(`# settings\n${line}`)).toMatch(new RegExp(`^bad_setting .*line 2: ${key} is "${value}". Set it to`));
+});
+
+test('a short secret gets a warning that leaves it out', () => {
+  expect(read('NEXSCOPE_SECRET=PRIVATE').warnings).toEqual([expect.stringMatching(/^(?!.*PRIVATE).*SECRET is short/)]);
+  expect(read(`NEXSCOPE_SECRET=${'x'.repeat(32)}`).warnings).toEqual([]);
 });
 
 test('a bad value from outside .env names where it came from', () => {

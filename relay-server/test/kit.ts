@@ -3,14 +3,24 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { type RoomClaims, roomSecret } from '@nexscope/protocol/room-token';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { until } from '@nexscope/testkit/until';
+import { SignJWT } from 'jose';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { type RelayOptions, startRelay } from '../src/relay.ts';
 import { scratchFolder } from './scratch.ts';
 
 export const TOKEN = 'token-of-the-test-room';
+export const SECRET = 'the-secret-of-the-relay-in-the-tests';
+export const ROOM = 'team.0123456789abcdef';
+
+/** A member's token, signed as the owner of its room would sign it, unless another key is given. */
+export function mint(name: string, claims: Partial<RoomClaims> = {}, key?: Uint8Array): Promise<string> {
+  const payload = { room: ROOM, sub: name, gen: 0, key: 'k1', ...claims };
+  return new SignJWT(payload).setProtectedHeader({ alg: 'HS256' }).sign(key ?? roomSecret(SECRET, payload.room));
+}
 
 /** How to run the relay as `npm start` does. */
 export interface Program {
@@ -25,6 +35,8 @@ interface Running {
   url: string;
   /** All that the relay has logged. */
   log(): string;
+  /** As SIGHUP does. */
+  reloadTls(): void;
   /** Shuts down. A program is sent the signal, and gives its exit status. */
   stop(signal?: NodeJS.Signals): Promise<number | null>;
 }
@@ -34,6 +46,10 @@ export interface TestRelay extends Running {
   /** Connects, without waiting for the relay's verdict. */
   connect(name: string, headers?: Record<string, string>, token?: string): BareClient;
   join(name: string, headers?: Record<string, string>): Promise<BareClient>;
+  /** Connects with a room token, without waiting for the verdict. */
+  present(name: string, jwt: string): BareClient;
+  /** Joins with a token for `ROOM`, or with these claims in place of the usual ones. */
+  enter(name: string, claims?: Partial<RoomClaims>): Promise<BareClient>;
   /** Joins version 1 clients, and waits until each sees all the others. */
   seat<Names extends string[]>(...names: Names): Promise<{ [Index in keyof Names]: BareClient }>;
 }
@@ -41,9 +57,14 @@ export interface TestRelay extends Running {
 async function runHere(options: Partial<RelayOptions>): Promise<Running> {
   const lines: string[] = [];
   const logger = pino({ level: 'trace' }, { write: (line: string) => lines.push(line) });
-  const relay = await startRelay({ token: TOKEN, host: '127.0.0.1', port: 0, logger, ...options });
+  const relay = await startRelay({ token: TOKEN, secret: SECRET, host: '127.0.0.1', port: 0, logger, ...options });
   onTestFinished(() => relay.close());
-  return { url: relay.url, log: () => lines.join(''), stop: () => relay.close().then(() => 0) };
+  return {
+    url: relay.url,
+    log: () => lines.join(''),
+    reloadTls: relay.reloadTls,
+    stop: () => relay.close().then(() => 0),
+  };
 }
 
 async function runProgram({ args = [], env, folder = scratchFolder() }: Program): Promise<Running> {
@@ -81,7 +102,7 @@ async function runProgram({ args = [], env, folder = scratchFolder() }: Program)
     () => findUrl() || child.exitCode !== null,
   );
   const url = findUrl();
-  if (url) return { url, log, stop };
+  if (url) return { url, log, stop, reloadTls: () => child.kill('SIGHUP') };
   await closed;
   throw Object.assign(new Error(log()), { status: child.exitCode, ...output });
 }
@@ -105,6 +126,14 @@ export async function openRelay(setup: Partial<RelayOptions> | { program: Progra
     return client;
   }
 
+  const present = (name: string, jwt: string): BareClient => connect(name, { authorization: `Bearer ${jwt}` }, '');
+
+  async function enter(name: string, claims?: Partial<RoomClaims>): Promise<BareClient> {
+    const client = present(name, await mint(name, claims));
+    await client.next('presence');
+    return client;
+  }
+
   async function seat<Names extends string[]>(...names: Names): Promise<{ [Index in keyof Names]: BareClient }> {
     const clients = names.map((name) => connect(name));
     for (const client of clients) {
@@ -113,5 +142,5 @@ export async function openRelay(setup: Partial<RelayOptions> | { program: Progra
     return clients as { [Index in keyof Names]: BareClient };
   }
 
-  return { ...running, port: Number(new URL(running.url).port), connect, join, seat };
+  return { ...running, port: Number(new URL(running.url).port), connect, join, present, enter, seat };
 }

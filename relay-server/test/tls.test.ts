@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { get } from 'node:https';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -68,4 +68,29 @@ test.each<[string, string | undefined, string | undefined, RegExp]>([
   expect(() => readTls(folder, cert, key)).toThrow(
     expect.objectContaining({ code: 'bad_tls', message: expect.stringMatching(message) }),
   );
+});
+
+test('a renewed pair is served without a restart, a half-renewed one is not, and members stay', async () => {
+  const folder = scratchFolder();
+  const [old, renewed] = await Promise.all([selfSigned(folder), selfSigned(join(folder, 'renewed'))]);
+  const relay = await openRelay({ tls: readTls(folder, 'cert.pem', 'key.pem'), tlsPollMs: 20, maxPending: 1 });
+  const { socket, lines } = await visit(relay.url + QUERY, { ca: readFileSync(old.ca) });
+  copyFileSync(renewed.cert, old.cert);
+  await until('the bad pair to be noticed', () => relay.log().includes('kept the old certificate'));
+  await visit(relay.url, { ca: readFileSync(old.ca) });
+  copyFileSync(renewed.key, old.key);
+  await until('the reload', () => relay.log().includes('reloaded the certificate'));
+  await visit(relay.url, { ca: readFileSync(renewed.ca) });
+  socket.send('{"type":"ping"}');
+  await until('a pong', () => lines.some((line) => line.includes('pong')));
+});
+
+test('SIGHUP reloads the certificate, and does not end the program', async () => {
+  const { ca, cert, key } = await selfSigned(scratchFolder());
+  const env = { NEXSCOPE_TOKEN: TOKEN, HOST: '127.0.0.1', PORT: '0', NEXSCOPE_TLS_CERT: cert, NEXSCOPE_TLS_KEY: key };
+  const relay = await openRelay({ program: { env } });
+  relay.reloadTls();
+  await until('the reload', () => relay.log().includes('reloaded the certificate'));
+  await visit(relay.url + QUERY, { ca: readFileSync(ca) });
+  expect(await relay.stop()).toBe(0);
 });

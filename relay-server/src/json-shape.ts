@@ -1,0 +1,43 @@
+// Measures JSON text without building it. `JSON.parse` would take seconds over 10 MiB of brackets.
+
+/** `JSON.parse` takes any depth, but `JSON.stringify` overflows the stack, here or at a recipient. */
+const MAX_DEPTH = 64;
+const MAX_VALUES = 100_000;
+
+export interface Shape {
+  /** About how many values were seen. */
+  values: number;
+  /** The limit that the text passes, if any. Measuring stopped there. */
+  excess?: string;
+  /** Where the last whole top-level field before the excess ends. */
+  headEnd?: number;
+}
+
+/** The position of the quote that closes the string opened at `start`, or the end of the text. */
+function endOfString(json: string, start: number): number {
+  for (let at = json.indexOf('"', start + 1); at >= 0; at = json.indexOf('"', at + 1)) {
+    let before = at - 1;
+    while (json[before] === '\\') before--;
+    if ((at - before) % 2 === 1) return at;
+  }
+  return json.length;
+}
+
+/** Takes any text. What is not JSON is left for the parser to refuse. */
+export function measureJson(json: string): Shape {
+  let depth = 0;
+  let values = 0;
+  let headEnd = 0;
+  for (let at = 0; at < json.length; at++) {
+    const char = json[at];
+    if (char === '"') at = endOfString(json, at);
+    else if (char === '}' || char === ']') depth--;
+    else if (char === ',' || char === '{' || char === '[') {
+      if (char !== ',') depth++;
+      else if (depth === 1) headEnd = at;
+      if (depth > MAX_DEPTH) return { values, headEnd, excess: `a frame may nest at most ${MAX_DEPTH} levels deep` };
+      if (++values > MAX_VALUES) return { values, headEnd, excess: `a frame may hold at most ${MAX_VALUES} values` };
+    }
+  }
+  return { values };
+}

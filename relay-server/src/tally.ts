@@ -1,0 +1,32 @@
+import { CLOSE } from '@nexscope/protocol/errors';
+
+/** A client may close with any of thousands of codes, and each would be a series of its own. */
+const KNOWN_CLOSES: ReadonlySet<number> = new Set([...Object.values(CLOSE), 1005, 1006, 1011]);
+
+function bump(counts: Map<string, number>, label: string): void {
+  counts.set(label, (counts.get(label) ?? 0) + 1);
+}
+
+/** What a relay has done since it started. These are plain numbers, which the metrics read only when scraped. */
+export class Tally {
+  textFrames = 0;
+  binaryFrames = 0;
+  bytes = 0;
+  joins = 0;
+  readonly refusals: Map<string, number> = new Map();
+  readonly leaves: Map<string, number> = new Map();
+
+  received(bytes: number, binary: boolean): void {
+    this.bytes += bytes;
+    if (binary) this.binaryFrames++;
+    else this.textFrames++;
+  }
+
+  refused(cause: string): void {
+    bump(this.refusals, cause);
+  }
+
+  left(code: number): void {
+    bump(this.leaves, KNOWN_CLOSES.has(code) ? String(code) : 'other');
+  }
+}
