@@ -11,13 +11,16 @@ import { root, runInstaller } from '../tooling/pnpm.mjs';
  * @returns {void}
  */
 function requireProgram(program, versionFlag) {
-  if (spawnSync(program, [versionFlag]).status === 0) return;
+  // Debian keeps nginx in a folder that only root has on its PATH.
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
+  if (spawnSync(program, [versionFlag], { env }).status === 0) return;
   console.error(`The end-to-end tests need ${program}. Install it with your system's package manager, then retry.`);
   process.exit(1);
 }
 
 requireProgram('tmux', '-V');
 requireProgram('git', '--version');
+requireProgram('nginx', '-v');
 
 const hosts = join(root, 'e2e/hosts');
 const lockfile = join(hosts, 'package-lock.json');
