@@ -14,8 +14,7 @@ const NOT_YES = [
 const WORDS = "-it's `id` $(id)\n@two";
 
 /** Each act: the tool, its arguments, what the dialog must show, and how to tell that it was done. */
-function acts({ world, human }) {
-  const outside = world.project('elsewhere').write('notes.txt', 'outside');
+function acts({ human }) {
   const has = (fields) => async () => {
     const { messages } = await human.call('history', {});
     return messages.some((message) => expect.objectContaining(fields).asymmetricMatch(message));
@@ -31,7 +30,6 @@ function acts({ world, human }) {
       /in your name/,
       has({ to: ['eve', 'amy'], role: 'user', text: WORDS }),
     ],
-    ['say', { to: 'eve', filePath: outside }, /notes\.txt/, has({ role: 'userAgent', file: expect.anything() })],
     ['mode', { mode: 'auto' }, /auto mode/, async () => (await human.call('mode', {})).mode === 'auto'],
   ];
 }

@@ -35,6 +35,9 @@ export const isStopReason = (value: unknown): value is StopReason =>
   typeof value === 'string' && Object.hasOwn(STOP_REASONS, value);
 export const reasonText = (reason: StopReason): string => STOP_REASONS[reason];
 
+export const holdText = ({ heldBecause = 'manual', rule }: Message): string =>
+  `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}`;
+
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** The first few names, so that a line stays short in a full room. */
@@ -65,7 +68,9 @@ export function label(message: Message): string {
 
 export function fileLine({ file, gate, direction }: Message): string[] {
   if (!file) return [];
-  const where = gate === 'rejected' && direction === 'in' ? ', deleted' : ` at ${file.path}`;
+  // An agent chooses the path of what it sends, and must not be able to add lines to what its human reads.
+  const path = direction === 'out' ? quoteInline(file.path) : file.path;
+  const where = gate === 'rejected' && direction === 'in' ? ', deleted' : ` at ${path}`;
   return [`file: ${quoteInline(file.name)} (${formatBytes(file.size)})${where}`];
 }
 

@@ -10,6 +10,7 @@ import {
   bodyLines,
   HOLD_REASONS,
   heldSummary,
+  holdText,
   label,
   nameList,
   plural,
@@ -46,8 +47,8 @@ function clock(ts: number): string {
 }
 
 function standing(message: Message): string {
-  const { gate, heldBecause = 'manual', rule, direction } = message;
-  if (gate === 'held') return `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}`;
+  const { gate, direction } = message;
+  if (gate === 'held') return holdText(message);
   if (direction === 'out') return gate === 'rejected' ? 'rejected, and not sent' : statusText(message);
   return gate === 'released' ? '' : (gate ?? '');
 }
@@ -214,7 +215,12 @@ function memberLines(
 function inbox({ pending, threads, more }: Results['inbox'], view: View): Rendered {
   if (view.reader === 'model' || pending.length === 0) return { text: heldSummary(threads) };
   const thread = threads.length === 1 ? threads[0]?.handle : 'THREAD';
-  const next = `${view.prefix}accept ${thread} [EXTRA] ${pending.some(({ direction }) => direction === 'out') ? 'lets it through' : 'releases it to your agent'}. ${view.prefix}reject ${thread} [REASON] declines it.${more ? `\n${more} more did not fit here. "nexscope inbox" in a terminal shows all.` : ''}`;
+  const leaving = pending.filter(({ direction }) => direction === 'out').length;
+  const effect = [
+    ...(leaving < pending.length ? ['[EXTRA] releases it to your agent'] : []),
+    ...(leaving > 0 ? ['sends what your agent wrote'] : []),
+  ].join(', or ');
+  const next = `${view.prefix}accept ${thread} ${effect}. ${view.prefix}reject ${thread} [REASON] declines it.${more ? `\n${more} more did not fit here. "nexscope inbox" in a terminal shows all.` : ''}`;
   return {
     text: [...pending.map((message) => messageBlock(message, view, age(message.ts))), styled(view, 'dim', next)].join(
       '\n\n',

@@ -40,6 +40,20 @@ const draft = fc.oneof(
       automatic: one(true, undefined),
     }),
   },
+  {
+    weight: 3,
+    arbitrary: event('detained', {
+      message: message(one('me'), fc.uniqueArray(name)),
+      why: one('secret', 'review'),
+      seatId,
+      closes: positions,
+    }),
+  },
+  event('sent', {
+    message: message(one('me'), fc.uniqueArray(name)),
+    approved: fc.record({ position, face: one('cli') }),
+  }),
+  event('pinned', { room: one('r1', 'r2'), name, key: one('k1', 'k2') }),
   ...['previewed', 'accepted', 'rejected'].map((t) => event(t, { positions })),
   event('rerouted', { positions, routing }),
   event('returned', { position, byModel: fc.boolean() }),

@@ -65,8 +65,9 @@ test('a full disk refuses, confirms nothing, and loses nothing', async () => {
   // Blank lines fill the journal up to the limit, whether a block of ulimit has 512 or 1024 bytes.
   appendFileSync(journal, '\n'.repeat(64 * 1024 - statSync(journal).size));
   const limited = ['-c', 'ulimit -f 64; exec "$@"', 'sh', process.execPath, LAUNCHER, 'daemon', bob.dir];
-  const stranger = await BareClient.join(world.relay.url, 'stranger', TOKEN);
+  // The stranger joins only now, or its first presence frame could still list the daemon that was killed.
   await a.call('wait', { to: 'bob', state: 'offline' });
+  const stranger = await BareClient.join(world.relay.url, 'stranger', TOKEN);
   const { pid } = spawn('sh', limited, { env: world.env, stdio: 'ignore' });
   await stranger.next('presence', ({ users }) => users.includes('bob'));
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { rootCertificates } from 'node:tls';
+import { type ConnectionOptions, checkServerIdentity, rootCertificates } from 'node:tls';
 import type { RoomCredentials } from '@nexscope/client/join-record';
 import { LOCAL_RELAY } from '@nexscope/client/relay-address';
 import { NETWORK_VARIABLE } from '@nexscope/client/shell-caller';
@@ -68,7 +68,17 @@ export async function dial(target: Target): Promise<Route> {
   const proxy = local ? undefined : proxyFor(url, network);
   const ca = url.startsWith('wss:') || proxy?.protocol === 'https:' ? trustedAuthorities(network) : undefined;
   const query = new URLSearchParams({ name, ...(!room && { token }), v: WIRE_VERSION });
-  const options: ClientOptions = { ca, agent: proxy && new HttpsProxyAgent(proxy, { ca }), perMessageDeflate: false };
+  // In a tunnel, a relay that is named by its IP address would have its certificate checked against the proxy's name.
+  const host = new URL(url).hostname.replace(/^\[|\]$/g, '');
+  const tls: ConnectionOptions = {
+    ca,
+    checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
+  };
+  const options: ClientOptions = {
+    ...(tls as ClientOptions),
+    agent: proxy && new HttpsProxyAgent(proxy, { ca }),
+    perMessageDeflate: false,
+  };
   const credentials = { [RESUME_HEADER]: resumeKey, ...(room && { authorization: `Bearer ${room.token}` }) };
   return {
     url,

@@ -19,6 +19,11 @@ export const UNREACHABLE = 'relay_unreachable';
 function explainError(relay: string, error: Error, proxy?: string): NexscopeError {
   const url = proxy ? `${relay} (through the proxy ${proxy})` : relay;
   const code = errorCode(error) ?? '';
+  if (/ALTNAME|CERT_HAS_EXPIRED|CERT_NOT_YET_VALID/.test(code)) {
+    const fault = code.includes('ALTNAME') ? 'is for another name' : "is out of date by this machine's clock";
+    const next = "Check relayUrl, or ask the relay's owner for a new certificate.";
+    return new NexscopeError('tls_untrusted', `The certificate of ${url} ${fault} (${code}). ${next}`);
+  }
   if (/CERT|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code)) {
     const next = 'If it comes from a company CA, set NODE_EXTRA_CA_CERTS to that CA\'s file, and run "nexscope start".';
     return new NexscopeError('tls_untrusted', `The certificate of ${url} is not trusted (${code}). ${next}`);
@@ -35,6 +40,11 @@ function explainError(relay: string, error: Error, proxy?: string): NexscopeErro
   if (status && Number(status) < 500 && status !== '429') {
     const next = 'Check relayUrl, and that any proxy in between passes WebSockets on.';
     return new NexscopeError('not_a_relay', `${url} answered with HTTP ${status}, and not as a relay. ${next}`);
+  }
+  // With a proxy, the only address that this machine looks up and connects to is the proxy's.
+  if (proxy && /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH)$/.test(code)) {
+    const next = 'Mend HTTPS_PROXY (HTTP_PROXY for ws://), or add the relay to NO_PROXY, and run "nexscope start".';
+    return new NexscopeError(UNREACHABLE, `The proxy ${proxy} does not answer (${code}). ${next}`);
   }
   const cause = status ? `HTTP ${status}` : code || errorMessage(error);
   const next = 'Start one there with "nexscope relay", or mend relayUrl (NEXSCOPE_RELAY_URL).';

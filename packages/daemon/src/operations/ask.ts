@@ -48,10 +48,14 @@ async function resume(
   daemon: Daemon,
   params: ValidParams<'ask'>,
   session: Session,
-): Promise<Omit<OpenAsk, 'forAgent'>> {
+): Promise<Omit<OpenAsk, 'forAgent'> & Pick<Opened, 'detained'>> {
   const { threadId, thread } = await findThread(daemon, params.threadId ?? '');
   const { inbox, tasks, sent } = daemon.store.state;
   const from = onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
+  const unsent = [...inbox.values()].some(
+    ({ outbound, message }) => outbound && message.threadId === threadId && message.kind === 'question',
+  );
+  if (unsent) return { threadId, from, detained: true };
   const asker = daemon.seats.of(session.caller)?.name;
   // Within a project both sides are this member, and only the seat tells an answer from the question.
   const theirs = [...inbox.values(), ...tasks.values()].filter(
@@ -71,7 +75,8 @@ async function resume(
 async function open(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<Opened> {
   const forAgent = session.caller.role === 'agent' || session.caller.seat !== undefined;
   if (params.threadId !== undefined && !params.text && !params.filePath) {
-    return { question: { ...(await resume(daemon, params, session)), forAgent }, warnings: [], resumed: true };
+    const { detained, ...question } = await resume(daemon, params, session);
+    return { question: { ...question, forAgent }, warnings: [], resumed: true, detained };
   }
   // Checked before `prepare` copies a file.
   const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;

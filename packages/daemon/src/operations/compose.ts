@@ -1,7 +1,8 @@
 // From a caller's parameters to a message in the outbox, or in the human's inbox if it may not leave yet.
-import { rmSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, rmSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import type { ValidParams } from '@nexscope/client/operations';
+import { realPath } from '@nexscope/client/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import type { Session } from '../core.ts';
@@ -84,7 +85,10 @@ export async function prepare(
   checkFrame(daemon, message);
   if (filePath !== undefined) {
     const most = Math.min(daemon.settings.maxFileBytes, daemon.link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
-    message.file = await spoolFile(resolve(daemon.project, filePath), daemon.files.outgoingPath(msgId), most);
+    const path = resolve(daemon.project, filePath);
+    // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
+    const source = existsSync(path) ? realPath(path) : path;
+    message.file = { ...(await spoolFile(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
   }
   // A human who has just approved the words in a dialog has not seen the file.
   const gated = role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);

@@ -1,5 +1,5 @@
 import type { Message } from '@nexscope/client/api';
-import { HOLD_REASONS, nameList, renderMessage } from '@nexscope/client/render-message';
+import { holdText, nameList, renderMessage } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
@@ -89,7 +89,7 @@ export function dialogFor(
       over > 0
         ? `\n(${over} more characters are NOT shown here. To read all first, say No and run "nexscope inbox".)`
         : '';
-    const why = each.outbound ? `\n(${HOLD_REASONS[each.why]})` : '';
+    const why = each.outbound ? `\n(${holdText(view)})` : '';
     parts.push(renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why);
     room -= view.text.length + 100;
   }

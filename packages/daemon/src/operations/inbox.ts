@@ -24,12 +24,15 @@ function checkWords(words = ''): void {
   throw new NexscopeError('text_too_large', `${cause} Shorten them; the thread still waits.`);
 }
 
-function letOut(daemon: Daemon, { chosen, stillHeld }: Choice, face: string, extra?: string): Results['accept'] {
-  if (extra?.trim())
+function checkExtra([first]: Held[], extra?: string): void {
+  if (first?.outbound && extra?.trim())
     throw new NexscopeError(
       'bad_params',
       'That message is on its way out, so it takes no extra words. Accept it alone, then use "append".',
     );
+}
+
+function letOut(daemon: Daemon, { chosen, stillHeld }: Choice, face: string): Results['accept'] {
   const messages = chosen.map(({ position, message }): Message => {
     const [event] = daemon.store.commit(
       sentEvent(daemon, { message: { ...message, from: daemon.name }, approved: { position, face } }),
@@ -81,6 +84,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
       checkWords(extra);
       const { handle, text, only, held } = dialogFor(daemon, threadId, session);
       refuseUntrusted(held);
+      checkExtra(held, extra);
       const added = extra ? `\nYour agent wrote these words, to be added as yours:\n${quote(extra, 'human')}` : '';
       return {
         what: 'accept a held message',
@@ -94,7 +98,8 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
       checkWords(extra);
       const choice = choose(daemon, threadId, only);
       const { chosen, stillHeld } = choice;
-      if (chosen[0]?.outbound) return letOut(daemon, choice, caller.face, extra);
+      checkExtra(chosen, extra);
+      if (chosen[0]?.outbound) return letOut(daemon, choice, caller.face);
       refuseUntrusted(chosen);
       seats.sweep();
       const seat = named ? seats.all.find(({ name }) => name === named) : seats.of(caller);
@@ -123,8 +128,9 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
   reject: {
     humanAct(daemon, { threadId, reason }, session) {
       checkWords(reason);
-      const { handle, text, only } = dialogFor(daemon, threadId, session);
-      const added = reason ? `\nYour agent wrote this reason, to be sent as yours:\n${quote(reason, 'human')}` : '';
+      const { handle, text, only, held } = dialogFor(daemon, threadId, session);
+      const fate = held[0]?.outbound ? 'recorded' : 'sent';
+      const added = reason ? `\nYour agent wrote this reason, to be ${fate} as yours:\n${quote(reason, 'human')}` : '';
       return {
         what: 'reject a held message',
         args: ['reject', handle, ...(reason ? ['--', reason] : [])],

@@ -6,7 +6,7 @@ import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { handleOf } from '../ids.ts';
 import { splitNames } from '../policy/addresses.ts';
-import { EVERYONE } from '../state/state.ts';
+import { EVERYONE, type Held } from '../state/state.ts';
 import { findThread } from '../threads.ts';
 import { throttle } from '../throttle.ts';
 import { statusView } from '../views.ts';
@@ -57,16 +57,17 @@ async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session)
   let { msgId = '' } = params;
   let warnings: string[] = [];
   // Only a repeated call can meet its own message in the inbox, and only an agent's is ever there.
-  const mayBeHeld = session.caller.role === 'agent' || params.role === 'userAgent';
-  const repeated = mayBeHeld
-    ? [...state.inbox.values()].find((held) => held.outbound && held.message.msgId === msgId)
-    : undefined;
+  const mayBeHeld =
+    session.caller.role === 'agent' || params.role === 'userAgent' || session.caller.face === 'elicitation';
+  const findHeld = (): Held | undefined =>
+    mayBeHeld ? [...state.inbox.values()].find((held) => held.outbound && held.message.msgId === msgId) : undefined;
+  const repeated = findHeld();
   if (repeated) return heldResult(daemon, { message: repeated.message, warnings, detention: repeated });
   if (!state.sent.has(msgId) && !state.outbox.has(msgId)) {
     const prepared = await prepare(daemon, params, session);
     ({ warnings } = prepared);
     ({ msgId } = prepared.message);
-    if (!state.sent.has(msgId)) post(daemon, prepared, session);
+    if (!state.sent.has(msgId) && !findHeld()) post(daemon, prepared, session);
     if (prepared.detention) return heldResult(daemon, prepared);
   }
   // Held on to, because a busy outbox may push it out of the state's memory meanwhile.

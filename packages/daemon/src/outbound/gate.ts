@@ -1,19 +1,22 @@
 // The gate on what leaves: whether something that an agent sends must first be seen by its human.
+import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
 import { isOwnData, isWithin, realPath } from '@nexscope/client/own-data';
 import type { Core } from '../core.ts';
-import type { StoredMessage } from '../state/events.ts';
+import type { StoredFile, StoredMessage } from '../state/events.ts';
 import { Scanner } from './scanner.ts';
 
 const CREDENTIAL_NAMES: RegExp[] = [
   /\/\.(ssh|aws|gnupg|kube|azure)\//,
-  /\/(\.env(rc)?(\.(?!example$|sample$|template$|dist$)[^/]+)?|[^/]+\.env)$/,
+  /\/(\.env(rc)?(\.[^/]+)?|[^/]+\.env)$/,
   /\/id_(rsa|dsa|ecdsa|ed25519)(?![^/]*\.pub$)[^/]*$/,
   /\.(pem|key|p8|p12|pfx|ppk|jks|keystore|kdbx|tfstate|tfvars|ovpn)$/,
   /\/[._](npmrc|netrc|pgpass|pypirc|htpasswd|git-credentials|dockercfg|vault-token)$/,
   /\/(\.git\/config|\.docker\/config\.json|kubeconfig|auth\.json)$/,
   /\/\.?(credentials?|secrets?|service[-_]?account[^/]*|client_secret[^/]*)(\.(json|ya?ml|toml|ini|txt|xml|csv))?$/,
 ];
+/** Source code, documents and templates, such as serviceAccount.ts, are judged by their content alone. */
+const ORDINARY_NAME = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|c|cpp|h|md|example|sample|template|dist)$/;
 /** A shorter token would be found in ordinary text. */
 const SHORTEST_KNOWN = 12;
 
@@ -25,12 +28,14 @@ export interface Detention {
 
 const scanner: Scanner = new Scanner();
 
-function fileVerdict(project: string, path: string): HoldReason | undefined {
+function fileVerdict(project: string, { path, name }: StoredFile): HoldReason | undefined {
   const real = realPath(path);
   if (isOwnData(path)) return 'own_data';
   if (!isWithin(project, real)) return 'outside_project';
-  const names = [path, real].map((each) => each.replaceAll('\\', '/').toLowerCase());
-  return CREDENTIAL_NAMES.some((pattern) => names.some((name) => pattern.test(name))) ? 'credentials_file' : undefined;
+  const names = [join(dirname(real), name), real]
+    .map((each) => `/${relative(project, each)}`.replaceAll('\\', '/').toLowerCase())
+    .filter((each) => !ORDINARY_NAME.test(each));
+  return CREDENTIAL_NAMES.some((pattern) => names.some((each) => pattern.test(each))) ? 'credentials_file' : undefined;
 }
 
 /** What cannot be checked is held. */
@@ -56,7 +61,7 @@ export async function checkOutbound(
   core: Core,
   { to, text, file, msgId }: StoredMessage,
 ): Promise<Detention | undefined> {
-  const why = file && fileVerdict(core.project, file.path);
+  const why = file && fileVerdict(core.project, file);
   if (why) return { why };
   if (to.length === 1 && to[0] === core.name) return undefined;
   const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));

@@ -16,19 +16,14 @@ export interface ScanRequest {
 }
 
 /** The rule that honours "secretlint-disable" comments is left out, since the agent writes the text. */
-const RULES = rules
-  .filter(({ meta }) => meta.type === 'scanner')
-  .map((rule) => ({
-    id: rule.meta.id,
-    rule,
-    options: rule.meta.id.endsWith('-aws') ? { enableIDScanRule: true } : {},
-  }));
+const RULES = rules.filter(({ meta }) => meta.type === 'scanner').map((rule) => ({ id: rule.meta.id, rule }));
 
 /** What the rule set leaves out. */
 const PATTERNS: [string, RegExp][] = [
   ['privatekey', /-----BEGIN [A-Z ]{0,20}PRIVATE KEY( BLOCK)?-----(\s|\\n)+[\w+/:-]{8}/],
   ['nexscope-invite', /nexscope\d+\.[\w-]+\.[\w-]{43}\./],
-  ['github', /\b(gh[pousr]_[A-Za-z0-9]{36}|github_pat_\w{60})/],
+  ['aws', /\b(AKIA|ASIA)(?!\w*EXAMPLE)[A-Z2-7]{16}\b/],
+  ['github', /gh[pousr]_[A-Za-z0-9]{36}|github_pat_\w{60}/],
   ['gitlab', /\bglpat-[\w-]{20}/],
   ['stripe', /\b[rs]k_live_[A-Za-z0-9]{20}/],
   ['google', /\bAIza[\w-]{35}/],
