@@ -65,8 +65,14 @@ export class Seal {
     const signed = Buffer.from(`${context}\n${payload}`);
     const start = Buffer.byteLength(context) + 1;
     const cipher = createCipheriv('aes-256-gcm', this.key, nonce).setAAD(signed.subarray(0, start - 1));
-    const plain = Buffer.concat([Buffer.from(this.publicKey, 'base64url'), sign(null, signed, this.signingKey), signed.subarray(start)]);
-    return Buffer.concat([this.id, nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]).toString('base64');
+    const plain = Buffer.concat([
+      Buffer.from(this.publicKey, 'base64url'),
+      sign(null, signed, this.signingKey),
+      signed.subarray(start),
+    ]);
+    return Buffer.concat([this.id, nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]).toString(
+      'base64',
+    );
   }
 
   /** Says who signed. Whether that key belongs to the sender is the caller's question. */
@@ -79,14 +85,21 @@ export class Seal {
     }
     if (!this.id.equals(bytes.subarray(0, ID_BYTES))) return { fault: 'other_key' };
     try {
-      const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(ID_BYTES, head), { authTagLength: TAG_BYTES });
+      const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(ID_BYTES, head), {
+        authTagLength: TAG_BYTES,
+      });
       decipher.setAAD(Buffer.from(context)).setAuthTag(bytes.subarray(-TAG_BYTES));
       const plain = decipher.update(bytes.subarray(head, -TAG_BYTES));
       decipher.final();
       const signer = plain.toString('base64url', 0, KEY_BYTES);
       const payload = plain.subarray(KEY_BYTES + SIGNATURE_BYTES);
       const signed = Buffer.concat([Buffer.from(`${context}\n`), payload]);
-      const authentic = verify(null, signed, this.verifier(signer), plain.subarray(KEY_BYTES, KEY_BYTES + SIGNATURE_BYTES));
+      const authentic = verify(
+        null,
+        signed,
+        this.verifier(signer),
+        plain.subarray(KEY_BYTES, KEY_BYTES + SIGNATURE_BYTES),
+      );
       return authentic ? { signer, payload: payload.toString() } : { fault: 'not_authentic' };
     } catch {
       return { fault: 'not_authentic' }; // A wrong tag, or bytes that are no public key.
@@ -95,7 +108,8 @@ export class Seal {
 
   private verifier(signer: string): KeyObject {
     if (this.verifiers.size > MOST_CACHED_KEYS) this.verifiers.clear();
-    const key = this.verifiers.get(signer) ?? createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: signer }, format: 'jwk' });
+    const key =
+      this.verifiers.get(signer) ?? createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: signer }, format: 'jwk' });
     this.verifiers.set(signer, key);
     return key;
   }
