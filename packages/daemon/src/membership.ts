@@ -108,8 +108,15 @@ export class Membership {
     const { store, record, settings } = this.core;
     if (store.state.outbox.size > 0)
       store.commit(...stopDrafts(store.state.outbox.values(), 'expired', 'room_changed'));
-    const { relayUrl = LOCAL_RELAY, token = '' } = record?.configured ?? {};
-    this.update({ joined: false, leftBecause: undefined, room: undefined, settings: { ...settings, relayUrl, token } });
+    // The config's relay then counts as an edit, and not as one that a human has approved.
+    const nowhere = { relayUrl: LOCAL_RELAY, token: '' };
+    this.update({
+      joined: false,
+      leftBecause: undefined,
+      room: undefined,
+      settings: { ...settings, ...nowhere },
+      configured: { ...record?.configured, ...nowhere },
+    });
     this.core.link.close();
   }
 

@@ -175,6 +175,8 @@ export class SealedWire {
     const refuse = (fault: string): undefined => void this.events.onFault(outer.from, fault);
     const sealed = (outer as unknown as Record<string, unknown>)[carrierOf(outer)];
     if (outer.from === this.name) return refuse('own_name');
+    // Challenges come from the relay, which could give a sender ours as another member's.
+    if (outer.type !== 'info' && outer.to.length > 0 && !outer.to.includes(this.name)) return refuse('misdirected');
     const opened = this.seal.open(contextOf(this.room, outer), typeof sealed === 'string' ? sealed : '');
     if (opened.fault) return refuse(opened.fault);
     const { signer, payload } = opened;

@@ -11,7 +11,7 @@ import { fingerprint, keyId, newKey } from '@nexscope/protocol/seal';
 import type { Daemon } from '../daemon.ts';
 import { gateOf } from '../delivery/intake.ts';
 import { readInvite, signToken, writeInvite } from '../rooms/invite.ts';
-import { newKeyOf, pinOf } from '../rooms/keys.ts';
+import { pinOf } from '../rooms/keys.ts';
 import { sendRevocations } from '../rooms/revocations.ts';
 import type { Handlers, HumanAct } from './handler.ts';
 import { inTurn, join, readPlan } from './start.ts';
@@ -87,9 +87,10 @@ function trust(daemon: Daemon, name: string): Results['trust'] {
   const held = [...store.state.inbox.values()].filter(
     ({ why, message }) => why === 'key_changed' && message.from === name,
   );
-  const key = held.at(-1)?.message.newKey ?? newKeyOf(daemon, name);
+  // The key in use is the one that `who` shows and the human has checked. An older one may be an impostor's.
+  const key = daemon.link.signers.get(name) ?? held.at(-1)?.message.newKey;
   const pinned = pinOf(daemon, name);
-  if (key === undefined) {
+  if (key === undefined || key === pinned) {
     if (pinned) return { name, fingerprint: fingerprint(pinned), changed: false, released: 0 };
     throw new NexscopeError('unknown_member', `No key of ${name} has been seen. "nexscope who" shows the members.`);
   }
@@ -192,6 +193,8 @@ export const roomHandlers: Handlers<'createRoom' | 'joinRoom' | 'leaveRoom' | 'i
       run: (daemon, { name }) =>
         inTurn(async () => {
           const room = ownedRoom(daemon);
+          if (name === daemon.name)
+            throw new NexscopeError('bad_params', `${name} is your own name. To go, run "nexscope room leave".`);
           const member = room.owner.members.find((each) => each.name === name);
           if (!member) {
             const meant = suggest(

@@ -8,6 +8,7 @@ import { isKey, keyId } from '@nexscope/protocol/seal';
 import { decodeJwt, SignJWT } from 'jose';
 
 const PREFIX = 'nexscope1';
+const SIGNATURE_CHARACTERS = 43;
 
 export interface Invitation {
   relayUrl: string;
@@ -31,17 +32,21 @@ function claimsOf(token: string): Partial<RoomClaims> {
   }
 }
 
-/** Takes an invite as it comes out of a mail: wrapped over lines, in quotes, or with its command before it. */
+/** Takes an invite as it comes out of a mail: wrapped over lines, quoted, or with other words around it. */
 export function readInvite(typed: string): Invitation {
-  const word = /nexscope\d+\.[\w.-]*/.exec(typed.replace(/[\s\u00ad\u200b]/g, ''))?.[0] ?? '';
-  const [prefix, address = '', key, ...parts] = word.replace(/\.$/, '').split('.');
+  const joined = typed.replace(/[\s>\u00ad\u200b]/g, '');
+  if (joined.split(`${PREFIX}.`).length > 2)
+    throw new NexscopeError('bad_invite', 'This is more than one invite. Give only the one that is meant for you.');
+  const word = /nexscope\d+\.[\w.-]*/.exec(joined)?.[0] ?? '';
+  const [prefix, address = '', key, header, claims, rest = ''] = word.split('.');
+  const signature = rest.slice(0, SIGNATURE_CHARACTERS);
   if (word !== '' && prefix !== PREFIX)
     throw new NexscopeError('bad_invite', 'This invite is from a newer nexscope. Run "nexscope update".');
-  const token = parts.join('.');
+  const token = [header, claims, signature].join('.');
   const relayUrl = normalizeRelayUrl(Buffer.from(address, 'base64url').toString());
   const { room: id, sub: name, key: expected } = claimsOf(token);
   const whole =
-    isKey(key) && keyId(key) === expected && isKey(parts[2]) && relayUrl !== undefined && relayUrl !== LOCAL_RELAY;
+    isKey(key) && keyId(key) === expected && isKey(signature) && relayUrl !== undefined && relayUrl !== LOCAL_RELAY;
   if (whole && isName(name) && typeof id === 'string' && ROOM_PATTERN.test(id))
     return { relayUrl, name, room: { id, token, key } };
   const next = `Copy all of it, from "${PREFIX}." on, or ask the room's owner for another.`;

@@ -1,4 +1,5 @@
 // Each member's signing key is pinned at first contact. Another key is heard, but only a human can trust it.
+import { fingerprint } from '@nexscope/protocol/seal';
 import type { Core } from '../core.ts';
 
 const MOST_PINS = 20_000;
@@ -24,7 +25,9 @@ export function keyWarnings(core: Core, names: Iterable<string>): string[] {
   return [...names].flatMap((name) => {
     if (core.link.unreadable.has(name))
       return `${name}'s frames cannot be opened with this room key. One of you needs a new invite.`;
-    if (newKeyOf(core, name) === undefined) return [];
-    return `${name}'s key has changed, so this may be someone else. Check with them, then run "nexscope trust ${name}".`;
+    const key = newKeyOf(core, name);
+    if (key === undefined) return [];
+    const check = `Check that their "nexscope who" shows ${fingerprint(key)}`;
+    return `${name}'s key has changed, so this may be someone else. ${check}, then run "nexscope trust ${name}".`;
   });
 }
