@@ -1,4 +1,4 @@
-// npm run chaos -- [--seed N] [--messages N] [--files N] [--faults N]
+// npm run chaos -- [--sealed] [--seed N] [--messages N] [--files N] [--faults N]
 import { parseArgs } from 'node:util';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { World } from '../testkit/world.ts';
@@ -9,12 +9,13 @@ const FULL: Size = { seed: 1, messages: 10_000, files: 20, faults: 105 };
 
 function readSize(): Size {
   const options = Object.fromEntries(Object.keys(FULL).map((key) => [key, { type: 'string' } as const]));
-  const given = Object.entries(parseArgs({ options }).values).map(([key, value]) => {
+  const { sealed = false, ...numbers } = parseArgs({ options: { ...options, sealed: { type: 'boolean' } } }).values;
+  const given = Object.entries(numbers).map(([key, value]) => {
     const least = key === 'faults' ? 1 : 0;
     if (/^\d+$/.test(String(value)) && Number(value) >= least) return [key, Number(value)];
     throw new Error(`--${key} must be a whole number, ${least} or more.`);
   });
-  return { ...FULL, ...Object.fromEntries(given) };
+  return { ...FULL, ...Object.fromEntries(given), sealed };
 }
 
 const listed = (counts: object): string =>

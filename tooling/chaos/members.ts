@@ -5,6 +5,7 @@ import { errorCode } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
 import type { Project } from '../testkit/project.ts';
 import { LinkProxy } from '../testkit/proxy.ts';
+import { createRoom, newcomer, readdress } from '../testkit/sealed-room.ts';
 import type { World } from '../testkit/world.ts';
 
 /** A quick heartbeat keeps the run short, and small segments make it rotate the journal. */
@@ -36,8 +37,24 @@ export class Member {
   }
 }
 
+/** The first name owns the room. */
+async function joinSealed(world: World, names: string[]): Promise<Map<string, Member>> {
+  const members = new Map<string, Member>();
+  for (const name of names) {
+    const link = await LinkProxy.start(world);
+    const project = newcomer(world, name);
+    const [owner] = members.values();
+    project.configure(CONFIG);
+    if (owner) await project.ok('join', readdress((await owner.call('invite', { name })).invite, link.url));
+    else await createRoom(project, link.url);
+    members.set(name, new Member(project, link));
+  }
+  return members;
+}
+
 /** The one place that knows how members get into the room. */
-export async function joinMembers(world: World, names: string[]): Promise<Map<string, Member>> {
+export async function joinMembers(world: World, names: string[], sealed: boolean): Promise<Map<string, Member>> {
+  if (sealed) return joinSealed(world, names);
   const join = async (name: string): Promise<[string, Member]> => {
     const link = await LinkProxy.start(world);
     return [name, new Member(await world.member(name, CONFIG, { NEXSCOPE_RELAY_URL: link.url }), link)];

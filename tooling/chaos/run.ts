@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Message } from '@nexscope/client/api';
 import { KIB } from '@nexscope/protocol/limits';
 import { sha256 } from '../testkit/mail.ts';
+import { SEALED_RELAY } from '../testkit/sealed-room.ts';
 import { until } from '../testkit/until.ts';
 import type { RunningRelay, World } from '../testkit/world.ts';
 import { audit, type Breaches } from './audit.ts';
@@ -45,7 +46,7 @@ class Run {
     if (fault === 'kill relay') {
       const { program, port } = this.world.relay as RunningRelay;
       await program.kill();
-      await this.world.startRelay({}, port);
+      await this.world.startRelay(SEALED_RELAY, port);
     } else if (fault === 'kill sender') process.kill(pids.get(sender) as number, 'SIGKILL');
     else if (fault === 'kill recipient') process.kill(pids.get(recipient) as number, 'SIGKILL');
     else if (fault === 'cut') link.cut();
@@ -107,8 +108,8 @@ class Run {
 export async function runChaos(world: World, size: Size, onRound?: (done: number) => void): Promise<Report> {
   const rounds = schedule(size);
   const faults: Record<string, number> = {};
-  await world.startRelay();
-  const run = new Run(world, await joinMembers(world, NAMES));
+  await world.startRelay(SEALED_RELAY);
+  const run = new Run(world, await joinMembers(world, NAMES, size.sealed ?? false));
   for (const [index, round] of rounds.entries()) {
     await run.play(round);
     faults[round.fault] = (faults[round.fault] ?? 0) + 1;

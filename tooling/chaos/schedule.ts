@@ -11,6 +11,8 @@ export interface Size {
   messages: number;
   files: number;
   faults: number;
+  /** Plays the same schedule in a sealed room. */
+  sealed?: boolean;
 }
 
 export interface Letter {
