@@ -27,7 +27,9 @@ try {
     const began = Date.now();
     console.log(`${name}: ${count} inputs, seed ${seed}`);
     const outcomes = await fuzz({ seed, count });
-    console.log(`  passed in ${Math.round((Date.now() - began) / 1000)} s: ${JSON.stringify(outcomes)}`);
+    console.log(
+      `  passed in ${Math.round((Date.now() - began) / 1000)} s${outcomes ? `: ${JSON.stringify(outcomes)}` : ''}`,
+    );
   }
 } catch (error) {
   console.error(`FAILED: ${errorMessage(error)}`);

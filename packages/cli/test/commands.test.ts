@@ -75,7 +75,7 @@ test('--json gives the documented shapes', async () => {
   expect(await bob.json('accept')).toMatchObject({ messages: [{ ...message, file }] });
   expect(await bob.json('say', '@eve', 'x')).toMatchObject(said);
   expect(await bob.json('append', 't-1', 'y')).toMatchObject(said);
-  expect(await bob.json('mode', 'auto')).toEqual({ mode: 'auto' });
+  expect(await bob.json('mode', 'auto')).toEqual({ mode: 'auto', autoFrom: [], warnings: [] });
   expect(await bob.json('history', '--thread', 't-1')).toMatchObject({
     messages: [message, { text: 'y', status: { eve: 'delivered' } }],
   });
@@ -109,7 +109,7 @@ test('wrong usage exits 2 and a failure 1, each with its code, and nothing is se
 test('--help and --version need no room, and leave no trace', async () => {
   const project = testWorld().project('new');
   const help = await project.ok('--help');
-  for (const { name } of COMMANDS) expect(help).toMatch(new RegExp(`^  ${name} `, 'm'));
+  for (const { name } of COMMANDS) expect(help).toMatch(new RegExp(`^  ${name.replace(' ', ' (\\w+\\|)*')}[ |]`, 'm'));
   expect(await project.ok('say', '--help')).toMatch(/Usage: nexscope say.*--file <PATH>.*Examples/s);
   expect(await project.ok('--version')).toMatch(/^\d+\.\d+\.\d+\n$/);
   expect((await project.run()).status).toBe(2);

@@ -121,7 +121,7 @@ test('a journal from a newer version is refused untouched, and one in another fo
 
   writeFileSync(journal, '{"some":"other tool"}\n');
   const [warning] = (await bob.json('start')).warnings;
-  expect(readFileSync(/is now (.+)\.$/.exec(warning)[1], 'utf8')).toBe('{"some":"other tool"}\n');
+  expect(readFileSync(/is now (.+\.jsonl)\./.exec(warning)[1], 'utf8')).toBe('{"some":"other tool"}\n');
 });
 
 test('the data folder of version 0.1.0 opens, and its queue is delivered', async () => {
