@@ -77,8 +77,7 @@ export class Membership {
         if (problem.code !== 'name_taken' || !plan.numbered || number > MOST_NUMBERED) throw this.withPath(problem);
         name = `${plan.name}-${number}`;
       }
-      if (moves && store.state.outbox.size > 0)
-        store.commit(...stopDrafts(store.state.outbox.values(), 'expired', 'room_changed'));
+      if (moves) this.dropUnsent();
       this.save({
         ...record,
         version: 1,
@@ -105,9 +104,8 @@ export class Membership {
 
   /** The next `start` goes by the config again. */
   forgetRoom(): void {
-    const { store, record, settings } = this.core;
-    if (store.state.outbox.size > 0)
-      store.commit(...stopDrafts(store.state.outbox.values(), 'expired', 'room_changed'));
+    const { record, settings } = this.core;
+    this.dropUnsent();
     // The config's relay then counts as an edit, and not as one that a human has approved.
     const nowhere = { relayUrl: LOCAL_RELAY, token: '' };
     this.update({
@@ -124,6 +122,17 @@ export class Membership {
     if (because) this.core.log.warn(`left the room: ${because}`);
     this.update({ joined: false, leftBecause: because });
     this.core.link.close();
+  }
+
+  /** All that was written for the room that is being left: the outbox, and what the outbound gate holds. */
+  private dropUnsent(): void {
+    const { store, files } = this.core;
+    const { outbox, inbox } = store.state;
+    if (outbox.size > 0) store.commit(...stopDrafts(outbox.values(), 'expired', 'room_changed'));
+    const held = [...inbox.values()].filter(({ outbound }) => outbound);
+    if (held.length === 0) return;
+    store.commit({ t: 'rejected', positions: held.map(({ position }) => position), face: 'room_changed' });
+    for (const each of held) files.discard(each);
   }
 
   private withPath(problem: NexscopeError): NexscopeError {

@@ -134,10 +134,14 @@ test('only room leave unseals a project, and nothing queued follows it out', asy
   await bob.ok('stop');
   expect(await bob.json('start')).toMatchObject({ room: { name: 'team' }, online: ['alice', 'bob'] });
 
+  const agent = await bob.connect({ role: 'agent', face: 'test' });
+  const filePath = bob.write('.env', 'A=1');
+  expect((await agent.call('say', { to: 'carol', filePath })).held).toBe('credentials_file');
   expect(await bob.ok('room', 'leave')).toContain('Left team');
   expect(await inAgentShell(bob, ['start'])).toMatchObject(failure('needs_human'));
   const status = await bob.json('start');
   expect([status.room, status.relayUrl, status.online]).toEqual([undefined, world.relay.url, ['bob']]);
+  expect(status.held).toBe(0);
   await reaches(await bob.connect(), msgId, 'carol', 'expired');
   await expect(alice.api.call('leaveRoom', {})).rejects.toThrow('--force');
   expect(await alice.project.ok('room', 'leave', '--force')).toContain('Left team');
