@@ -7,7 +7,9 @@ packages:
 publicHoistPattern:
   - "@biomejs/biome"
   - "@types/*"
+  - axe-core
   - fast-check
+  - playwright-core
   - tsx
   - typescript
   - vitest

@@ -21,6 +21,7 @@ export const SLASH_COMMANDS: string[] = [
   'append',
   'mode',
   'history',
+  'search',
   'cancel',
   'invite',
   'join',
@@ -55,7 +56,7 @@ function fit(text: string, name: string): string {
   if (text.length <= MAX_CHARACTERS) return text;
   const where = name === 'accept' ? 'history' : name;
   const note = `(Cut to fit. "nexscope ${where}" in a terminal shows all of it.)`;
-  if (name !== 'history') return `${text.slice(0, MAX_CHARACTERS)}\n${note}`;
+  if (name !== 'history' && name !== 'search') return `${text.slice(0, MAX_CHARACTERS)}\n${note}`;
   // From a line's start, so that no piece of a peer's text loses its quotation mark.
   return `${note}${text.slice(-MAX_CHARACTERS).replace(/^.*/, '')}`;
 }

@@ -5,6 +5,7 @@ export interface Bundles {
   relay: typeof import('./entries/relay.ts');
   setup: typeof import('./entries/setup.ts');
   doctor: typeof import('./entries/doctor.ts');
+  export: typeof import('./entries/export.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

@@ -1,7 +1,7 @@
 // The commands that are more than one call to the daemon.
 import type { Caller } from '@nexscope/client/api';
 import { type Described, readerFor } from '@nexscope/client/command';
-import { UPDATE } from '@nexscope/client/commands';
+import { FILTERS, filtersOf, UPDATE } from '@nexscope/client/commands';
 import { findDaemon } from '@nexscope/client/find-daemon';
 import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
 import { findProject } from '@nexscope/client/project';
@@ -71,7 +71,19 @@ const UNINSTALL: LocalCommand = {
   run: (invocation) => setUp(UNINSTALL, 'uninstall', invocation),
 };
 
+const EXPORT: LocalCommand = {
+  name: 'export',
+  summary: 'Print the history as a document, with who approved what and when',
+  options: [{ name: 'format', value: 'FORMAT', help: 'md (the default), jsonl or csv' }, ...FILTERS],
+  run({ parsed, folder, caller, json, load }) {
+    const read = readerFor(EXPORT);
+    const format = read.choice(parsed.options.format, '--format', ['md', 'jsonl', 'csv']) ?? (json ? 'jsonl' : 'md');
+    return load('export').exportHistory({ project: findProject(folder), caller }, filtersOf(parsed, read), format);
+  },
+};
+
 export const LOCAL_COMMANDS: LocalCommand[] = [
+  EXPORT,
   {
     name: 'watch',
     summary: 'Stream what happens in the room, one event a line',

@@ -32,12 +32,14 @@ export function showProgress({ to, bytes, size }: Notifications['progress']): vo
 }
 
 /** Resolves once the text is written. A reader that has gone, as `head` does, ends the command quietly. */
-export function print(text: string): Promise<void> {
+export function write(text: string): Promise<void> {
   clearBar();
   if (process.stdout.listenerCount('error') === 0)
     process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? 0 : fail(error, false)));
-  return new Promise((resolve) => process.stdout.write(`${text}\n`, (error) => error || resolve()));
+  return new Promise((resolve) => process.stdout.write(text, (error) => error || resolve()));
 }
+
+export const print = (text: string): Promise<void> => write(`${text}\n`);
 
 /** JSON leaves these unescaped, and a terminal acts on them. */
 export function toJson(value: unknown): string {

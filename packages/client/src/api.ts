@@ -71,7 +71,9 @@ export interface Message {
   heldBecause?: HoldReason;
   /** The kind of secret that held it. */
   rule?: string;
-  /** When a human accepted or rejected it, and through which face. */
+  /** How it passed the gate with no human: as a task in auto mode, as a broadcast, or as the answer to an `ask`. */
+  releasedAs?: 'task' | 'context' | 'answer';
+  /** When this member's human accepted or rejected it, and through which face. */
   decision?: { at: number; face: string; words?: string };
   /** The caller is an agent and the message is held, so its content is left out. */
   withheld?: true;
@@ -240,7 +242,8 @@ export interface Results {
   inbox: { pending: Message[]; threads: HeldThread[]; more?: number };
   accept: { messages: Message[]; stillHeld: number; seat?: string };
   reject: { threadId: string; handle: string; rejected: number; stillHeld: number };
-  history: { messages: Message[]; withheld: number };
+  /** `more`: the page is full, so there may be older messages. */
+  history: { messages: Message[]; withheld: number; more: boolean };
   turn: Briefing;
   poll: Briefing;
   beforeStop: Briefing;

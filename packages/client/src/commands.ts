@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Role } from '@nexscope/protocol/frames';
 import type { Mode } from './api.ts';
 import { type Command, command, type Described, type Place, type Reader } from './command.ts';
+import { DATE_RULE, parseDate } from './dates.ts';
 import type { OptionSpec, Parsed } from './grammar.ts';
 import type { Params } from './operations.ts';
 import { ROOM_COMMANDS } from './room-commands.ts';
@@ -16,12 +17,33 @@ const THREAD: OptionSpec = {
   value: 'ID',
   help: 'the thread, or any unambiguous start of its id',
 };
+const LIMIT: OptionSpec = { name: 'limit', short: 'n', value: 'N', help: 'how many of the latest (default: 50)' };
 const SENDING: OptionSpec[] = [
   THREAD,
   { name: 'file', short: 'f', value: 'PATH', help: 'send this file with the message' },
   { name: 'role', value: 'ROLE', help: 'user or userAgent' },
 ];
 const TIMEOUT = (help: string): OptionSpec => ({ name: 'timeout', value: 'SECONDS', help });
+
+export const FILTERS: OptionSpec[] = [
+  THREAD,
+  { name: 'from', value: 'NAME', help: 'only what this member sent' },
+  { name: 'since', value: 'DATE', help: 'from this day or time on; also an age, such as 2h or 7d' },
+  { name: 'until', value: 'DATE', help: 'up to and including this day, or up to this time' },
+];
+
+export function filtersOf({ options }: Parsed, read: Reader): Params<'history'> {
+  const date = (name: 'since' | 'until'): number | undefined =>
+    options[name] === undefined
+      ? undefined
+      : (parseDate(options[name], name === 'until') ?? read.fail(`--${name} ${DATE_RULE}`));
+  return {
+    threadId: options.thread,
+    from: options.from?.replace(/^@/, ''),
+    since: date('since'),
+    until: date('until'),
+  };
+}
 
 function sending(
   { mentions, options, text }: Parsed,
@@ -147,12 +169,24 @@ export const COMMANDS: Command[] = [
   command({
     name: 'history',
     summary: 'Show the last messages, oldest first',
-    options: [{ name: 'limit', short: 'n', value: 'N', help: 'how many (default: 50)' }, THREAD],
+    options: [LIMIT, THREAD],
     operation: 'history',
     params: ({ options }, _place, read) => ({
       limit: read.number(options.limit, '--limit', 1),
       threadId: options.thread,
     }),
+  }),
+  command({
+    name: 'search',
+    summary: 'Find the messages that hold all of these words',
+    options: [LIMIT, ...FILTERS],
+    text: '[WORDS]',
+    operation: 'history',
+    params(parsed, _place, read) {
+      const filters = { words: parsed.text, ...filtersOf(parsed, read) };
+      if (Object.values(filters).every((value) => value === undefined)) read.fail('Give WORDS or a filter.');
+      return { ...filters, limit: read.number(parsed.options.limit, '--limit', 1) };
+    },
   }),
   command({
     name: 'cancel',

@@ -119,6 +119,12 @@ export const OPERATIONS = {
     params: z.object({
       limit: z.number().int().min(1).max(100_000).default(50),
       threadId: threadId.optional(),
+      /** Every word must be in the text or the file's name. Case does not count. */
+      words: z.string().max(1000).optional(),
+      from: name.optional(),
+      /** Times in milliseconds. `until` is not included. */
+      since: z.number().optional(),
+      until: z.number().optional(),
       /** Only messages whose `position` is lower. */
       before: z.number().int().optional(),
     }),

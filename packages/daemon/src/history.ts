@@ -8,6 +8,7 @@ import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '.
 
 const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
 const MESSAGES: string = ofTypes('sent', 'received', 'detained');
+const MOST_CHARACTERS = 32_000_000;
 const MOST_IDS_IN_A_PATTERN = 100;
 
 type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
@@ -27,6 +28,7 @@ export interface Page {
   messages: Message[];
   /** How many that an agent may not see lie among them. */
   withheld: number;
+  more: boolean;
 }
 
 function incoming(core: Core, event: EventOf<'received'>, decision: Decision | undefined): Message {
@@ -35,7 +37,7 @@ function incoming(core: Core, event: EventOf<'received'>, decision: Decision | u
   if (last.t === 'accepted' || last.t === 'rejected') {
     return { ...incomingView(core, placed, last.t), decision: { at: last.at, face: last.face, words: last.words } };
   }
-  if (last.route !== 'held') return incomingView(core, placed, 'released');
+  if (last.route !== 'held') return { ...incomingView(core, placed, 'released'), releasedAs: last.route };
   return { ...incomingView(core, placed, 'held'), heldBecause: last.why };
 }
 
@@ -103,7 +105,8 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
     (source) => new RegExp(source, 'gi'),
   );
   const decisions = new Map<number, Decision>();
-  const page: Page = { messages: [], withheld: 0 };
+  const page: Page = { messages: [], withheld: 0, more: false };
+  let characters = 0;
   const forgotten: Message[] = [];
   for await (const event of scanBackward(journal.folder, (first) => (first >= before ? onlyDecisions : both))) {
     if (event.at < since) break;
@@ -130,7 +133,9 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
       else if (message) page.messages.push(message);
     } else if (forAgent && isPrivate(decisions.get(event.n) ?? event)) page.withheld++;
     else page.messages.push(incoming(core, event, decisions.get(event.n)));
-    if (page.messages.length === limit) break;
+    characters += event.message.text.length;
+    page.more = page.messages.length === limit || (characters > MOST_CHARACTERS && page.messages.length > 0);
+    if (page.more) break;
   }
   await findStatuses(core, forgotten);
   page.messages.reverse();

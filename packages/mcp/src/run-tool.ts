@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Caller, Results } from '@nexscope/client/api';
 import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
 import { NeedsHuman } from '@nexscope/client/connection';
+import { DATE_RULE, parseDate } from '@nexscope/client/dates';
 import type { Seeker } from '@nexscope/client/find-daemon';
 import type { RunUpdate } from '@nexscope/client/installing/run-update';
 import type { Operation, Params } from '@nexscope/client/operations';
@@ -88,6 +89,12 @@ function poll(call: ToolCall, timeoutSeconds: unknown, opening = ''): Promise<un
   );
 }
 
+function dateOf(args: Args, name: 'since' | 'until'): number | undefined {
+  const date = args[name] === undefined ? undefined : parseDate(String(args[name]), name === 'until');
+  if (date === undefined && args[name] !== undefined) throw new NexscopeError('bad_params', `${name} ${DATE_RULE}`);
+  return date;
+}
+
 const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> = {
   start: (call, args) => plainly(call, 'start', { ...args, env: settingVariables(process.env) }),
   say: (call, args) =>
@@ -106,7 +113,10 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
   watch: (call, { timeoutSeconds = WATCH_SECONDS }) => poll(call, timeoutSeconds),
   before_stop: (call) =>
     operate(call, 'beforeStop', {}, ({ forModel }) => call.reply(forModel ?? 'No task needs an answer. You may stop.')),
-  history: (call, args) => operate(call, 'history', args, (page) => call.reply(historyPage(page, VIEW, args))),
+  history: (call, args) =>
+    operate(call, 'history', { ...args, since: dateOf(args, 'since'), until: dateOf(args, 'until') }, (page) =>
+      call.reply(historyPage(page, VIEW, args)),
+    ),
   async accept(call, args) {
     const { messages, stillHeld } = await operate(call, 'accept', args);
     if (messages[0]?.direction === 'out')

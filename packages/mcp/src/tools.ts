@@ -65,7 +65,11 @@ export const TOOLS: Tool[] = [
   tool('watch', 'Like nexscope_poll, but waits for news.', READS, { timeoutSeconds: number }),
   tool('before_stop', 'Whether a task still needs your answer.', READS),
   tool('who', 'Who is online, with their seats and states.', READS),
-  tool('history', 'Recent messages, without held ones. A result says how to get more.', READS, {
+  tool('history', 'Recent messages, or a search of them, without held ones. Dates are like 2026-12-19 or 2h.', READS, {
+    words: text,
+    from: text,
+    since: text,
+    until: text,
     limit: number,
     threadId: text,
     before: number,

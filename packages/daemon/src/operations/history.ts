@@ -1,27 +1,23 @@
 import { readHistory } from '../history.ts';
 import { markPreviewed } from '../previews.ts';
-import { findThread, threadPattern } from '../threads.ts';
+import { queryFor } from '../search.ts';
+import { findThread } from '../threads.ts';
 import type { Handlers } from './handler.ts';
 
 export const historyHandlers: Handlers<'history'> = {
   history: {
     unjoined: true,
-    async run(daemon, { limit, before, threadId: typed }, { caller }) {
+    async run(daemon, { limit, before, threadId: typed, ...search }, { caller }) {
       const forAgent = caller.role === 'agent';
       const threadId = typed === undefined ? undefined : (await findThread(daemon, typed)).threadId;
-      const page = await readHistory(daemon, {
-        ...{ limit, before, forAgent },
-        ...(threadId !== undefined && {
-          pattern: threadPattern(threadId),
-          wanted: (message) => message.threadId === threadId,
-        }),
-      });
+      const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
       if (!forAgent)
         markPreviewed(
           daemon,
           page.messages.map(({ position }) => position),
         );
-      return page;
+      // A count of the held messages that match would let an agent read them, one guess at a time.
+      return forAgent && search.words ? { ...page, withheld: 0 } : page;
     },
   },
 };
