@@ -2,7 +2,8 @@ import { parse } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from './installation.ts';
 
-const INHERITED = /^(HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS)$/i;
+const INHERITED =
+  /^(HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS|XDG_RUNTIME_DIR)$/i;
 
 export interface Launched {
   /** Set once the process has ended: `true` if it found another in its place, else why it failed. */

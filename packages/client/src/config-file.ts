@@ -2,14 +2,26 @@
 import { decodeText } from '@nexscope/protocol/decode-text';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { getNodeValue, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import type { ZodType } from 'zod';
 import { readIfPresent } from './atomic-file.ts';
-import { SETTING_SCHEMAS, SETTING_VARIABLES, type Settings } from './settings.ts';
+import { type Schemas, SETTING_SCHEMAS, SETTING_VARIABLES, type Settings, USER_SETTING_SCHEMAS } from './settings.ts';
 import { suggest } from './suggestion.ts';
 
-export interface Configured {
-  settings: Partial<Settings>;
+export interface Configured<Shape = Settings> {
+  settings: Partial<Shape>;
   warnings: string[];
 }
+
+/** The keys of one kind of file, and those that belong in the other kind. */
+export interface ConfigKind<Shape> {
+  schemas: Schemas<Shape>;
+  foreign: { keys: string[]; home: string };
+}
+
+const PROJECT_CONFIG: ConfigKind<Settings> = {
+  schemas: SETTING_SCHEMAS,
+  foreign: { keys: Object.keys(USER_SETTING_SCHEMAS), home: 'your own ~/.nexscope/config.json' },
+};
 
 const SYNTAX_FAULTS: Record<string, string> = {
   InvalidSymbol: 'a word stands outside straight double quotes',
@@ -23,13 +35,17 @@ const SYNTAX_FAULTS: Record<string, string> = {
   InvalidEscapeCharacter: 'a backslash must be written twice',
 };
 
-function parseSetting(key: keyof Settings, value: unknown, where: string): unknown {
-  const parsed = SETTING_SCHEMAS[key].safeParse(value);
+function parseSetting(schema: ZodType, value: unknown, where: string): unknown {
+  const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   throw new NexscopeError('bad_config', `${where} is not valid. ${parsed.error.issues[0]?.message}`);
 }
 
-export function parseConfig(bytes: Uint8Array, path: string): Configured {
+export function parseSettings<Shape>(
+  { schemas, foreign }: ConfigKind<Shape>,
+  bytes: Uint8Array,
+  path: string,
+): Configured<Shape> {
   // Pasting from a web page leaves no-break and zero-width spaces, which no setting can contain.
   const text = decodeText(bytes, path)
     .replace(/\r\n?/g, '\n')
@@ -51,8 +67,12 @@ export function parseConfig(bytes: Uint8Array, path: string): Configured {
   for (const { children: [keyNode, valueNode] = [], offset } of tree?.children ?? []) {
     const key = String(keyNode?.value).trim();
     if (/^(\$|_|\/\/)/.test(key) || !valueNode || valueNode.type === 'null') continue;
-    if (!Object.hasOwn(SETTING_SCHEMAS, key)) {
-      const meant = suggest(key, Object.keys(SETTING_SCHEMAS));
+    if (foreign.keys.includes(key)) {
+      warnings.push(`${at(offset)}: "${key}" is ignored here. It counts only in ${foreign.home}.`);
+      continue;
+    }
+    if (!Object.hasOwn(schemas, key)) {
+      const meant = suggest(key, Object.keys(schemas));
       const hint = meant ? ` Did you mean "${meant}"?` : '';
       warnings.push(`${at(offset)}: ${JSON.stringify(key)} is not a setting, and is ignored.${hint}`);
       continue;
@@ -61,9 +81,13 @@ export function parseConfig(bytes: Uint8Array, path: string): Configured {
     // A token of digits keeps its exact spelling.
     const digits = valueNode.type === 'number' && (key === 'token' || key === 'defaultName');
     const value = digits ? text.slice(valueNode.offset, valueNode.offset + valueNode.length) : getNodeValue(valueNode);
-    settings[key] = parseSetting(key as keyof Settings, value, `${at(offset)}: "${key}"`);
+    settings[key] = parseSetting(schemas[key as keyof Shape], value, `${at(offset)}: "${key}"`);
   }
-  return { settings, warnings };
+  return { settings: settings as Partial<Shape>, warnings };
+}
+
+export function parseConfig(bytes: Uint8Array, path: string): Configured {
+  return parseSettings(PROJECT_CONFIG, bytes, path);
 }
 
 export function readConfig(path: string): Configured {
@@ -72,5 +96,7 @@ export function readConfig(path: string): Configured {
 
 export function settingsFromVariables(env: Record<string, string>): Partial<Settings> {
   const set = Object.entries(SETTING_VARIABLES).filter(([variable]) => env[variable]?.trim());
-  return Object.fromEntries(set.map(([variable, key]) => [key, parseSetting(key, env[variable], variable)]));
+  return Object.fromEntries(
+    set.map(([variable, key]) => [key, parseSetting(SETTING_SCHEMAS[key], env[variable], variable)]),
+  );
 }

@@ -85,7 +85,34 @@ function choice<const Word extends string>(...words: [Word, Word]): z.ZodType<Wo
   return z.preprocess(lowered, z.enum(words, `It must be "${words[0]}" or "${words[1]}".`));
 }
 
-export const SETTING_SCHEMAS: { [Key in keyof Settings]: z.ZodType<Settings[Key]> } = {
+export type Schemas<Shape> = { [Key in keyof Shape]: z.ZodType<Shape[Key]> };
+
+/** The keys of ~/.nexscope/config.json. A project cannot set them, because one names a command to run. */
+export interface UserSettings {
+  desktopNotifications: boolean;
+  bell: boolean;
+  /** A line for the shell, or a program and its arguments. Empty means none. */
+  notify: string | string[];
+  notifyText: boolean;
+  notifyTimeoutSeconds: number;
+}
+
+const COMMAND_RULE = 'It must be a command in quotes, or a list such as ["program", "argument"].';
+
+export const USER_SETTING_SCHEMAS: Schemas<UserSettings> = {
+  desktopNotifications: flag,
+  bell: flag,
+  notify: z.preprocess(
+    (value) => (value === false ? '' : trimmed(value)),
+    z
+      .union([z.string(), z.array(z.string())], COMMAND_RULE)
+      .refine((words) => typeof words === 'string' || words[0]?.trim() !== '', COMMAND_RULE),
+  ),
+  notifyText: flag,
+  notifyTimeoutSeconds: duration(300),
+};
+
+export const SETTING_SCHEMAS: Schemas<Settings> = {
   relayUrl: text
     .transform((typed) => normalizeRelayUrl(typed || LOCAL_RELAY))
     .pipe(z.string('It must be "local", or an address such as wss://relay.example.com/ws, with no token in it.')),

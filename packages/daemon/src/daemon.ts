@@ -14,6 +14,7 @@ import { exchangeReceipts } from './delivery/receipts.ts';
 import { Store } from './journal/store.ts';
 import { Link } from './link/link.ts';
 import { Membership } from './membership.ts';
+import { notifyHuman } from './notify.ts';
 import { rerouteAnswers } from './operations/ask.ts';
 import { settingsOf } from './policy/joining.ts';
 import { pinKeys } from './rooms/keys.ts';
@@ -69,6 +70,7 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   assignTasks(core, seats);
   expireTasks(core, seats);
   wakeSeats(core, seats);
+  notifyHuman(core);
   const presence = new Presence(core, seats);
   const subscriptions = new Subscriptions(core, presence, membership);
   store.tellers.push(() => core.waits.check());

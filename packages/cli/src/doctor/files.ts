@@ -7,6 +7,7 @@ import { configPath, dataDir, journalPath, userDir } from '@nexscope/client/path
 import type { Settings } from '@nexscope/client/settings';
 import { settingVariables } from '@nexscope/client/shell-caller';
 import { shellCommand } from '@nexscope/client/shell-quote';
+import { userConfigPath } from '@nexscope/client/user-settings';
 import { planJoin } from '@nexscope/daemon/policy/joining';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
@@ -65,7 +66,7 @@ export function checkPermissions(project: string): Finding[] {
   const check = 'permissions';
   const folder = dataDir(project);
   const findings: Finding[] = [];
-  for (const path of [folder, configPath(project), journalPath(project), userDir()].filter((each) =>
+  for (const path of [folder, configPath(project), journalPath(project), userDir(), userConfigPath()].filter((each) =>
     existsSync(each),
   )) {
     const info = statSync(path);

@@ -5,6 +5,7 @@ import { checkDaemon, checkOutbox } from '../doctor/daemon.ts';
 import { checkConfig, checkPermissions } from '../doctor/files.ts';
 import { checkHosts } from '../doctor/hosts.ts';
 import { checkRelay } from '../doctor/relay.ts';
+import { checkUserConfig } from '../doctor/user-config.ts';
 import { paint, print, toJson } from '../output.ts';
 
 function inWords({ level, check, detail, mend }: Finding): string {
@@ -20,6 +21,7 @@ export async function doctor(seeker: Seeker, hosts: Record<string, HostSetup>, j
   const { status, findings: daemon } = await checkDaemon(seeker);
   const findings = [
     ...config.findings,
+    ...checkUserConfig(),
     ...permissions,
     ...daemon,
     ...(await checkRelay(config.settings, status, config.inForce, config.sealed === true)),

@@ -1,0 +1,39 @@
+// Runs someone else's program so that it can neither stall the daemon nor outlive it.
+import { spawn } from 'node:child_process';
+import { homedir } from 'node:os';
+import { errorCode } from '@nexscope/protocol/errors';
+
+/**
+ * Takes a line for the shell, or a program and its arguments. Resolves with why it failed, if it did.
+ * Its output is not read: it may repeat a message or a secret address, which the log must not hold.
+ */
+export function runBounded(command: string | string[], input: string, seconds: number): Promise<string | undefined> {
+  const [program = '', ...args] = typeof command === 'string' ? [command] : command;
+  const grouped = process.platform !== 'win32';
+  return new Promise((resolve) => {
+    const child = spawn(program, args, {
+      ...{ shell: typeof command === 'string', cwd: homedir(), detached: grouped, windowsHide: true },
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    const finish = (failure?: string): void => {
+      clearTimeout(timer);
+      process.off('exit', kill);
+      child.stdin?.destroy();
+      resolve(failure);
+    };
+    const kill = (): void => {
+      try {
+        if (child.pid) process.kill(grouped ? -child.pid : child.pid, 'SIGKILL');
+        finish(`killed after ${seconds} s`);
+      } catch (error) {
+        finish(`ran for over ${seconds} s, and could not be killed (${errorCode(error)})`);
+      }
+    };
+    const timer = setTimeout(kill, seconds * 1000);
+    process.on('exit', kill);
+    child.on('error', (error) => finish(`could not start (${errorCode(error)})`));
+    child.on('exit', (status, signal) => finish(status === 0 ? undefined : `ended with ${status ?? signal}`));
+    // A program need not read its input. Its exit status says whether it worked.
+    child.stdin?.on('error', () => child.stdin.destroy()).end(input);
+  });
+}
