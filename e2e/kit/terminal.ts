@@ -81,6 +81,25 @@ export class Terminal {
     });
   }
 
+  /** Pastes as a terminal does: in brackets, if the program has asked for them. */
+  async paste(text: string): Promise<void> {
+    await this.tmux('set-buffer', '--', text, ';', 'paste-buffer', '-p');
+  }
+
+  async resize(columns: number, rows: number): Promise<void> {
+    await this.tmux('resize-window', '-x', String(columns), '-y', String(rows));
+  }
+
+  /** The screen and all that has scrolled off it, with wrapped lines joined. */
+  transcript(): Promise<string> {
+    return this.tmux('capture-pane', '-p', '-J', '-S', '-');
+  }
+
+  /** One of tmux's facts about the pane, such as `cursor_x` or `window_bell_flag`. */
+  async fact(name: string): Promise<string> {
+    return (await this.tmux('display-message', '-p', `#{${name}}`)).trim();
+  }
+
   /** Closes the window on the program, as a person closing their terminal would. */
   async close(): Promise<void> {
     await this.tmux('kill-server');

@@ -6,6 +6,7 @@ export interface Bundles {
   setup: typeof import('./entries/setup.ts');
   doctor: typeof import('./entries/doctor.ts');
   export: typeof import('./entries/export.ts');
+  chat: typeof import('./entries/chat.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

@@ -85,6 +85,12 @@ const EXPORT: LocalCommand = {
 export const LOCAL_COMMANDS: LocalCommand[] = [
   EXPORT,
   {
+    name: 'chat',
+    summary: 'Take part in the room from this terminal',
+    details: 'Type /help in it. With no terminal it reads and writes plain lines, until its input ends.',
+    run: ({ folder, caller, json, load }) => load('chat').chat(folder, caller, json),
+  },
+  {
     name: 'watch',
     summary: 'Stream what happens in the room, one event a line',
     async run({ folder, caller, json }) {

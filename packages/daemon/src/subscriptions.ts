@@ -92,8 +92,8 @@ export class Subscriptions {
     const { core } = this;
     const forAgent = session.caller.role === 'agent';
     for (const event of events.flatMap((each) => translate(core, each, forAgent))) session.notify('event', event);
-    // `watch` prints each arrival whole. Another subscriber need not show what it is sent.
-    if (!forAgent && session.caller.face === 'cli') {
+    // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
+    if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
       markPreviewed(
         core,
         events.map(({ n }) => n),

@@ -1,0 +1,52 @@
+import { isatty } from 'node:tty';
+import type { Caller } from '@nexscope/client/api';
+import { findDaemon, type Seeker } from '@nexscope/client/find-daemon';
+import { findProject } from '@nexscope/client/project';
+import { errorLine, type View } from '@nexscope/client/render-result';
+import { stayConnected } from '@nexscope/client/stay-connected';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { Conversation } from '../chat/conversation.ts';
+import { Room } from '../chat/room.ts';
+import { plainScreen } from '../chat/screen.ts';
+import { TerminalScreen } from '../chat/terminal.ts';
+import { paint } from '../output.ts';
+
+function whyAway(error: unknown): string {
+  if (errorCode(error) === 'not_joined') return 'This project has left the room. /start joins it again.';
+  return error === undefined || errorCode(error) === 'daemon_lost'
+    ? 'The daemon went away. Reconnecting.'
+    : errorLine(error);
+}
+
+/** Returns the exit status: with no terminal, 1 if any line failed. */
+export async function chat(folder: string, shell: Caller, json: boolean): Promise<number> {
+  if (json) throw new NexscopeError('usage', 'The chat has no JSON form. Use "nexscope watch --json".');
+  const caller: Caller = { ...shell, face: 'chat' };
+  const seeker = (): Seeker => ({ project: findProject(folder), caller });
+  // Fails at once, with the usual words, if the project is in no room.
+  (await findDaemon(seeker())).close();
+
+  const interactive = isatty(0) && isatty(1) && process.env.TERM !== 'dumb';
+  const screen = interactive ? new TerminalScreen() : plainScreen();
+  const view: View = { reader: caller.role === 'human' ? 'human' : 'model', prefix: '/', paint };
+  const room = new Room(screen, view);
+  let disconnect = (): void => undefined;
+  // No line is read before the history is shown, since a line may decide on it or reply to it.
+  await new Promise<void>((ready) => {
+    disconnect = stayConnected({
+      seeker,
+      onConnect: (connection) => room.follow(connection).then(ready),
+      onAway(error) {
+        // The project may come back with another journal, where the same positions are other messages.
+        if (errorCode(error) === 'not_joined') room.held.clear();
+        room.troubled(whyAway(error));
+        ready();
+      },
+    });
+  });
+  const conversation = new Conversation({ folder, caller, screen, room, view });
+  await conversation.run();
+  disconnect();
+  screen.close();
+  return conversation.failed && !interactive ? 1 : 0;
+}
