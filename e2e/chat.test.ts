@@ -68,9 +68,12 @@ test('the input stays whole while messages arrive, with wide characters, resizes
 test('completion, decisions on what was shown, replies, the bell and a restart', async () => {
   const { alice, bob, peer, pane, gets, enter } = await openChat();
   expect(await pane.fact('window_bell_flag')).toBe('0');
+  await pane.type('/accept');
   const { threadId } = await peer.call('say', { to: 'alice', text: 'please review' });
   await pane.waitFor('1 waiting');
   expect(await pane.fact('window_bell_flag')).toBe('1');
+  await pane.press('Enter');
+  await pane.waitFor('Nothing that was shown before you began this line waits');
 
   await pane.type('/acc');
   await pane.press('Tab');
