@@ -74,6 +74,8 @@ importers:
 
   packages/codex: {}
 
+  packages/console: {}
+
   packages/daemon: {}
 
   packages/gemini: {}

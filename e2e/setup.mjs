@@ -21,6 +21,7 @@ function requireProgram(program, versionFlag) {
 requireProgram('tmux', '-V');
 requireProgram('git', '--version');
 requireProgram('nginx', '-v');
+requireProgram('chromium', '--version');
 
 const hosts = join(root, 'e2e/hosts');
 const lockfile = join(hosts, 'package-lock.json');

@@ -16,6 +16,7 @@ const MAY_IMPORT: Record<string, string[] | 'any'> = {
   codex: SHARED,
   gemini: SHARED,
   opencode: SHARED,
+  console: SHARED,
   cli: 'any',
   'relay-server': ['protocol'],
 };

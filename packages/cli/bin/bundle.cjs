@@ -111,38 +111,80 @@ function installDependencies(root) {
 }
 
 /**
- * @param {Job} job
- * @param {string} folder
- * @returns {string} the bundle's path
+ * @param {string} root
+ * @param {import('esbuild').BuildOptions} options
+ * @returns {{ outputs: import('esbuild').OutputFile[], read: string[] }}
  */
-function bundle({ root, entry, fingerprint }, folder) {
+function build(root, options) {
   const packages = fs.readdirSync(join(root, 'packages'));
-  const outfile = join(folder, `${entry}.cjs`);
   const { metafile, outputFiles } = require('esbuild').buildSync({
+    ...options,
     absWorkingDir: root,
-    entryPoints: [join(root, 'packages/cli/src/entries', `${entry}.ts`)],
-    outfile,
     bundle: true,
     minify: true,
-    platform: 'node',
-    target: 'node20',
-    format: 'cjs',
-    mainFields: ['module', 'main'],
     // tsconfig paths do not apply below node_modules, which is where npm installs us.
     alias: Object.fromEntries([
       ...packages.map((name) => [`@nexscope/${name}`, join(root, 'packages', name, 'src')]),
       ['@nexscope/relay-server', join(root, 'relay-server', 'src')],
     ]),
     tsconfigRaw: {},
-    define: { NEXSCOPE_ROOT: JSON.stringify(root) },
-    external: ['bufferutil', 'utf-8-validate'],
     metafile: true,
     write: false,
     logLevel: 'silent',
   });
-  const sources = Object.keys(metafile.inputs).filter((input) => !input.includes('node_modules/'));
+  return { outputs: outputFiles ?? [], read: Object.keys(metafile?.inputs ?? {}) };
+}
+
+/**
+ * @param {string} root
+ * @param {string} entry
+ * @param {string} outfile
+ * @returns {{ code: Uint8Array, read: string[] }}
+ */
+function buildProgram(root, entry, outfile) {
+  const { outputs, read } = build(root, {
+    entryPoints: [join(root, 'packages/cli/src/entries', `${entry}.ts`)],
+    outfile,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    mainFields: ['module', 'main'],
+    define: { NEXSCOPE_ROOT: JSON.stringify(root) },
+    external: ['bufferutil', 'utf-8-validate'],
+  });
+  return { code: outputs[0]?.contents ?? new Uint8Array(), read };
+}
+
+/**
+ * The console's page, as a module that exports its script and its style. So it is cached and loaded as any entry is.
+ * @param {string} root
+ * @param {string} outdir
+ * @returns {{ code: Uint8Array, read: string[] }}
+ */
+function buildPage(root, outdir) {
+  const { outputs, read } = build(root, {
+    entryPoints: ['main.tsx', 'style.css'].map((name) => join(root, 'packages/console/page', name)),
+    outdir,
+    platform: 'browser',
+    target: 'es2022',
+    format: 'esm',
+    jsx: 'automatic',
+    jsxImportSource: 'preact',
+  });
+  const [script, style] = ['.js', '.css'].map((end) => outputs.find(({ path }) => path.endsWith(end))?.text);
+  return { code: Buffer.from(`module.exports = ${JSON.stringify({ script, style })};`), read };
+}
+
+/**
+ * @param {Job} job
+ * @param {string} folder
+ * @returns {string} the bundle's path
+ */
+function bundle({ root, entry, fingerprint }, folder) {
+  const outfile = join(folder, `${entry}.cjs`);
+  const { code, read } = entry === 'console-page' ? buildPage(root, folder) : buildProgram(root, entry, outfile);
+  const sources = read.filter((input) => !input.includes('node_modules/'));
   const inputs = [...new Set(['package.json', relative(root, __filename), ...sources])];
-  const code = outputFiles[0]?.contents ?? new Uint8Array();
   const stamp = JSON.stringify({ root, inputs, fingerprint: fingerprint(inputs), size: code.length });
   for (const [path, content] of /** @type {const} */ ([
     [outfile, code],

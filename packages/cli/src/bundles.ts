@@ -7,6 +7,9 @@ export interface Bundles {
   doctor: typeof import('./entries/doctor.ts');
   export: typeof import('./entries/export.ts');
   chat: typeof import('./entries/chat.ts');
+  ui: typeof import('./entries/ui.ts');
+  /** Not an entry: the launcher makes it from packages/console/page. */
+  'console-page': import('@nexscope/console/server').PageAssets;
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

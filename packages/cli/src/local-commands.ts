@@ -101,6 +101,15 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     },
   },
   {
+    name: 'ui',
+    summary: 'Open the console in your browser: the inbox, the room and who is here',
+    options: [
+      { name: 'no-open', help: 'print the address, and open no browser' },
+      { name: 'port', short: 'p', value: 'N', help: 'the port on 127.0.0.1 (default: a free one)' },
+    ],
+    run: (invocation) => invocation.load('ui').runConsole(invocation),
+  },
+  {
     name: 'doctor',
     summary: 'Find what is wrong, and name the mend',
     run: ({ folder, caller, json, load }) =>

@@ -1,0 +1,43 @@
+import { findDaemon } from '@nexscope/client/find-daemon';
+import { LAUNCHER } from '@nexscope/client/installation';
+import { findProject } from '@nexscope/client/project';
+import { shellCommand } from '@nexscope/client/shell-quote';
+import { openBrowser } from '@nexscope/console/open-browser';
+import { serveConsole } from '@nexscope/console/server';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Invocation } from '../local-commands.ts';
+import { inform, print, toJson } from '../output.ts';
+
+export async function runConsole({ parsed: { options }, folder, caller, json, load }: Invocation): Promise<void> {
+  const { port = '0' } = options;
+  if (!/^\d+$/.test(port) || Number(port) > 65_535)
+    throw new NexscopeError('usage', '--port must be a whole number up to 65535. Leave it out to get a free port.');
+  const project = findProject(folder);
+  // Fails at once, with the usual words, if the project is in no room.
+  (await findDaemon({ project, caller })).close();
+
+  const server = await serveConsole(project, load('console-page'), Number(port));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(0));
+  const open = async (): Promise<string | undefined> =>
+    options['no-open'] === undefined ? openBrowser(server, process.env) : '--no-open was given';
+
+  if (caller.role === 'agent') {
+    const obstacle = await open();
+    if (obstacle) {
+      server.close();
+      const command = shellCommand([process.execPath, LAUNCHER, '-C', project, 'ui']);
+      const cause = `The console is your human's seat, and no browser was opened for them (${obstacle}).`;
+      throw new NexscopeError('needs_human', `${cause} Ask them to run this in their own terminal: ${command}`);
+    }
+    const url = `${server.origin}/`;
+    const line = `The console is open in your human's browser, at ${url} for as long as this command runs.`;
+    return print(json ? toJson({ url, opened: true }) : line);
+  }
+
+  const url = `${server.origin}/#${server.guard.secret}`;
+  if (!json) await print(`The console is at ${url}`);
+  const obstacle = await open();
+  if (json) return print(toJson({ url, opened: !obstacle }));
+  if (obstacle && options['no-open'] === undefined) inform(`No browser was opened (${obstacle}). Open it yourself.`);
+  inform('Whoever has this address can act as you. Ctrl-C ends the console.');
+}

@@ -1,0 +1,33 @@
+import hljs from 'highlight.js/lib/common';
+import type { ComponentChild, VNode } from 'preact';
+
+const MOST_HIGHLIGHTED = 10_000;
+const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&#x27;': "'" };
+
+/** highlight.js gives spans and escaped text. They are rebuilt as elements, so that nothing is parsed as HTML. */
+function highlight(text: string, language: string): ComponentChild[] {
+  if (text.length > MOST_HIGHLIGHTED || !hljs.getLanguage(language)) return [text];
+  const top: ComponentChild[] = [];
+  const open = [top];
+  const { value } = hljs.highlight(text, { language, ignoreIllegals: true });
+  for (const [part, name] of value.matchAll(/<span class="([^"]*)">|<\/span>|[^<]+/g)) {
+    if (name !== undefined) {
+      const children: ComponentChild[] = [];
+      open.at(-1)?.push(<span class={name}>{children}</span>);
+      open.push(children);
+    } else if (part === '</span>') open.pop();
+    else open.at(-1)?.push(part.replace(/&[#\w]+;/g, (entity) => ENTITIES[entity] ?? entity));
+  }
+  return top;
+}
+
+export const isDiff = (text: string): boolean => /^(diff --git .*|--- .*\n\+\+\+ .*|@@ -\d.* @@.*)\n/.test(text);
+
+export function codeBlock(text: string, info = ''): VNode {
+  return (
+    <div class="code">
+      {info && <div class="code-info">{info}</div>}
+      <pre>{highlight(text, info.split(/\s/)[0] || (isDiff(text) ? 'diff' : ''))}</pre>
+    </div>
+  );
+}
