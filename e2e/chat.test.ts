@@ -9,7 +9,9 @@ async function openChat() {
   const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob')]);
   const peer = await bob.connect();
   await peer.call('say', { text: 'said earlier' });
-  const pane = await Terminal.open([process.execPath, LAUNCHER, 'chat'], { cwd: alice.dir, env: alice.env });
+  // A shell reports the exit status, because tmux sometimes fails to collect that of its own child.
+  const command = ['sh', '-c', '"$@"; echo "ended with $?"; read -r line', 'sh', process.execPath, LAUNCHER, 'chat'];
+  const pane = await Terminal.open(command, { cwd: alice.dir, env: alice.env });
   world.defer(() => pane.close());
   await pane.waitFor(/> said earlier.*here: bob\n»/s);
   const gets = (text) =>
@@ -107,5 +109,5 @@ test('completion, decisions on what was shown, replies, the bell and a restart',
   expect((await pane.transcript()).split('> said earlier')).toHaveLength(2);
 
   await enter('/quit');
-  await until('the chat to end', async () => (await pane.fact('pane_dead_status')) === '0');
+  await pane.waitFor('ended with 0');
 });
