@@ -5,7 +5,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { call } from './api.ts';
 import { Composer } from './composer.tsx';
 import { Inbox } from './inbox.tsx';
-import { Problem } from './parts.tsx';
+import { Problem, ProjectFolder } from './parts.tsx';
 import { People } from './people.tsx';
 import { Search } from './search.tsx';
 import { Timeline } from './timeline.tsx';
@@ -98,7 +98,7 @@ export function App(): VNode {
     ...room.members.flatMap(({ name, seats = [] }) => seats.map((seat) => `${name}/${seat.name}`)),
   ]);
   return (
-    <>
+    <ProjectFolder.Provider value={room.status?.project}>
       <Header room={room} />
       <nav aria-label="Panes">
         {PANES.map((name) => (
@@ -139,6 +139,6 @@ export function App(): VNode {
           {room.news}
         </p>
       </main>
-    </>
+    </ProjectFolder.Provider>
   );
 }

@@ -22,6 +22,7 @@ interface CardProps {
 function Card({ messages, others, members, me, now, onThread }: CardProps): VNode {
   const [first] = messages;
   const outbound = first.direction === 'out';
+  const suspect = outbound && messages.some(({ heldBecause }) => heldBecause !== 'review');
   const [words, setWords] = useState('');
   const [chosen, setChosen] = useState('');
   const { run, busy, problem } = useAction();
@@ -30,15 +31,20 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
   const stranger = messages.find(({ heldBecause }) => heldBecause === 'key_changed')?.from;
   const fingerprint = members.find(({ name }) => name === stranger)?.fingerprint;
   const shown = { threadId: first.threadId, only: messages.map(({ position }) => position) };
-  const decide = (work: () => Promise<unknown>) => (): Promise<void> =>
-    run(async () => {
-      await work();
-      setWords('');
-      // Not the next card's button, where a second Enter would decide on something unread.
-      document.getElementById('inbox-title')?.focus({ preventScroll: true });
-    });
+  const decide =
+    (work: () => Promise<unknown>) =>
+    (event: MouseEvent): Promise<void> =>
+      run(async () => {
+        // The second half of a double click lands on whichever card has moved up.
+        if (event.detail > 1) return;
+        await work();
+        setWords('');
+        // Not the next card's button, where a second Enter would decide on something unread.
+        document.getElementById('inbox-title')?.focus({ preventScroll: true });
+      });
   const accept = decide(() => call('accept', outbound ? shown : { ...shown, extra: words || undefined, seat }));
   const reject = decide(() => call('reject', { ...shown, reason: words || undefined }));
+  const trust = decide(() => call('trust', { name: stranger ?? '' }));
   const hint = outbound ? 'A reason, if you reject it' : 'Words for your agent, or a reason to reject';
 
   return (
@@ -75,12 +81,12 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
       />
       <div class="actions" aria-busy={busy}>
         {stranger ? (
-          <button type="button" onClick={decide(() => call('trust', { name: stranger }))}>
+          <button type="button" onClick={trust}>
             Trust {stranger}’s new key
           </button>
         ) : (
-          <button type="button" class="primary" onClick={accept}>
-            {outbound ? 'Send it' : 'Accept'}
+          <button type="button" class={suspect ? undefined : 'primary'} onClick={accept}>
+            {suspect ? 'Send anyway' : outbound ? 'Send it' : 'Accept'}
           </button>
         )}
         <button type="button" onClick={reject}>

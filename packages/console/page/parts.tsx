@@ -2,10 +2,14 @@
 import type { Message } from '@nexscope/client/api';
 import { visible } from '@nexscope/client/quote';
 import { formatBytes } from '@nexscope/protocol/limits';
-import type { VNode } from 'preact';
+import { type Context, createContext, type VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import { saveFile } from './api.ts';
 import { Markdown } from './markdown.tsx';
 import { useAction } from './use-action.ts';
+
+/** The project's folder. */
+export const ProjectFolder: Context<string | undefined> = createContext<string | undefined>(undefined);
 
 const ICONS = {
   agent: 'M4 5l3 3-3 3M9 11h3',
@@ -54,13 +58,16 @@ export function Body({ message }: { message: Message }): VNode {
   const { file, direction, gate, text } = message;
   const { run, problem, busy } = useAction();
   const name = visible(file?.name ?? '');
+  const inside = `${useContext(ProjectFolder)}/`;
+  // An agent chooses the name, so its human is shown the file that was really read.
+  const source = file?.path.startsWith(inside) ? file.path.slice(inside.length) : file?.path;
   return (
     <>
       {text && <Markdown text={text} />}
       {file && (
         <div class="file">
           <Icon name="file" />
-          <bdi>{direction === 'out' && gate === 'held' ? visible(file.path) : name}</bdi>
+          <bdi>{direction === 'out' && gate === 'held' ? visible(source ?? '') : name}</bdi>
           <span class="quiet">{gate === 'rejected' && direction === 'in' ? 'deleted' : formatBytes(file.size)}</span>
           {direction === 'in' && gate !== 'rejected' && (
             <button

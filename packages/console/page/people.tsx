@@ -1,6 +1,7 @@
 import type { Activity, Member, Message } from '@nexscope/client/api';
 import { visible } from '@nexscope/client/quote';
 import type { VNode } from 'preact';
+import { Icon } from './parts.tsx';
 import { summary } from './timeline.tsx';
 
 const URGENCY: Activity[] = ['blocked', 'done', 'working', 'idle'];
@@ -32,6 +33,7 @@ function Person({ member: { name, self, mode, branch, status, keyChanged, seats 
       )}
       {sorted.map((seat) => (
         <p class="seat" key={seat.name}>
+          <Icon name="agent" />
           {seat.name} <span class={`state ${seat.state}`}>{seat.state}</span>
         </p>
       ))}
