@@ -247,11 +247,16 @@ test('with 100,000 messages, 2,000 of them held, the page loads only what it sho
   const { page, url, faults } = await startConsole(browser, alice);
   const bodies = [];
   page.on('response', (response) => /api\/(history|inbox|status)/.test(response.url()) && bodies.push(response));
-  const began = Date.now();
   await page.goto(url);
+  // Timed in the page, from the start of the navigation, because Playwright looks only every half second.
+  const took = await page.evaluate(async () => {
+    while (!document.querySelector('.message') || !document.querySelector('.card'))
+      await new Promise(requestAnimationFrame);
+    await new Promise(requestAnimationFrame);
+    return Math.round(performance.now());
+  });
   await page.getByText('note 100000.').first().waitFor();
   await page.getByText('2000 waiting').waitFor();
-  const took = Date.now() - began;
   const bytes = Buffer.concat(await Promise.all(bodies.map((response) => response.body()))).length;
   console.log(`With 100,000 messages the console opened in ${took} ms, and loaded ${bytes} bytes of them.`);
   expect(bytes).toBeLessThan(50_000);
