@@ -10,6 +10,7 @@ publicHoistPattern:
   - axe-core
   - fast-check
   - playwright-core
+  - socket.io
   - tsx
   - typescript
   - vitest

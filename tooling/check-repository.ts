@@ -74,13 +74,26 @@ function manifestFaults(read: (path: string) => string, files: string[]): string
   return faults;
 }
 
+/** The last two cells of a criterion are its test's file, and the start of that test's title. */
+function criterionFaults(read: (path: string) => string, files: string[]): string[] {
+  const rows = [...read('PRD.md').matchAll(/^\| (\d+) .*\| `([^`|]+)` +\| (.+?) +\|$/gm)];
+  const missing = rows.filter(([, , path = '', title = '']) => !files.includes(path) || !read(path).includes(title));
+  return rows.length === 0
+    ? ['PRD.md lists no criteria']
+    : missing.map(([, number]) => `PRD.md: the test of criterion ${number} is missing`);
+}
+
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const root = fileURLToPath(new URL('..', import.meta.url));
   const read = (path: string): string => readFileSync(join(root, path), 'utf8');
   const listed = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: root, encoding: 'utf8' });
   const files = listed.split('\0').filter((path) => path !== '' && existsSync(join(root, path)));
   const sources = files.filter((path) => /\.(tsx?|[cm]js)$/.test(path));
-  const faults = [...sources.flatMap((path) => importFaults(path, read(path))), ...manifestFaults(read, files)];
+  const faults = [
+    ...sources.flatMap((path) => importFaults(path, read(path))),
+    ...manifestFaults(read, files),
+    ...criterionFaults(read, files),
+  ];
   for (const fault of faults) console.error(fault);
   console.log(`Checked the imports of ${sources.length} files, and the manifests: ${faults.length} faults.`);
   process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,5 +1,5 @@
 // A throwaway HOME with projects, relays and agents in it. All of it is real processes, and ends with `dispose`.
-import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { endProcessesWithHome } from './processes.ts';
 import { type Env, Program } from './program.ts';
@@ -27,7 +27,9 @@ export class World {
   private readonly cleanups: (() => unknown)[] = [];
 
   constructor() {
-    mkdirSync(this.home);
+    mkdirSync(join(this.home, '.nexscope'), { recursive: true, mode: 0o700 });
+    // Or every held message would pop up on the developer's desktop.
+    writeFileSync(join(this.home, '.nexscope', 'config.json'), '{"desktopNotifications": false}', { mode: 0o600 });
   }
 
   defer(cleanup: () => unknown): void {
