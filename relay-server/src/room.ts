@@ -1,4 +1,5 @@
 import { CAP, type PresenceFrame } from '@nexscope/protocol/frames';
+import type { Afar } from './afar.ts';
 import type { Member } from './member.ts';
 import { framePacket, type Packet } from './packet.ts';
 import type { Settings } from './settings.ts';
@@ -15,6 +16,7 @@ export interface Audience {
 export class Room {
   readonly members: Map<string, Member> = new Map();
   readonly transfers: Transfers;
+  readonly afar: Afar | undefined;
 
   constructor(readonly settings: Settings) {
     this.transfers = new Transfers(settings);
