@@ -83,7 +83,7 @@ export class Member {
   }
 
   /** Returns whether the packet was taken. `sender` is slowed down if this member cannot keep up. */
-  deliver(packet: Packet, sender?: Member): boolean {
+  deliver(packet: Packet, sender?: { inlet: Pick<Inlet, 'hold'> }): boolean {
     return this.outlet.send(packet, sender?.inlet);
   }
 

@@ -16,6 +16,8 @@ const PACKET_OVERHEAD_BYTES = 256;
 /** A sender of text waits only once it has added this part of the high-water mark: others' floods do not hold it. */
 const FREE_SHARE: number = 1 / 16;
 
+type Source = Pick<Inlet, 'hold'>;
+
 const costOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
 
 /** The writing side of a connection. All that a member is sent passes through here, and its backlog is bounded. */
@@ -24,7 +26,7 @@ export class Outlet {
   private readonly fileSenders: (() => void)[] = [];
   private readonly textSenders: (() => void)[] = [];
   /** The bytes of text that each sender has added since the backlog passed the high-water mark. */
-  private readonly shares: Map<Inlet, number> = new Map();
+  private readonly shares: Map<Source, number> = new Map();
   private backlog = 0;
   private inSocket = 0;
   private progressAt = 0;
@@ -47,7 +49,7 @@ export class Outlet {
   }
 
   /** Returns whether the packet was taken. `source` is held if it must wait for this reader to catch up. */
-  send(packet: Packet, source?: Inlet): boolean {
+  send(packet: Packet, source?: Source): boolean {
     if (this.ended || this.socket.readyState !== this.socket.OPEN) return false;
     if (this.backlog > this.settings.maxBacklogBytes) {
       this.giveUp();
@@ -94,7 +96,7 @@ export class Outlet {
     if (this.backlog <= this.settings.highWaterBytes / 2) this.relieve();
   }
 
-  private pushBack(packet: Packet, source: Inlet | undefined): void {
+  private pushBack(packet: Packet, source: Source | undefined): void {
     const { highWaterBytes, maxBacklogBytes, textPatienceMs, slowReaderMs } = this.settings;
     if (!this.congested) {
       this.progressAt = performance.now();

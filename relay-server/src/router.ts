@@ -25,11 +25,13 @@ function signal(room: Room, sender: Member, to: string[], packet: Packet): void 
   for (const member of room.audience(sender, to).online) {
     if (member.signals) member.deliver(packet, sender);
   }
+  room.afar?.signal(sender, to, packet);
 }
 
 function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string, access: Access): void {
   switch (frame.type) {
     case 'msg': {
+      if (room.afar) return room.afar.message(sender, frame, stamp(json, frame));
       const packet = stamp(json, frame);
       const { names, online } = room.audience(sender, frame.to);
       const reached = online.filter((member) => member.deliver(packet, sender));
