@@ -31,8 +31,11 @@ function signal(room: Room, sender: Member, to: string[], packet: Packet): void 
 function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string, access: Access): void {
   switch (frame.type) {
     case 'msg': {
-      if (room.afar) return room.afar.message(sender, frame, stamp(json, frame));
       const packet = stamp(json, frame);
+      if (room.afar) {
+        room.afar.message(sender, frame, packet);
+        break;
+      }
       const { names, online } = room.audience(sender, frame.to);
       const reached = online.filter((member) => member.deliver(packet, sender));
       sender.send(ackFrame(frame, names, reached));
