@@ -71,6 +71,7 @@ export class Member {
       this.pong(data);
     });
     socket.on('close', (code: number) => this.finish(code));
+    socket.onClosing = () => this.outlet.flush();
     socket.onOversize = () => this.refuseOversize();
   }
 
@@ -138,6 +139,7 @@ export class Member {
     this.nextPong = this.ponging ? data : undefined;
     if (this.ponging || !this.open) return;
     this.ponging = true;
+    this.outlet.flush();
     this.socket.pong(data, false, () => {
       this.ponging = false;
       if (this.nextPong) this.pong(this.nextPong);

@@ -1,8 +1,9 @@
 import { KIB } from '@nexscope/protocol/limits';
-import type { WebSocket } from 'ws';
+import { flushAfterTick, frameBatch, MAX_BATCHED_BYTES } from './batch.ts';
 import type { Inlet } from './inlet.ts';
 import type { Packet } from './packet.ts';
 import { Queue } from './queue.ts';
+import type { RelaySocket } from './relay-socket.ts';
 import type { Settings } from './settings.ts';
 
 /**
@@ -27,6 +28,9 @@ export class Outlet {
   private readonly textSenders: (() => void)[] = [];
   /** The bytes of text that each sender has added since the backlog passed the high-water mark. */
   private readonly shares: Map<Source, number> = new Map();
+  /** What goes to the socket at the end of this tick. It counts as in the socket already. */
+  private batch: Packet[] = [];
+  private batchCost = 0;
   private backlog = 0;
   private inSocket = 0;
   private progressAt = 0;
@@ -34,7 +38,7 @@ export class Outlet {
   private ended = false;
 
   constructor(
-    private readonly socket: WebSocket,
+    private readonly socket: RelaySocket,
     private readonly settings: Settings,
     private readonly onTooSlow: () => void,
   ) {}
@@ -56,10 +60,21 @@ export class Outlet {
       return false;
     }
     this.backlog += costOf(packet);
-    this.waiting.push(packet);
-    this.pump(WINDOW_BYTES);
+    // Packets wait only while the window is full, so this one overtakes none.
+    if (this.inSocket < WINDOW_BYTES) this.write(packet);
+    else this.waiting.push(packet);
     if (this.backlog > this.settings.highWaterBytes) this.pushBack(packet, source);
     return true;
+  }
+
+  /** Writes the batch now. A control frame that must not overtake it calls this first. */
+  flush(): void {
+    const { batch, batchCost } = this;
+    if (batch.length === 0) return;
+    this.batch = [];
+    this.batchCost = 0;
+    if (this.socket.readyState !== this.socket.OPEN) this.written(batchCost);
+    else this.socket.sendFramed(frameBatch(batch), () => this.written(batchCost));
   }
 
   /** Drops what the socket has not been given yet. */
@@ -80,11 +95,25 @@ export class Outlet {
     while (this.inSocket < window && this.socket.readyState === this.socket.OPEN) {
       const packet = this.waiting.shift();
       if (!packet) return;
-      const cost = costOf(packet);
-      this.inSocket += cost;
-      // A failed write also closes the socket, and the member deals with it there.
-      this.socket.send(packet.data, { binary: packet.binary }, () => this.written(cost));
+      this.write(packet);
     }
+  }
+
+  /** A failed write also closes the socket, and the member deals with it there. */
+  private write(packet: Packet): void {
+    const cost = costOf(packet);
+    this.inSocket += cost;
+    // The end hands over the whole backlog, which is too much to copy.
+    if (packet.data.length > MAX_BATCHED_BYTES || this.ended) this.writeAlone(packet, cost);
+    else {
+      this.batchCost += cost;
+      if (this.batch.push(packet) === 1) flushAfterTick(this);
+    }
+  }
+
+  private writeAlone({ data, binary }: Packet, cost: number): void {
+    this.flush();
+    this.socket.send(data, { binary }, () => this.written(cost));
   }
 
   private written(cost: number): void {

@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import { WebSocket } from 'ws';
 
 const MESSAGE_TOO_BIG = 1009;
@@ -5,6 +6,15 @@ const MESSAGE_TOO_BIG = 1009;
 export class RelaySocket extends WebSocket {
   /** Runs in place of the close that `ws` would send for a frame over `maxPayload`. It must close the socket. */
   onOversize: (() => void) | undefined;
+  /** Runs while frames can still go ahead of a close, whichever side began it. */
+  onClosing: (() => void) | undefined;
+  /** Set by `ws`, which has no public way to write frames that are already built. */
+  declare private readonly _socket: Duplex;
+
+  /** Writes whole frames. Without compression `ws` queues nothing itself, so they keep their place among its own. */
+  sendFramed(frames: Buffer, onWritten: () => void): void {
+    this._socket.write(frames, onWritten);
+  }
 
   /**
    * `ws` closes with 1009 before it emits its error, so this is the only moment at which an error frame can still
@@ -13,7 +23,10 @@ export class RelaySocket extends WebSocket {
   override close(code?: number, reason?: string | Buffer): void {
     if (code === MESSAGE_TOO_BIG && reason === undefined && this.onOversize && this.readyState === this.OPEN) {
       this.onOversize();
-    } else super.close(code, reason);
+      return;
+    }
+    this.onClosing?.();
+    super.close(code, reason);
   }
 
   /** Closes, and does not wait long for a peer that never answers. */

@@ -2,7 +2,7 @@ import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
 import type { ClientFrame } from '@nexscope/protocol/frames';
 import type { Fault } from '@nexscope/protocol/parse-frame';
 import type { Access } from './access.ts';
-import { ackFrame } from './ack.ts';
+import { ackPacket } from './ack.ts';
 import { frameCost, INFO_COST } from './costs.ts';
 import { measureJson } from './json-shape.ts';
 import type { Member } from './member.ts';
@@ -28,35 +28,35 @@ function signal(room: Room, sender: Member, to: string[], packet: Packet): void 
   room.afar?.signal(sender, to, packet);
 }
 
-function dispatch(room: Room, sender: Member, frame: ClientFrame, json: string, access: Access): void {
+function dispatch(room: Room, sender: Member, frame: ClientFrame, data: Buffer, json: string, access: Access): void {
   switch (frame.type) {
     case 'msg': {
-      const packet = stamp(json, frame);
+      const packet = stamp(data, json, frame);
       if (room.afar) {
         room.afar.message(sender, frame, packet);
         break;
       }
       const { names, online } = room.audience(sender, frame.to);
       const reached = online.filter((member) => member.deliver(packet, sender));
-      sender.send(ackFrame(frame, names, reached));
+      sender.deliver(ackPacket(frame, names, reached));
       break;
     }
     case 'file-start':
-      room.transfers.start(sender, frame, stamp(json, frame), room.audience(sender, frame.to));
+      room.transfers.start(sender, frame, stamp(data, json, frame), room.audience(sender, frame.to));
       break;
     case 'file-end':
-      room.transfers.end(sender, frame.msgId, stamp(json, frame));
+      room.transfers.end(sender, frame.msgId, stamp(data, json, frame));
       break;
     case 'file-abort':
       room.transfers.abort(sender, frame.msgId);
       break;
     case 'signal':
-      signal(room, sender, frame.to, stamp(json, frame));
+      signal(room, sender, frame.to, stamp(data, json, frame));
       break;
     case 'info':
       sender.inlet.charge(INFO_COST);
       sender.info = frame.info;
-      signal(room, sender, [], stamp(json, frame));
+      signal(room, sender, [], stamp(data, json, frame));
       break;
     case 'revoke':
       access.revoke(room, sender, frame);
@@ -82,5 +82,5 @@ export function route(room: Room, sender: Member, packet: Packet, access: Access
   if (screened.fault) {
     if (screened.type === 'file-start') room.transfers.refuse(sender, screened.fault.msgId ?? '');
     reject(sender, screened.fault);
-  } else dispatch(room, sender, screened.frame, json, access);
+  } else dispatch(room, sender, screened.frame, packet.data, json, access);
 }

@@ -26,8 +26,24 @@ function splitFields(json: string): string[] {
 /** JSON may spell either letter as an escape. */
 const TS_FIELD = /^\s*"(?:t|\\u0074)(?:s|\\u0073)"/;
 
-/** Sets `ts` on `json`, the text that `frame` was parsed from. */
-export function stamp(json: string, frame: object): Packet {
+const CLOSING_BRACE = 0x7d;
+
+let ending: { ts: number; bytes: Buffer } = { ts: 0, bytes: Buffer.alloc(0) };
+
+/** The usual case, which needs no encoding: the bytes that came in, with `ts` in place of their last brace. */
+function append(data: Buffer): Packet {
+  const ts = Date.now();
+  if (ending.ts !== ts) ending = { ts, bytes: Buffer.from(`,"ts":${ts}}`) };
+  const stamped = Buffer.allocUnsafe(data.length - 1 + ending.bytes.length);
+  stamped.set(data);
+  stamped.set(ending.bytes, data.length - 1);
+  return { data: stamped, binary: false };
+}
+
+/** Sets `ts` on a frame. `json` is `data` decoded, and `frame` is that parsed. */
+export function stamp(data: Buffer, json: string, frame: object): Packet {
+  const oneLine = !json.includes('\n') && !json.includes('\r');
+  if (oneLine && !('ts' in frame) && data[data.length - 1] === CLOSING_BRACE) return append(data);
   const open =
     'ts' in frame
       ? `{${splitFields(json)
