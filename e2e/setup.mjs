@@ -11,7 +11,7 @@ import { root, runInstaller } from '../tooling/pnpm.mjs';
  * @returns {void}
  */
 function requireProgram(program, versionFlag) {
-  // Debian keeps nginx in a folder that only root has on its PATH.
+  // Debian keeps nginx and nats-server in a folder that only root has on its PATH.
   const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
   if (spawnSync(program, [versionFlag], { env }).status === 0) return;
   console.error(`The end-to-end tests need ${program}. Install it with your system's package manager, then retry.`);
@@ -21,6 +21,7 @@ function requireProgram(program, versionFlag) {
 requireProgram('tmux', '-V');
 requireProgram('git', '--version');
 requireProgram('nginx', '-v');
+requireProgram('nats-server', '--version');
 requireProgram('chromium', '--version');
 
 const hosts = join(root, 'e2e/hosts');

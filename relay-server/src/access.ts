@@ -57,6 +57,7 @@ export class Access {
       return;
     }
     const complete = this.store.raise(id, floors);
+    room.afar?.revoke(floors);
     for (const name of Object.keys(floors)) {
       const member = room.members.get(name);
       if (member) this.expelIfLapsed(member);
@@ -76,7 +77,7 @@ export class Access {
     }
   }
 
-  private expelIfLapsed(member: Member): boolean {
+  expelIfLapsed(member: Member): boolean {
     const refusal = this.findLapse(member.grant);
     if (!refusal) return false;
     this.logger.info({ room: member.grant.room, member: member.name, cause: refusal.code }, 'expelled');

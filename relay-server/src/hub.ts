@@ -2,30 +2,32 @@ import { CLOSE, errorMessage } from '@nexscope/protocol/errors';
 import type { ErrorFrame } from '@nexscope/protocol/frames';
 import type { Logger } from 'pino';
 import type { Access } from './access.ts';
-import { findRefusal } from './admission.ts';
+import { findRefusal, type Refusal } from './admission.ts';
 import type { Grant } from './authenticator.ts';
+import type { Backing } from './backing.ts';
 import type { Handshake } from './handshake.ts';
 import { Member } from './member.ts';
 import type { RelaySocket } from './relay-socket.ts';
-import { Room } from './room.ts';
+import type { Room } from './room.ts';
 import { route } from './router.ts';
 import type { Settings } from './settings.ts';
 import type { Tally } from './tally.ts';
 
-/** All the rooms and members of one relay. A room exists while it has a member. */
+/** All the members of one relay. */
 export class Hub {
-  private readonly rooms: Map<string, Room> = new Map();
   private readonly members: Set<Member> = new Set();
   private readonly heartbeat: NodeJS.Timeout;
   private closed = false;
 
   constructor(
     private readonly settings: Settings,
+    private readonly backing: Backing,
     private readonly access: Access,
     private readonly tally: Tally,
     private readonly logger: Logger,
     private readonly onOccupancy?: (members: number) => void,
   ) {
+    backing.onRevoked = (member) => access.expelIfLapsed(member);
     this.heartbeat = setInterval(() => {
       for (const member of this.members) member.checkPulse();
     }, settings.heartbeatMs);
@@ -36,17 +38,17 @@ export class Hub {
   }
 
   get roomCount(): number {
-    return this.rooms.size;
+    return this.backing.rooms.size;
   }
 
   get backlogBytes(): number {
     return [...this.members].reduce((sum, member) => sum + member.backlogBytes, 0);
   }
 
-  /** Admits or refuses a socket whose upgrade has completed. Returns whether it was admitted. */
+  /** Admits or refuses a socket whose upgrade has completed. Returns false if it was refused at once. */
   connect(socket: RelaySocket, handshake: Handshake, grant: Grant | undefined): boolean {
     const { address } = handshake;
-    const { closeGraceMs, maxUsers } = this.settings;
+    const { closeGraceMs } = this.settings;
     socket.on('error', (error) => this.logger.warn({ address, cause: errorMessage(error) }, 'connection failed'));
     if (this.closed) {
       socket.closeWithin(closeGraceMs, CLOSE.goingAway, 'relay shutting down');
@@ -58,19 +60,30 @@ export class Hub {
       socket.closeWithin(closeGraceMs, CLOSE.unauthorized, 'unauthorized');
       return false;
     }
-    // A client may be back before the close of its last socket has been reported here.
-    const holder = this.rooms.get(grant.room)?.members.get(handshake.name);
-    if (holder && !holder.open) holder.finish(CLOSE.normal);
-    const room = this.rooms.get(grant.room) ?? new Room(this.settings);
-    const refusal = this.access.findLapse(grant) ?? findRefusal(handshake, room, maxUsers);
-    if (refusal) {
-      const { closeCode, code, message } = refusal;
+    const dismiss = (code: number, reason: string): void => {
+      socket.resume();
+      socket.closeWithin(closeGraceMs, code, reason);
+    };
+    const refuse = ({ closeCode, code, message }: Refusal): void => {
       this.tally.refused(code);
       this.logger.warn({ address, cause: code }, 'refused');
       socket.send(JSON.stringify({ type: 'error', code, message } satisfies ErrorFrame));
-      socket.closeWithin(closeGraceMs, closeCode, code);
-    } else this.join(socket, handshake, grant, room);
-    return !refusal;
+      dismiss(closeCode, code);
+    };
+    const stillApplies = (): boolean => {
+      if (socket.readyState !== socket.OPEN) return false;
+      const refusal = this.access.findLapse(grant) ?? findRefusal(handshake);
+      if (refusal) refuse(refusal);
+      else if (this.closed) dismiss(CLOSE.goingAway, 'relay shutting down');
+      return socket.readyState === socket.OPEN;
+    };
+    if (!stillApplies()) return false;
+    const seat = (room: Room): void => {
+      socket.resume();
+      this.join(socket, handshake, grant, room);
+    };
+    this.backing.admit({ handshake, grant, wait: () => socket.pause(), stillApplies, seat, refuse, dismiss });
+    return socket.readyState === socket.OPEN;
   }
 
   close(): void {
@@ -78,7 +91,7 @@ export class Hub {
     clearInterval(this.heartbeat);
     const members = [...this.members];
     // Emptied first, or those who are closed last would see the others leave one by one.
-    for (const room of this.rooms.values()) room.empty();
+    for (const room of this.backing.rooms.values()) room.empty();
     for (const member of members) member.close(CLOSE.goingAway, 'relay shutting down');
   }
 
@@ -86,14 +99,14 @@ export class Hub {
     const member = new Member(socket, handshake, grant, this.settings, this.logger, {
       onPacket: (sender, packet) => {
         this.tally.received(packet.data.length, packet.binary);
-        route(room, sender, packet, this.access);
+        if (room.afar) room.afar.inTurn(sender, () => route(room, sender, packet, this.access));
+        else route(room, sender, packet, this.access);
       },
       onLeave: (leaver, code) => this.leave(leaver, code, grant, room),
     });
     const previous = room.members.get(member.name);
     if (previous) this.members.delete(previous);
     this.members.add(member);
-    this.rooms.set(grant.room, room);
     this.tally.joins++;
     this.access.watch(member);
     room.add(member);
@@ -105,8 +118,7 @@ export class Hub {
   private leave(member: Member, code: number, grant: Grant, room: Room): void {
     this.tally.left(code);
     this.access.forget(member);
-    room.remove(member);
-    if (room.members.size === 0 && this.rooms.get(grant.room) === room) this.rooms.delete(grant.room);
+    this.backing.unseat(room, member);
     this.logger.info({ room: grant.room, member: member.name, code }, 'left');
     // During a shutdown the owner is not told: it might start a timer on hearing that the relay is empty.
     if (this.members.delete(member) && !this.closed) this.onOccupancy?.(this.members.size);

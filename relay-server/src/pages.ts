@@ -37,6 +37,7 @@ async function serveMetrics(request: IncomingMessage, response: ServerResponse, 
 export async function servePage(
   request: IncomingMessage,
   response: ServerResponse,
+  trouble: string | undefined,
   metrics?: MetricsPage,
 ): Promise<void> {
   const { path } = requestTarget(request);
@@ -47,5 +48,6 @@ export async function servePage(
   } else if (request.method !== 'GET' && request.method !== 'HEAD') {
     reply(response, 405, { error: 'Use GET.' }, { allow: 'GET, HEAD' });
   } else if (page) await serveMetrics(request, response, page);
+  else if (trouble) reply(response, 503, { status: 'unavailable', error: trouble });
   else reply(response, 200, { status: 'ok' });
 }

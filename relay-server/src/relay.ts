@@ -7,13 +7,14 @@ import { type Logger, pino } from 'pino';
 import { Access } from './access.ts';
 import type { TrustedProxies } from './address.ts';
 import { type Credentials, createAuthenticator } from './authenticator.ts';
+import { type Backing, SingleProcess } from './backing.ts';
 import { Doorman } from './doorman.ts';
 import { Entrance } from './entrance.ts';
 import { Hub } from './hub.ts';
 import { listen, type TlsFiles } from './listener.ts';
 import { type MetricsPage, servePage } from './pages.ts';
 import { FileRevocations } from './revocation-files.ts';
-import { MemoryRevocations, type RevocationStore } from './revocations.ts';
+import { MemoryRevocations } from './revocations.ts';
 import { Secret } from './secret.ts';
 import { resolveSettings, type Settings } from './settings.ts';
 import { Tally } from './tally.ts';
@@ -22,6 +23,8 @@ import { TlsRenewal } from './tls-renewal.ts';
 export interface RelayOptions extends Partial<Settings>, Credentials {
   /** Keeps the revoked invites. Without it they are forgotten at a restart. */
   stateDir?: string;
+  /** Makes this one of several relays that act as one. NATS then keeps the revoked invites, in place of `stateDir`. */
+  natsUrl?: string;
   /** Opens `/metrics`. Without it there is no such page. */
   metricsToken?: string;
   /** None by default. */
@@ -47,6 +50,13 @@ export interface Relay {
   close(): Promise<void>;
 }
 
+async function openBacking({ natsUrl, stateDir }: RelayOptions, settings: Settings, logger: Logger): Promise<Backing> {
+  if (!natsUrl) return new SingleProcess(settings, stateDir ? new FileRevocations(stateDir) : new MemoryRevocations());
+  if (stateDir) logger.warn('NEXSCOPE_STATE_DIR is not used: with NEXSCOPE_NATS_URL, NATS keeps the revoked invites.');
+  const { joinCluster } = await import('./cluster/cluster.ts');
+  return joinCluster(natsUrl, settings, logger);
+}
+
 /** Resolves once the relay listens. Throws a NexscopeError if it has no credential, cannot read its state, or cannot have the port. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
   const {
@@ -62,15 +72,20 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     const problem = 'NEXSCOPE_METRICS_TOKEN equals NEXSCOPE_TOKEN or NEXSCOPE_SECRET, so a scraper could join.';
     throw new NexscopeError('bad_setting', `${problem} Give it a value of its own.`);
   }
-  const store: RevocationStore = options.stateDir ? new FileRevocations(options.stateDir) : new MemoryRevocations();
   // Loaded on demand, so that a relay without metrics starts sooner.
   const exporter = metricsToken ? { token: new Secret(metricsToken), ...(await import('./metrics.ts')) } : undefined;
-  const listener = await listen(host, options.port ?? 0, tls, settings.maxPending, logger);
+  const backing = await openBacking(options, settings, logger);
+  const listener = await listen(host, options.port ?? 0, tls, settings.maxPending, logger).catch(
+    async (error: unknown) => {
+      await backing.close();
+      throw error;
+    },
+  );
   const { server } = listener;
   const tally = new Tally();
-  const access = new Access(store, logger);
+  const access = new Access(backing.revocations, logger);
   const doorman = new Doorman(settings);
-  const hub = new Hub(settings, access, tally, logger, options.onOccupancy);
+  const hub = new Hub(settings, backing, access, tally, logger, options.onOccupancy);
   const { maxPayload, tlsPollMs } = settings;
   const entrance = new Entrance({
     authenticate,
@@ -93,7 +108,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     tls?.reread && server instanceof TlsServer ? new TlsRenewal(server, tls, tls.reread, tlsPollMs, logger) : undefined;
 
   server.on('request', (request: IncomingMessage, response: ServerResponse) => {
-    servePage(request, response, metrics).catch((error: unknown) => {
+    servePage(request, response, backing.trouble, metrics).catch((error: unknown) => {
       logger.error({ err: error }, 'could not answer a request');
       response.destroy();
     });
@@ -115,7 +130,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     close(): Promise<void> {
       renewal?.close();
       hub.close();
-      closing ??= listener.close(settings.closeGraceMs).then(() => store.close());
+      closing ??= listener.close(settings.closeGraceMs).then(() => backing.close());
       return closing;
     },
   };

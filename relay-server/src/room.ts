@@ -12,7 +12,12 @@ export interface Audience {
   online: Member[];
 }
 
-/** The members who can see each other. Nothing else knows where a name is connected. */
+/** What presence shows of a member. */
+export type Profile = Pick<Member, 'name' | 'session' | 'caps' | 'info'>;
+
+export const profileOf = ({ name, session, caps, info }: Member): Profile => ({ name, session, caps, info });
+
+/** The members who can see each other. */
 export class Room {
   readonly members: Map<string, Member> = new Map();
   readonly transfers: Transfers;
@@ -50,12 +55,16 @@ export class Room {
     return { names, online: names.map((name) => this.members.get(name)).filter((member) => member !== undefined) };
   }
 
-  private announce(): void {
-    const members = [...this.members.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  protected profiles(): Profile[] {
+    return [...this.members.values()].map(profileOf);
+  }
+
+  protected announce(): void {
+    const members = this.profiles().sort((a, b) => (a.name < b.name ? -1 : 1));
     const presence: PresenceFrame = { type: 'presence', users: members.map(({ name }) => name), ts: Date.now() };
     const plain = framePacket(presence);
     let detailed: Packet | undefined;
-    for (const member of members) {
+    for (const member of this.members.values()) {
       if (member.signals) {
         detailed ??= this.describe(presence, members);
         member.deliver(detailed);
@@ -63,11 +72,11 @@ export class Room {
     }
   }
 
-  private describe(presence: PresenceFrame, members: Member[]): Packet {
+  private describe(presence: PresenceFrame, members: Profile[]): Packet {
     const { maxFile, maxPayload } = this.settings;
     return framePacket({
       ...presence,
-      members: members.map(({ name, session, caps, info }) => ({ name, session, caps, info })),
+      members,
       relay: { caps: [CAP.signals], maxFile, maxPayload },
     });
   }

@@ -10,6 +10,11 @@ export class Secret {
     this.digest = digestOf(value);
   }
 
+  /** For comparing with one that another relay has. */
+  get fingerprint(): string {
+    return this.digest.toString('base64url');
+  }
+
   equals(other: Secret): boolean {
     return timingSafeEqual(this.digest, other.digest);
   }

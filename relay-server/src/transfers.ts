@@ -13,12 +13,23 @@ import type { Settings } from './settings.ts';
 /** How many dead streams of one sender are remembered, so that their `file-end` draws no second error. */
 const MAX_DEAD_STREAMS = 64;
 
+/** The part of a stream that goes to other relays. */
+export interface Branch {
+  /** How many recipients it has. */
+  size: number;
+  send(packet: Packet): void;
+  /** Also sends the ack. `reached` are those on this relay. */
+  end(stream: Stream, reached: Member[], packet: Packet): void;
+  cut(why: string): void;
+}
+
 interface Stream {
   msgId: string;
   threadId: string;
   sender: Member;
   names: string[];
   recipients: Set<Member>;
+  branch?: Branch;
   remaining: number;
   /** Streams that the sender began during this one, and has not ended. A chunk could be theirs. */
   rivals: Set<string>;
@@ -28,15 +39,15 @@ interface Stream {
 
 /** The file streams of one room. */
 export class Transfers {
-  private readonly bySender: Map<Member, Stream> = new Map();
-  private readonly byRecipient: Map<Member, Stream> = new Map();
+  protected readonly bySender: Map<Member, Stream> = new Map();
+  protected readonly byRecipient: Map<Member, Pick<Stream, 'recipients'>> = new Map();
   private readonly dead: Map<Member, Set<string>> = new Map();
 
   constructor(private readonly settings: Settings) {}
 
   start(sender: Member, frame: FileStartFrame, packet: Packet, audience: Audience): void {
     const { msgId, threadId, attachment } = frame;
-    const { maxFile, retryAfterMs, transferTimeoutMs } = this.settings;
+    const { maxFile, transferTimeoutMs } = this.settings;
     const offset = sender.signals ? (frame.offset ?? 0) : 0;
     const recipients = audience.online.filter((member) => offset === 0 || member.signals);
     const busy = this.bySender.has(sender) ? sender : recipients.find((member) => this.byRecipient.has(member));
@@ -45,10 +56,8 @@ export class Transfers {
         msgId,
       });
       this.refuse(sender, msgId);
-    } else if (busy) {
-      sender.sendError('transfer_busy', `${busy.name} is busy with another file`, { msgId, retryAfterMs });
-      this.refuse(sender, msgId);
-    } else {
+    } else if (busy) this.refuseBusy(sender, msgId, busy.name);
+    else {
       const stream: Stream = {
         msgId,
         threadId,
@@ -82,11 +91,14 @@ export class Transfers {
       else sender.inlet.charge(frameCost(bytes));
       return;
     }
-    sender.inlet.chargeChunks(chunkCost(bytes, stream.recipients.size));
+    sender.inlet.chargeChunks(chunkCost(bytes, stream.recipients.size + (stream.branch?.size ?? 0)));
     stream.remaining -= bytes;
     stream.progressAt = performance.now();
     if (stream.remaining < 0) this.fail(stream, 'the stream was longer than its size');
-    else for (const member of stream.recipients) member.deliver(packet, sender);
+    else {
+      for (const member of stream.recipients) member.deliver(packet, sender);
+      stream.branch?.send(packet);
+    }
   }
 
   end(sender: Member, msgId: string, packet: Packet): void {
@@ -98,7 +110,8 @@ export class Transfers {
     else {
       this.unlock(stream);
       const reached = [...stream.recipients].filter((member) => member.deliver(packet, sender));
-      sender.send(ackFrame(stream, stream.names, reached));
+      if (stream.branch) stream.branch.end(stream, reached, packet);
+      else sender.send(ackFrame(stream, stream.names, reached));
     }
   }
 
@@ -115,6 +128,12 @@ export class Transfers {
     const stream = this.bySender.get(member);
     if (stream) this.cut(stream, 'the sender left');
     this.dead.delete(member);
+  }
+
+  protected refuseBusy(sender: Member, msgId: string, name: string): void {
+    const { retryAfterMs } = this.settings;
+    sender.sendError('transfer_busy', `${name} is busy with another file`, { msgId, retryAfterMs });
+    this.refuse(sender, msgId);
   }
 
   private watch(stream: Stream, delayMs: number): void {
@@ -137,6 +156,7 @@ export class Transfers {
     const { sender, msgId } = stream;
     this.unlock(stream);
     this.bury(sender, msgId);
+    stream.branch?.cut(why);
     for (const member of stream.recipients) member.sendError('transfer_incomplete', why, { msgId });
   }
 

@@ -1,20 +1,51 @@
-// Every test gets its relay from `openRelay`, so that the whole suite can be pointed at another backing here.
+// Every test gets its relay from `openRelay`, so that the whole suite runs on both backings: on a single process in
+// `npm test`, and in `npm run e2e` on two relays and a nats-server, with each client on the other relay than the last.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type RoomClaims, roomSecret } from '@nexscope/protocol/room-token';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { until } from '@nexscope/testkit/until';
 import { SignJWT } from 'jose';
 import { pino } from 'pino';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { type RelayOptions, startRelay } from '../src/relay.ts';
+import { startNats } from './nats.ts';
 import { scratchFolder } from './scratch.ts';
 
 export const TOKEN = 'token-of-the-test-room';
 export const SECRET = 'the-secret-of-the-relay-in-the-tests';
 export const ROOM = 'team.0123456789abcdef';
+
+/** Set by e2e/vitest.config.ts. */
+export const ON_NATS: boolean = process.env.RELAY_BACKING === 'nats';
+
+/**
+ * The tests that cannot apply to two relays, by "FILE > TITLE". They still run: on one relay that uses NATS, or with 0
+ * on a single process. configuration.test.ts starts no relay, and the fuzzer starts a single process of its own.
+ */
+const EXCEPTIONS: { tests: RegExp; relays: 0 | 1; why: string }[] = [
+  { tests: /^door\.test\.ts > (?!by default)/, relays: 1, why: 'each process counts its own handshakes and sockets' },
+  { tests: /^metrics\.test|hears the number of members/, relays: 1, why: 'each process reports its own members' },
+  { tests: /^tls\.test/, relays: 1, why: "a certificate belongs to one process's port" },
+  { tests: /^shutdown\.test/, relays: 1, why: 'members of a relay that stays do see the others leave' },
+  {
+    tests: /outlast a killed|cannot be stored|damaged list|state folder/,
+    relays: 0,
+    why: 'NATS replaces the state folder',
+  },
+];
+
+function relaysOnNats(): number {
+  if (!ON_NATS) return 0;
+  const { testPath = '', currentTestName } = expect.getState();
+  const title = `${basename(testPath)} > ${currentTestName}`;
+  const exception = EXCEPTIONS.find(({ tests }) => tests.test(title));
+  if (exception) console.info(`Not on two relays: ${exception.why}.`);
+  return exception?.relays ?? 2;
+}
 
 /** A member's token, signed as the owner of its room would sign it, unless another key is given. */
 export function mint(name: string, claims: Partial<RoomClaims> = {}, key?: Uint8Array): Promise<string> {
@@ -67,7 +98,7 @@ async function runHere(options: Partial<RelayOptions>): Promise<Running> {
   };
 }
 
-async function runProgram({ args = [], env, folder = scratchFolder() }: Program): Promise<Running> {
+async function runProgram({ args = [], env, folder = scratchFolder() }: Program, natsUrl?: string): Promise<Running> {
   const pathOf = (file: string): string => fileURLToPath(new URL(`../${file}`, import.meta.url));
   const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
   const child = spawn(process.execPath, ['--import', tsx, pathOf('src/main.ts'), ...args], {
@@ -76,6 +107,7 @@ async function runProgram({ args = [], env, folder = scratchFolder() }: Program)
       HOME: folder,
       TMPDIR: folder,
       TSX_TSCONFIG_PATH: pathOf('tsconfig.json'),
+      NEXSCOPE_NATS_URL: natsUrl,
       ...(env ?? { NEXSCOPE_TOKEN: TOKEN, HOST: '127.0.0.1', PORT: '0' }),
     },
   });
@@ -112,10 +144,24 @@ async function runProgram({ args = [], env, folder = scratchFolder() }: Program)
  * A program that does not start rejects with its `status`, `stdout` and `stderr`.
  */
 export async function openRelay(setup: Partial<RelayOptions> | { program: Program } = {}): Promise<TestRelay> {
-  const running = await ('program' in setup ? runProgram(setup.program) : runHere(setup));
+  const count = relaysOnNats();
+  const natsUrl = count > 0 ? (await startNats()).url : undefined;
+  const run = (): Promise<Running> =>
+    'program' in setup ? runProgram(setup.program, natsUrl) : runHere({ natsUrl, ...setup });
+  const first = await run();
+  const relays = count === 2 ? [first, await run()] : [first];
+  const running: Running = {
+    ...first,
+    log: () => relays.map((relay) => relay.log()).join(''),
+    stop: async (signal) =>
+      (await Promise.all(relays.map((relay) => relay.stop(signal)))).reduce((all, status) =>
+        all === 0 ? status : all,
+      ),
+  };
+  let turn = 0;
 
   function connect(name: string, headers?: Record<string, string>, token: string = TOKEN): BareClient {
-    const client = new BareClient(running.url, name, token, headers);
+    const client = new BareClient((relays[turn++ % relays.length] ?? first).url, name, token, headers);
     onTestFinished(() => client.close());
     return client;
   }

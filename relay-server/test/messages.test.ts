@@ -50,7 +50,9 @@ test.each<[string, string]>([
   ["without the sender's repeated or escaped ts", String.raw`{${FIELDS},"\u0074s":{"a":[1,2]},${REST},"ts":"}"}`],
 ])('a frame is forwarded %s', async (_, line) => {
   const relay = await openRelay();
+  await relay.join('carol');
   const bob = await visit(`${relay.url}?name=bob&token=${TOKEN}`);
+  await until('bob to be seated', () => bob.lines[0]);
   (await relay.join('alice')).socket.send(line);
   const received = await until('the message', () => bob.lines.find((text) => text.includes('"msg"')));
   expect(received.replace(/\d{13}}$/, 'NOW}')).toBe(`{${FIELDS},${REST},"ts":NOW}`);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { MAX_REVOKED } from '@nexscope/protocol/room-token';
 import type { BareClient } from '@nexscope/testkit/bare-client';
 import { expect, test } from 'vitest';
-import { mint, openRelay, ROOM, SECRET, type TestRelay } from './kit.ts';
+import { mint, ON_NATS, openRelay, ROOM, SECRET, type TestRelay } from './kit.ts';
 import { scratchFolder } from './scratch.ts';
 import { about, errorsAt, fence, textsAt } from './wire.ts';
 
@@ -28,7 +28,7 @@ test('a revoked member is gone before the next frame, stays out, and a new invit
   const sent = revoke(alice, { bob: 1 });
   expect(await about(alice, 'ack', alice.say(['bob'], 'after'))).toMatchObject({ offline: ['bob'] });
   expect([await bob.closed, errorsAt(bob), textsAt(bob)]).toEqual([1008, ['revoked'], []]);
-  expect(await about(alice, 'revoked', sent)).toEqual({ type: 'revoked', msgId: sent.msgId, durable: false });
+  expect(await about(alice, 'revoked', sent)).toEqual({ type: 'revoked', msgId: sent.msgId, durable: ON_NATS });
   await expectRevoked(relay, 'bob');
   const again = await relay.enter('bob', { gen: 1 });
   await about(alice, 'revoked', revoke(alice, { bob: 1 }));
