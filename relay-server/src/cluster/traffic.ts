@@ -153,7 +153,7 @@ export class Traffic implements Afar {
       links.tell(remote.relay, { room, op: 'hold', id, name, rank: remote.rank });
       return () => links.tell(remote.relay, { room, op: 'release', id });
     };
-    const source = { inlet: { hold } } as Source;
+    const source: Source = { inlet: { hold } };
     this.sources.set(remote, source);
     return source;
   }
