@@ -64,6 +64,17 @@ export class SharedRoom extends Room {
     this.report();
   }
 
+  /** Gives up the pending place. Its lease has replaced that of any earlier holder, who cannot stay without one. */
+  withdraw(): void {
+    const { pending } = this;
+    if (!pending) return;
+    this.pending = undefined;
+    const local = this.members.get(pending.name);
+    if (local) this.evict(local);
+    if ((this.remotes.get(pending.name)?.rank ?? 0) < pending.rank) this.remotes.delete(pending.name);
+    this.announce();
+  }
+
   here(wantsYours: boolean): Note {
     const { pending } = this;
     const holdings: Holding[] = [...this.places]
@@ -82,7 +93,8 @@ export class SharedRoom extends Room {
   hear(relay: string, holdings: Holding[]): void {
     const names = new Set(holdings.map(({ name }) => name));
     for (const [name, remote] of this.remotes) {
-      if (remote.relay === relay && !names.has(name)) this.remotes.delete(name);
+      // A name that is being taken over here stays in view.
+      if (remote.relay === relay && !names.has(name) && name !== this.pending?.name) this.remotes.delete(name);
     }
     for (const { name, rank, profile } of holdings) {
       const known = this.remotes.get(name);

@@ -142,15 +142,11 @@ export class Term {
       if ((room.remotes.get(name)?.rank ?? 0) > claim.rank) {
         return applicant.dismiss(CLOSE.replaced, 'replaced by a newer connection');
       }
-      relays.push(...room.relays);
       applicant.seat(room);
       seated = true;
     } finally {
       if (!seated) {
-        // A local holder whose lease was overwritten cannot stay without one.
-        const holder = room.pending && room.members.get(name);
-        room.pending = undefined;
-        holder?.close(CLOSE.replaced, 'replaced by a newer connection');
+        room.withdraw();
         this.leases.release(room.id, lease.id);
       }
       if (relays.length > 0) room.report(new Set([...relays, ...room.relays]));
