@@ -37,6 +37,7 @@ test('a killed relay and a restart of NATS lose nothing, repeat nothing, and nev
     await until(
       'the end',
       async () => {
+        if (!running) return true;
         const claimant = new BareClient(url, 'prize', TOKEN);
         claimants.push(claimant);
         claimant.socket.on('message', () => {
@@ -83,7 +84,8 @@ test('a killed relay and a restart of NATS lose nothing, repeat nothing, and nev
     const filePath = from.project.write('data.bin', bytes);
     const { msgId } = await from.api.call('say', { to: [to.name], text: 'file', filePath, wait: false });
     const partial = () => readdirSync(to.project.data, { recursive: true }).some((path) => /\.part/.test(`${path}`));
-    await until(`the file to begin at ${to.name}`, partial);
+    const arrived = async () => (await historyOf(to.api, 'in')).some((message) => message.msgId === msgId);
+    await until(`the file to begin at ${to.name}`, () => partial() || arrived());
     return { from, to, msgId };
   };
 
@@ -102,10 +104,7 @@ test('a killed relay and a restart of NATS lose nothing, repeat nothing, and nev
   await caughtUp();
 
   running = false;
-  await until('the rivals to stop', async () => {
-    await Promise.all(claimants.map((claimant) => claimant.close()));
-    return Promise.race([load.then(() => true), false]);
-  });
+  await Promise.all(claimants.map((claimant) => claimant.close()));
   await load;
   for (const { from, to, msgId } of files) {
     const copies = async () => (await historyOf(to.api, 'in')).filter((message) => message.msgId === msgId);
