@@ -45,7 +45,7 @@ export class Links {
   constructor(
     private readonly nats: NatsConnection,
     private readonly id: string,
-    private readonly events: LinkEvents,
+    readonly events: LinkEvents,
   ) {
     this.subscription = nats.subscribe(`nexscope.relay.${id}`, {
       callback: (error, message) => {

@@ -40,7 +40,8 @@ export class Streams extends Transfers {
     const wish = { room, id, from: sender.name, msgId: frame.msgId, resumed: sender.signals && Boolean(frame.offset) };
     // Its later frames wait, so a refusal still precedes the pong to a later ping.
     const resume = afar.suspend(sender);
-    void Promise.all(spread.map(([relay, to]) => links.ask(relay, { ...wish, op: 'reserve', to }))).then((answers) => {
+    const asked = Promise.all(spread.map(([relay, to]) => links.ask(relay, { ...wish, op: 'reserve', to })));
+    const decided = asked.then((answers) => {
       const [busy] = answers.flatMap((answer) => answer ?? []);
       const seated = (member: Member): boolean => this.room.members.get(member.name) === member;
       if (busy !== undefined) this.refuseBusy(sender, frame.msgId, busy);
@@ -50,8 +51,8 @@ export class Streams extends Transfers {
         stream.branch = branch;
         branch.send(packet);
       } else branch.cut('the file was refused');
-      resume();
     });
+    decided.finally(resume).catch(links.events.onError);
   }
 
   /** Returns the name of a recipient that is busy, or else locks them all. */
