@@ -126,6 +126,7 @@ function build(root, options) {
     alias: Object.fromEntries([
       ...packages.map((name) => [`@nexscope/${name}`, join(root, 'packages', name, 'src')]),
       ['@nexscope/relay-server', join(root, 'relay-server', 'src')],
+      ['bufferutil', join(root, 'packages/protocol/src/mask.ts')],
     ]),
     tsconfigRaw: {},
     metafile: true,
@@ -150,7 +151,7 @@ function buildProgram(root, entry, outfile) {
     format: 'cjs',
     mainFields: ['module', 'main'],
     define: { NEXSCOPE_ROOT: JSON.stringify(root) },
-    external: ['bufferutil', 'utf-8-validate'],
+    external: ['utf-8-validate'],
   });
   return { code: outputs[0]?.contents ?? new Uint8Array(), read };
 }

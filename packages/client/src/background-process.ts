@@ -19,7 +19,7 @@ export interface Launched {
 export function launchInBackground(args: string[]): Launched {
   // Loaded on demand: a hook that finds its daemon alive should not pay for it.
   const { spawn } = process.getBuiltinModule('node:child_process');
-  const child = spawn(process.execPath, ['--max-semi-space-size=2', LAUNCHER, ...args], {
+  const child = spawn(process.execPath, ['--max-semi-space-size=8', LAUNCHER, ...args], {
     cwd: parse(LAUNCHER).root,
     detached: true,
     windowsHide: true,

@@ -1,5 +1,4 @@
 import { lstatSync, mkdirSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
@@ -7,6 +6,10 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 const MAX_SOCKET_PATH = 100;
 
 export const DATA_FOLDER: string = join('.claude', 'plugin-data', 'nexscope');
+
+/** As `os.homedir`, which is loaded only if needed, because that would slow every hook. */
+const homedir = (): string =>
+  (process.platform !== 'win32' && process.env.HOME) || process.getBuiltinModule('node:os').homedir();
 
 export const dataDir = (project: string): string => join(project, DATA_FOLDER);
 export const configPath = (project: string): string => join(dataDir(project), 'config.json');

@@ -28,6 +28,16 @@ export type Opened = { signer: string; payload: string; fault?: undefined } | { 
 export const newKey = (): string => randomBytes(KEY_BYTES).toString('base64url');
 export const isKey = (value: unknown): value is string => typeof value === 'string' && /^[\w-]{43}$/.test(value);
 
+let unusedNonces: Buffer = Buffer.alloc(0);
+
+/** Drawn in bulk, because a call for twelve random bytes costs as much as the encryption. Each is used once. */
+function newNonce(): Buffer {
+  if (unusedNonces.length === 0) unusedNonces = randomBytes(256 * NONCE_BYTES);
+  const nonce = unusedNonces.subarray(0, NONCE_BYTES);
+  unusedNonces = unusedNonces.subarray(NONCE_BYTES);
+  return nonce;
+}
+
 function derive(roomKey: string, purpose: string, length: number): Buffer {
   return Buffer.from(hkdfSync('sha256', Buffer.from(roomKey, 'base64url'), '', `nexscope 1 ${purpose}`, length));
 }
@@ -61,7 +71,7 @@ export class Seal {
   }
 
   /** Signs, then encrypts. `context` is covered by both, and is not carried. It must hold no line feed. */
-  close(context: string, payload: string, nonce: Buffer = randomBytes(NONCE_BYTES)): string {
+  close(context: string, payload: string, nonce: Buffer = newNonce()): string {
     const signed = Buffer.from(`${context}\n${payload}`);
     const start = Buffer.byteLength(context) + 1;
     const cipher = createCipheriv('aes-256-gcm', this.key, nonce).setAAD(signed.subarray(0, start - 1));

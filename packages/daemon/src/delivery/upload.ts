@@ -157,14 +157,16 @@ export class Upload {
   private async stream(source: FileHandle, offset: number, chunkSize: number): Promise<boolean> {
     const { core, heard, msgId, to } = this;
     const { size } = this.file;
-    const buffer = Buffer.allocUnsafe(4 * chunkSize);
+    const buffer = Buffer.allocUnsafe(16 * chunkSize);
     const began = performance.now();
     heard.confirmed = offset;
     for (let at = offset; at < size; ) {
       const bytesPerSecond = ((heard.confirmed - offset) * 1000) / (performance.now() - began + 1);
       const window = Math.min(LIMITS.fileWindowBytes, Math.max(MIN_WINDOW, bytesPerSecond * WINDOW_SECONDS));
       if (!(await this.await(() => !this.receipts || at - heard.confirmed < window))) return false;
-      const { bytesRead } = await source.read(buffer, 0, Math.min(buffer.length, size - at), at);
+      // A read has a fixed cost, so each takes what the window has room for.
+      const chunks = Math.max(4, Math.floor((window - (at - heard.confirmed)) / chunkSize));
+      const { bytesRead } = await source.read(buffer, 0, Math.min(chunks * chunkSize, buffer.length, size - at), at);
       if (bytesRead === 0) this.settle('expired', 'file_missing');
       if (this.over) return false;
       const writes: Promise<void>[] = [];
