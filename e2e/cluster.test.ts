@@ -1,7 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
+import type { Connection } from '@nexscope/client/connection';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { historyOf, sha256 } from '@nexscope/testkit/mail';
+import type { Project } from '@nexscope/testkit/project';
+import { createRoom, newcomer, SEALED_RELAY } from '@nexscope/testkit/sealed-room';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { TOKEN } from '@nexscope/testkit/world';
@@ -11,18 +14,26 @@ import { startBalancer } from './cluster-kit.ts';
 
 const NAMES = ['alice', 'bob', 'carol'];
 
-test('a killed relay and a restart of NATS lose nothing, repeat nothing, and never give one name to two', async () => {
+test.each(['shared', 'sealed'])('a killed relay and a NATS restart cost a %s room nothing', async (kind) => {
   const nats = await startNats();
   const world = testWorld();
-  const env = { NEXSCOPE_NATS_URL: nats.url };
+  const env = { ...SEALED_RELAY, NEXSCOPE_NATS_URL: nats.url };
   const relays = [await world.startRelay(env), await world.startRelay(env), await world.startRelay(env)];
-  const balancer = await startBalancer(relays.map(({ port }) => port));
+  const ports = relays.map(({ port }) => port);
+  const balancer = await startBalancer(ports);
   const url = `ws://127.0.0.1:${balancer.port}/ws`;
-  const members = [];
+  const members: { name: string; project: Project; api: Connection; expected: string[] }[] = [];
   for (const name of NAMES) {
-    const project = await world.member(name, {}, { NEXSCOPE_RELAY_URL: url });
-    members.push({ name, project, api: await project.connect(), expected: [] as string[] });
+    const [owner] = members;
+    // The balancer is pointed at one relay for each, since joining may take more than one connection.
+    balancer.targets = ports.slice(members.length, members.length + 1);
+    const project =
+      kind === 'shared' ? await world.member(name, {}, { NEXSCOPE_RELAY_URL: url }) : newcomer(world, name);
+    if (kind === 'sealed' && owner) await project.ok('join', (await owner.api.call('invite', { name })).invite);
+    else if (kind === 'sealed') await createRoom(project, url);
+    members.push({ name, project, api: await project.connect(), expected: [] });
   }
+  balancer.targets = ports;
   const homeOf = (name: string) => relays.find(({ program }) => program.stdout.includes(`"member":"${name}"`));
   await until('a member on each relay', () => new Set(NAMES.map(homeOf).filter(Boolean)).size === 3);
   const [alice, bob, carol] = members as [(typeof members)[0], (typeof members)[0], (typeof members)[0]];
