@@ -14,12 +14,9 @@ const SETTLE_MS = 10_500;
 
 /** Loaded before the daemon. On a signal it prints the delay of each timer that is set, be it unref'd or Node's own. */
 const TIMER_PROBE = `
-const timers = new Map();
-require('node:async_hooks').createHook({
-  init(id, type, _trigger, timer) { if (type === 'Timeout') timers.set(id, timer); },
-  destroy(id) { timers.delete(id); },
-}).enable();
-process.on('SIGUSR2', () => console.log(JSON.stringify([...timers.values()].map((timer) => timer._idleTimeout))));
+const timers = [];
+require('node:async_hooks').createHook({ init(_id, type, _trigger, timer) { if (type === 'Timeout') timers.push(timer); } }).enable();
+process.on('SIGUSR2', () => console.log(JSON.stringify(timers.filter((timer) => !timer._destroyed).map((timer) => timer._idleTimeout))));
 `;
 
 export async function idle(world: World): Promise<Row[]> {
