@@ -4,6 +4,15 @@
 const MAX_DEPTH = 64;
 const MAX_VALUES = 100_000;
 
+// Codes, because comparing them is much cheaper than comparing characters.
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const OPEN_LIST = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_LIST = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+
 export interface Shape {
   /** About how many values were seen. */
   values: number;
@@ -17,7 +26,7 @@ export interface Shape {
 function endOfString(json: string, start: number): number {
   for (let at = json.indexOf('"', start + 1); at >= 0; at = json.indexOf('"', at + 1)) {
     let before = at - 1;
-    while (json[before] === '\\') before--;
+    while (json.charCodeAt(before) === BACKSLASH) before--;
     if ((at - before) % 2 === 1) return at;
   }
   return json.length;
@@ -29,11 +38,11 @@ export function measureJson(json: string): Shape {
   let values = 0;
   let headEnd = 0;
   for (let at = 0; at < json.length; at++) {
-    const char = json[at];
-    if (char === '"') at = endOfString(json, at);
-    else if (char === '}' || char === ']') depth--;
-    else if (char === ',' || char === '{' || char === '[') {
-      if (char !== ',') depth++;
+    const char = json.charCodeAt(at);
+    if (char === QUOTE) at = endOfString(json, at);
+    else if (char === CLOSE_OBJECT || char === CLOSE_LIST) depth--;
+    else if (char === COMMA || char === OPEN_OBJECT || char === OPEN_LIST) {
+      if (char !== COMMA) depth++;
       else if (depth === 1) headEnd = at;
       if (depth > MAX_DEPTH) return { values, headEnd, excess: `a frame may nest at most ${MAX_DEPTH} levels deep` };
       if (++values > MAX_VALUES) return { values, headEnd, excess: `a frame may hold at most ${MAX_VALUES} values` };
