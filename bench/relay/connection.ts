@@ -3,7 +3,7 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import { connect, type Socket } from 'node:net';
 
-const OPCODE = { text: 1, binary: 2, close: 8 } as const;
+export const OPCODE = { text: 1, binary: 2, close: 8, ping: 9 } as const;
 const PATIENCE_MS = 20_000;
 
 /** One frame of under 64 KiB. */
@@ -19,6 +19,12 @@ export function buildFrame(payload: string, binary: boolean, masked: boolean): B
   frame.writeUInt32BE(randomInt(2 ** 32), start - 4);
   for (let at = 0; at < length; at++) frame[start + at] = (frame[start + at] ?? 0) ^ (frame[start - 4 + (at & 3)] ?? 0);
   return frame;
+}
+
+export function upgradeRequest(port: number, path: string, headers: string[]): string {
+  const key = `Sec-WebSocket-Key: ${randomBytes(16).toString('base64')}`;
+  const upgrade = ['Connection: Upgrade', 'Upgrade: websocket', 'Sec-WebSocket-Version: 13', key];
+  return [`GET ${path} HTTP/1.1`, `Host: 127.0.0.1:${port}`, ...upgrade, ...headers, '', ''].join('\r\n');
 }
 
 /** Fails if `work` takes so long that something must have been lost. */
@@ -50,9 +56,7 @@ export class Connection {
   ) {
     const onread = { buffer: () => log.subarray(this.end), callback: (bytes: number) => this.read(bytes) };
     this.socket = connect({ port, host: '127.0.0.1', noDelay: true, onread });
-    const key = `Sec-WebSocket-Key: ${randomBytes(16).toString('base64')}`;
-    const upgrade = ['Connection: Upgrade', 'Upgrade: websocket', 'Sec-WebSocket-Version: 13', key];
-    this.socket.write([`GET ${path} HTTP/1.1`, `Host: 127.0.0.1:${port}`, ...upgrade, ...headers, '', ''].join('\r\n'));
+    this.socket.write(upgradeRequest(port, path, headers));
   }
 
   write(frames: Buffer): void {

@@ -1,69 +1,21 @@
-// A crowd that connects as daemons do: with an invite, with signals, sharing an `info`, and backing off when refused.
+// What a crowd of members costs while it says nothing, and how soon it is back after a restart.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CAP, CAPS_HEADER, RESUME_HEADER } from '@nexscope/protocol/frames';
 import { until } from '@nexscope/testkit/until';
-import { WebSocket } from 'ws';
 import type { Row } from '../report.ts';
 import { mint, roomId } from './dialects.ts';
+import { Idler } from './idler.ts';
 import { startServer } from './servers.ts';
 
 const ROOMS = 200;
 const ROOM_SIZE = 50;
 const CROWD: number = ROOMS * ROOM_SIZE;
-const INFO: string = 'i'.repeat(256);
-const BACKOFF = { firstMs: 250, mostMs: 10_000 } as const;
 const SETTLE_MS = 1500;
 const PATIENCE_MS = 60_000;
-const PRESENCE: Buffer = Buffer.from('{"type":"presence"');
-
-class Idler {
-  /** The latest on this connection, unparsed. */
-  presence: Buffer | undefined;
-  private socket: WebSocket | undefined;
-  private retry: NodeJS.Timeout | undefined;
-  private failures = 0;
-
-  constructor(
-    private readonly port: number,
-    private readonly name: string,
-    private readonly headers: Record<string, string>,
-    /** Told once for each connection that comes to see its whole room. */
-    private readonly onWhole: () => void,
-  ) {}
-
-  connect(): void {
-    const { port, name, headers } = this;
-    const options = { headers, perMessageDeflate: false, skipUTF8Validation: true };
-    const socket = new WebSocket(`ws://127.0.0.1:${port}/ws?name=${name}`, options);
-    this.socket = socket;
-    this.presence = undefined;
-    socket.on('message', (data: Buffer) => {
-      if (PRESENCE.compare(data, 0, Math.min(data.length, PRESENCE.length)) !== 0) return;
-      if (!this.presence) socket.send(JSON.stringify({ type: 'info', from: name, info: INFO }));
-      this.failures = 0;
-      this.presence = data;
-      // All names are equally long, so the end of `users` tells how many there are.
-      if (data.indexOf(']') === PRESENCE.length + ',"users":'.length + ROOM_SIZE * (name.length + 3)) this.onWhole();
-    });
-    // A close follows, and with it another try.
-    socket.on('error', () => socket.terminate());
-    socket.on('close', () => {
-      if (this.socket !== socket) return;
-      const delay = Math.min(BACKOFF.mostMs, BACKOFF.firstMs * 2 ** this.failures++);
-      this.retry = setTimeout(() => this.connect(), delay * (0.5 + Math.random() / 2));
-    });
-  }
-
-  end(): void {
-    clearTimeout(this.retry);
-    this.socket?.terminate();
-    this.socket = undefined;
-  }
-}
 
 function checkRooms(crowd: Idler[]): void {
-  const short = crowd.filter(({ presence }) => !presence || JSON.parse(`${presence}`).users.length !== ROOM_SIZE);
+  const short = crowd.filter(({ seen }) => seen !== ROOM_SIZE);
   if (short.length > 0) throw new Error(`${short.length} members do not see their whole room.`);
 }
 
@@ -83,7 +35,9 @@ export async function idleMembers(): Promise<Row[]> {
       const name = `m${String(index % ROOM_SIZE).padStart(3, '0')}`;
       const authorization = `Bearer ${await mint(name, roomId(Math.floor(index / ROOM_SIZE)))}`;
       const headers = { authorization, [CAPS_HEADER]: `${CAP.signals},${CAP.receipts}`, [RESUME_HEADER]: randomUUID() };
-      const idler = new Idler(server.port, name, headers, () => whole++);
+      const idler = new Idler(server.port, name, headers, (seen) => {
+        if (seen === ROOM_SIZE) whole++;
+      });
       crowd.push(idler);
       idler.connect();
       if (crowd.length % (10 * ROOM_SIZE) === 0) await seated(crowd.length);
