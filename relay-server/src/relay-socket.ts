@@ -12,8 +12,8 @@ export class RelaySocket extends WebSocket {
   /** Set by `ws`, which has no public way to write frames that are already built. */
   declare private readonly _socket: Duplex;
 
-  constructor(...options: ConstructorParameters<typeof WebSocket>) {
-    super(...options);
+  constructor(...options: unknown[]) {
+    super(...(options as ConstructorParameters<typeof WebSocket>));
     this.once('open', () => {
       const unmasker = new Unmasker();
       this._socket.prependListener('data', (bytes: Buffer) => unmasker.read(bytes));
