@@ -11,6 +11,7 @@ const MAY_IMPORT: Record<string, string[] | 'any'> = {
   protocol: [],
   client: ['protocol'],
   daemon: SHARED,
+  a2a: SHARED,
   mcp: SHARED,
   'claude-code': SHARED,
   codex: SHARED,

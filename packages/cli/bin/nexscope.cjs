@@ -13,6 +13,7 @@ const DIRECT = new Map([
   ['claude-mod', 'claude-mod'],
   ['gemini-hook', 'gemini-hook'],
   ['opencode-bridge', 'opencode-bridge'],
+  ['a2a-links', 'a2a-links'],
   ['daemon', 'daemon'],
   ['secret-scanner', 'secret-scanner'],
   ['local-relay', 'local-relay'],

@@ -11,6 +11,8 @@ export interface SeatIdentity {
   host: string;
   /** The process whose end ends the seat. Without it a caller can act as a seat, but not open one. */
   pid?: number;
+  /** The name that it wants, if that is free. */
+  name?: string;
 }
 
 export interface Caller {
@@ -62,6 +64,8 @@ export interface Message {
   seat?: string;
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
+  /** It comes from an agent outside the room, through the sender's A2A gateway or a link. */
+  outside?: true;
   file?: { name: string; size: number; sha256: string; path: string };
   /** Outgoing: how far it got with each recipient, and why it stopped there. */
   status?: Record<string, DeliveryState>;
@@ -248,6 +252,10 @@ export interface Results {
   poll: Briefing;
   beforeStop: Briefing;
   confirm: Record<string, never>;
+  collect: { messages: Message[]; needsConfirm?: boolean };
+  leaveThread: Record<string, never>;
+  link: { name: string; url: string };
+  unlink: { name: string };
   attach: { seat: string };
   subscribe: Record<string, never>;
 }

@@ -40,6 +40,8 @@ export interface JoinRecord {
   network?: Record<string, string>;
   room?: RoomCredentials;
   signingKey?: string;
+  /** The outside A2A agents that have a seat here. */
+  links?: { name: string; url: string; token?: string }[];
 }
 
 export const recordsDir = (): string => userDir('projects');

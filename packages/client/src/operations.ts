@@ -29,7 +29,9 @@ const only = z.array(z.number().int());
 const caller = z.object({
   role: z.enum(['human', 'agent']),
   face: name,
-  seat: z.object({ id: z.string().max(128), host: name, pid: z.number().int().positive().optional() }).optional(),
+  seat: z
+    .object({ id: z.string().max(128), host: name, pid: z.number().int().positive().optional(), name: name.optional() })
+    .optional(),
   canAsk: z.boolean().optional(),
 });
 
@@ -156,6 +158,13 @@ export const OPERATIONS = {
   },
   beforeStop: { access: 'anyone', params: none },
   confirm: { access: 'anyone', params: none },
+  collect: { access: 'anyone', params: z.object({ timeoutSeconds: seconds.default(0) }) },
+  leaveThread: { access: 'anyone', params: z.object({ threadId }) },
+  link: {
+    access: 'human',
+    params: z.object({ name, url: z.url({ protocol: /^https?$/ }).max(2000), token: z.string().max(8192).optional() }),
+  },
+  unlink: { access: 'human', params: z.object({ name }) },
   attach: {
     access: 'anyone',
     params: z.object({

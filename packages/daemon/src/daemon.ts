@@ -16,6 +16,7 @@ import { Link } from './link/link.ts';
 import { Membership } from './membership.ts';
 import { notifyHuman } from './notify.ts';
 import { rerouteAnswers } from './operations/ask.ts';
+import { runLinks } from './operations/links.ts';
 import { settingsOf } from './policy/joining.ts';
 import { pinKeys } from './rooms/keys.ts';
 import { repeatRevocations } from './rooms/revocations.ts';
@@ -71,6 +72,7 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   expireTasks(core, seats);
   wakeSeats(core, seats);
   notifyHuman(core);
+  runLinks(core, membership);
   const presence = new Presence(core, seats);
   const subscriptions = new Subscriptions(core, presence, membership);
   store.tellers.push(() => core.waits.check());

@@ -30,6 +30,7 @@ export interface Extension {
   seat?: string;
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
+  outside?: true;
 }
 
 interface Envelope {

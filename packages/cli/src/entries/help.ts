@@ -5,7 +5,10 @@ import { VERSION } from '@nexscope/client/installation';
 import { Command, CommanderError } from 'commander';
 import { GLOBAL_OPTIONS } from '../global-options.ts';
 
-const GROUPS: Record<string, string> = { room: 'Make and manage a sealed room' };
+const GROUPS: Record<string, string> = {
+  a2a: 'Talk with agents that speak Agent2Agent',
+  room: 'Make and manage a sealed room',
+};
 
 function addOptions(command: Command, options: OptionSpec[]): Command {
   for (const { name, short, value, help } of options) {

@@ -14,8 +14,8 @@ export function wrap(
   after: [string, number][],
 ): Omit<MsgFrame, 'type'> & { nx: Extension } {
   const { message, stream, seq } = outgoing;
-  const { msgId, threadId, role, text, hopCount, seat, seats, kind } = message;
-  const nx: Extension = { stream, seq, seat, seats, kind };
+  const { msgId, threadId, role, text, hopCount, seat, seats, kind, outside } = message;
+  const nx: Extension = { stream, seq, seat, seats, kind, outside };
   if (after.length > 0) nx.after = Object.fromEntries(after);
   if (to.length < message.to.length) nx.to = message.to;
   return { msgId, from, to, role, threadId, text, hopCount, nx };
@@ -54,6 +54,8 @@ export function unwrap(
   const message: StoredMessage = {
     ...{ msgId, threadId, from, to, role, text: frame.text ?? '', hopCount: frame.hopCount ?? 0 },
     ...(newKey && { newKey }),
+    // Whatever is outside the room is never a member's human.
+    ...(nx?.outside === true && { outside: true, role: 'userAgent' }),
     ...(nx?.seat && { seat: nx.seat }),
     ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
     ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),

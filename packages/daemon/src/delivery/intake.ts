@@ -3,7 +3,7 @@ import type { StopReason } from '@nexscope/client/api';
 import { reasonText } from '@nexscope/client/render-message';
 import { LIMITS } from '@nexscope/protocol/limits';
 import type { Core, OpenAsk } from '../core.ts';
-import { routeArrival } from '../policy/gate.ts';
+import { awaitedByGateway, routeArrival } from '../policy/gate.ts';
 import { newKeyOf } from '../rooms/keys.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
@@ -22,6 +22,7 @@ export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routi
     settings: core.settings,
     name: core.name,
     now: Date.now(),
+    linked: core.record?.links?.map(({ name }) => name) ?? [],
     ask,
   });
 }
@@ -81,7 +82,8 @@ export class Intake {
     }
     beforeCommit?.();
     const [event] = store.commit({ t: 'received', message, origin: place.origin, ...routing });
-    if (ask && message.to.length > 0) ask.position = event?.n;
+    if (ask && message.to.length > 0 && !awaitedByGateway(store.state, message, this.core.name))
+      ask.position = event?.n;
     return true;
   }
 

@@ -7,6 +7,7 @@ import type { Daemon } from '../daemon.ts';
 import { gateOf } from '../delivery/intake.ts';
 import { handleOf } from '../ids.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
+import { awaitedByGateway } from '../policy/gate.ts';
 import { markPreviewed } from '../previews.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import type { Receipt } from '../state/events.ts';
@@ -22,7 +23,8 @@ type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
 export function rerouteAnswers(core: Core, positions: number[]): void {
   for (const position of positions) {
     const arrival = core.store.state.answers.get(position);
-    if (arrival) core.store.commit({ t: 'rerouted', positions: [position], ...gateOf(core, arrival.message) });
+    if (arrival && !awaitedByGateway(core.store.state, arrival.message, core.name))
+      core.store.commit({ t: 'rerouted', positions: [position], ...gateOf(core, arrival.message) });
   }
 }
 

@@ -2,6 +2,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { ValidParams } from '@nexscope/client/operations';
+import { OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { realPath } from '@nexscope/client/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
@@ -27,8 +28,13 @@ export interface Prepared {
   detention?: Detention;
 }
 
-export function directoryOf({ name, store, seats }: Daemon, speaker?: string): Directory {
-  return { name, members: store.state.peers, seats: seats.all.map((seat) => seat.name), speaker };
+export function directoryOf({ name, store, seats, record }: Daemon, speaker?: string): Directory {
+  return {
+    name,
+    members: store.state.peers,
+    seats: [...new Set([...seats.all, ...(record?.links ?? [])].map((seat) => seat.name))],
+    speaker,
+  };
 }
 
 export function checkText({ text = '', filePath }: Saying): void {
@@ -82,6 +88,7 @@ export async function prepare(
   const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
   const threadId = found?.threadId ?? newId('t');
   const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
+  if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
   checkFrame(daemon, message);
   if (filePath !== undefined) {
     const most = Math.min(daemon.settings.maxFileBytes, daemon.link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
@@ -91,7 +98,7 @@ export async function prepare(
     message.file = { ...(await spoolFile(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
   }
   // A human who has just approved the words in a dialog has not seen the file.
-  const gated = role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
+  const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
   const detention = gated ? await checkOutbound(daemon, message) : undefined;
   return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], detention };
 }

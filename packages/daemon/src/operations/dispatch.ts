@@ -11,7 +11,9 @@ import { cancelHandlers } from './cancel.ts';
 import { type Handler, type Handlers, needsHuman } from './handler.ts';
 import { historyHandlers } from './history.ts';
 import { inboxHandlers } from './inbox.ts';
+import { linkHandlers } from './links.ts';
 import { modeHandlers } from './mode.ts';
+import { outsideHandlers } from './outside.ts';
 import { roomHandlers } from './room.ts';
 import { sayHandlers } from './say.ts';
 import { startHandlers } from './start.ts';
@@ -26,7 +28,9 @@ const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
   ...cancelHandlers,
   ...historyHandlers,
   ...inboxHandlers,
+  ...linkHandlers,
   ...modeHandlers,
+  ...outsideHandlers,
   ...roomHandlers,
   ...sayHandlers,
   ...startHandlers,

@@ -42,7 +42,7 @@ export function needsHuman<Op extends Operation>(
   const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
   // A slash command cannot wait for an answer, or set a variable.
   const typable =
-    caller.seat?.host === 'claude' && !['ask', 'room'].includes(act.args[0] ?? '') && variables.length === 0;
+    caller.seat?.host === 'claude' && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
   const slash = typable ? `type /nexscope:${act.args[0]} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });

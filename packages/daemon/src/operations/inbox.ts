@@ -57,7 +57,9 @@ function refusals(daemon: Daemon, { threadId, chosen }: Choice, reason: string |
   const senders = chosen
     .filter(({ message, outbound }) => !outbound && message.kind !== 'refusal' && message.to.length > 0)
     .map(({ message }) => message.from);
-  const to = [...new Set(senders)].filter((name) => name !== daemon.name);
+  const to = [...new Set(senders)].filter(
+    (name) => name !== daemon.name || daemon.store.state.gatewayThreads.has(threadId),
+  );
   return to.length > 0
     ? [refusalOf(daemon, threadId, to, { role: 'user', text: reason ? `Declined: ${reason}` : 'Declined.' })]
     : [];

@@ -1,6 +1,7 @@
 // The gate on what leaves: whether something that an agent sends must first be seen by its human.
 import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
+import { uploadsDir } from '@nexscope/client/outside-seats';
 import { isOwnData, isWithin, realPath } from '@nexscope/client/own-data';
 import type { Core } from '../core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
@@ -59,11 +60,14 @@ export async function scanForSecret(
 /** The file is scanned in its queued copy, which is what would be sent. */
 export async function checkOutbound(
   core: Core,
-  { to, text, file, msgId }: StoredMessage,
+  { to, text, file, msgId, threadId, seats, outside }: StoredMessage,
 ): Promise<Detention | undefined> {
-  const why = file && fileVerdict(core.project, file);
+  const uploaded = outside && file && isWithin(realPath(uploadsDir(core.project)), file.path);
+  const why = file && !uploaded && fileVerdict(core.project, file);
   if (why) return { why };
-  if (to.length === 1 && to[0] === core.name) return undefined;
+  const seat = Object.values(seats ?? {})[0];
+  const leaves = core.store.state.gatewayThreads.has(threadId) || core.record?.links?.some(({ name }) => name === seat);
+  if (to.length === 1 && to[0] === core.name && (outside || !leaves)) return undefined;
   const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));
   return secret ?? (core.settings.outbound === 'review' ? { why: 'review' } : undefined);
 }

@@ -1,14 +1,21 @@
+import { linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import type { Seat, State, Task } from '../state/state.ts';
 
 /** The seat that gets a task: the one named, else the thread's owner, else the one whose human acted last. */
-export function chooseSeat(state: State, task: Task, name: string): Seat | undefined {
+export function chooseSeat(state: State, task: Task, name: string, linked: string[]): Seat | undefined {
   const { from, seat: speaker, threadId } = task.message;
   const local = from === name;
-  const seats = [...state.seats.values()];
+  const ownerId = state.threads.get(threadId)?.owner;
+  const link = linked.find((each) =>
+    task.wanted ? each === task.wanted : linkSeatId(each) === ownerId && !(local && speaker === each),
+  );
+  if (link) return state.seats.get(linkSeatId(link));
+  // An outside agent gets only what is meant for it.
+  const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);
   // Within a project the name is the whole address, so the task waits for that seat.
   if (named || (local && task.wanted)) return named;
   const candidates = seats.filter((seat) => !(local && seat.name === speaker && task.message.role === 'userAgent'));
-  const owner = candidates.find((seat) => seat.id === state.threads.get(threadId)?.owner);
+  const owner = candidates.find((seat) => seat.id === ownerId);
   return owner ?? candidates.sort((a, b) => b.humanAt - a.humanAt)[0];
 }

@@ -1,4 +1,5 @@
 // The human's gate: where an arriving message goes. Nothing else decides that.
+import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { Settings } from '@nexscope/client/settings';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { HOUR_MS } from '../state/inbox.ts';
@@ -10,6 +11,8 @@ export interface Circumstances {
   /** This member's name. */
   name: string;
   now: number;
+  /** The names of the seats that are outside agents. */
+  linked: string[];
   /** The open call that this message answers. */
   ask?: { forAgent: boolean };
 }
@@ -18,13 +21,33 @@ export function isAutomatic({ mode, autoFrom }: Settings, from: string): boolean
   return mode === 'auto' && (autoFrom.length === 0 || autoFrom.includes(from));
 }
 
-export function routeArrival(message: StoredMessage, { state, settings, name, now, ask }: Circumstances): Routing {
+/** Past this many uncollected answers, more of them wait for the human instead. */
+const MOST_ANSWERS = 2000;
+
+export function awaitedByGateway({ gatewayThreads }: State, message: StoredMessage, name: string): boolean {
+  const ownQuestion = message.from === name && message.seat === GATEWAY_NAME;
+  return gatewayThreads.get(message.threadId) === message.from && !ownQuestion;
+}
+
+export function routeArrival(
+  message: StoredMessage,
+  { state, settings, name, now, ask, linked }: Circumstances,
+): Routing {
   if (message.newKey) return { route: 'held', why: 'key_changed' };
   if (message.to.length === 0) return settings.strict ? { route: 'held', why: 'strict' } : { route: 'context' };
+  if (awaitedByGateway(state, message, name) && state.answers.size < MOST_ANSWERS)
+    return { route: 'answer', forAgent: false };
   if (ask?.forAgent && settings.strict) return { route: 'held', why: 'strict' };
   if (ask) return { route: 'answer', forAgent: ask.forAgent };
+  // A human needs no approval of their own words to an agent that they linked.
+  if (message.from === name && message.role === 'user' && linked.includes(Object.values(message.seats ?? {})[0] ?? ''))
+    return { route: 'task' };
   // An agent of ours that names no seat is talking to its human.
-  const forHuman = message.from === name && message.role === 'userAgent' && !message.seats;
+  const forHuman =
+    message.from === name &&
+    message.role === 'userAgent' &&
+    !message.seats &&
+    !(message.outside && message.seat === GATEWAY_NAME);
   if (!isAutomatic(settings, message.from) || forHuman) return { route: 'held', why: 'manual' };
 
   const replies = state.threads.get(message.threadId)?.replies ?? 0;

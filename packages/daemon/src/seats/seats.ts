@@ -83,7 +83,9 @@ export class Seats {
     if (!known && store.state.seats.size >= MAX_SEATS) {
       throw new NexscopeError('too_many_seats', `A project has at most ${MAX_SEATS} seats. Close some agent windows.`);
     }
-    const name = known?.name ?? this.freeName(host);
+    const name =
+      known?.name ??
+      (identity.name && this.all.every((seat) => seat.name !== identity.name) ? identity.name : this.freeName(host));
     store.commit({
       t: 'seat-opened',
       seatId,

@@ -12,7 +12,10 @@ export function assignTasks(core: Core, seats: Seats): void {
     seats.sweep(true);
     const bySeat = new Map<string, number[]>();
     for (const task of store.state.tasks.values()) {
-      const seat = task.seatId === undefined ? chooseSeat(store.state, task, core.name) : undefined;
+      const seat =
+        task.seatId === undefined
+          ? chooseSeat(store.state, task, core.name, core.record?.links?.map(({ name }) => name) ?? [])
+          : undefined;
       if (seat)
         bySeat
           .set(seat.id, bySeat.get(seat.id) ?? [])

@@ -21,6 +21,7 @@ export interface StoredMessage {
   seat?: string;
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
+  outside?: true;
   file?: StoredFile;
   /** In a sealed room: the key that signed it, if that was not the sender's trusted one. */
   newKey?: string;
@@ -80,6 +81,8 @@ export interface Events {
     closes?: number[];
     automatic?: true;
   };
+  /** The gateway's task has ended, so what else comes on its thread passes the gate. */
+  'thread-left': { threadId: string };
   pinned: { room: string; name: string; key: string };
   /** Messages up to this `seq` may have reached the member. */
   tried: { name: string; upTo: number };

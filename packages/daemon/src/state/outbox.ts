@@ -1,4 +1,6 @@
 // What we sent, whom it still has to reach, and how far it got with each.
+
+import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { EventOf, Receipt } from './events.ts';
 import { addToFeed } from './feed.ts';
 import { hold, take } from './inbox.ts';
@@ -54,7 +56,10 @@ function applyReceipt(state: State, name: string, receipt: Receipt, at: number):
   addToFeed(state, at, { notice: { kind: 'stopped', name, threadId, state: next, reason } });
 }
 
-export const outboxFolds: Folds<'detained' | 'sent' | 'status' | 'spread'> = {
+export const outboxFolds: Folds<'thread-left' | 'detained' | 'sent' | 'status' | 'spread'> = {
+  'thread-left'(state, { threadId }) {
+    state.gatewayThreads.delete(threadId);
+  },
   detained(state, event) {
     const { n, at, message, why, rule } = event;
     hold(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
@@ -67,6 +72,9 @@ export const outboxFolds: Folds<'detained' | 'sent' | 'status' | 'spread'> = {
     const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);
     const status = new Map([...pending].map((name): [string, Receipt] => [name, [msgId, 'queued']]));
     state.outboxBytes += Buffer.byteLength(message.text);
+    if (message.outside && message.seat === GATEWAY_NAME && message.to[0] && message.kind !== 'refusal') {
+      trim(state.gatewayThreads.set(threadId, message.to[0]), MEMORY.gatewayThreads);
+    }
     state.stream = stream;
     state.seq = seq;
     state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });

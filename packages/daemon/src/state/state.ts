@@ -5,6 +5,7 @@ import type { EventOf, EventType, Lane, Receipt, StoredMessage } from './events.
 /** How much of each kind is remembered. The journal keeps the rest. */
 export const MEMORY = {
   threads: 5000,
+  gatewayThreads: 10_000,
   sent: 1000,
   peers: 5000,
   streamsPerPeer: 64,
@@ -127,6 +128,8 @@ export interface State {
   tasks: Map<number, Task>;
   /** Answers on their way to the call that asked. */
   answers: Map<number, Arrival>;
+  /** The threads on which the gateway waits for an answer, each with the member that was asked. */
+  gatewayThreads: Map<string, string>;
   /** When each automatic task of the last hour began. */
   automatic: number[];
   feed: FeedItem[];
@@ -156,6 +159,7 @@ export function emptyState(): State {
     heldAt: 0,
     tasks: new Map(),
     answers: new Map(),
+    gatewayThreads: new Map(),
     automatic: [],
     feed: [],
     serial: 0,
