@@ -7,16 +7,20 @@ import type { Grant } from './authenticator.ts';
 import type { Backing } from './backing.ts';
 import type { Handshake } from './handshake.ts';
 import { Member } from './member.ts';
+import { RateLimiter } from './rate-limiter.ts';
 import type { RelaySocket } from './relay-socket.ts';
 import type { Room } from './room.ts';
 import { route } from './router.ts';
 import type { Settings } from './settings.ts';
 import type { Tally } from './tally.ts';
 
+const CROWD_PERIOD_MS = 5000;
+
 /** All the members of one relay. */
 export class Hub {
   private readonly members: Set<Member> = new Set();
   private readonly heartbeat: NodeJS.Timeout;
+  private readonly joins: RateLimiter;
   private closed = false;
 
   constructor(
@@ -27,6 +31,7 @@ export class Hub {
     private readonly logger: Logger,
     private readonly onOccupancy?: (members: number) => void,
   ) {
+    this.joins = new RateLimiter(settings.crowdJoins, CROWD_PERIOD_MS);
     backing.onRevoked = (member) => access.expelIfLapsed(member);
     this.heartbeat = setInterval(() => {
       for (const member of this.members) member.checkPulse();
@@ -109,6 +114,7 @@ export class Hub {
     this.members.add(member);
     this.tally.joins++;
     this.access.watch(member);
+    if (this.joins.take() > 0) room.holdPresence();
     room.add(member);
     previous?.close(CLOSE.replaced, 'replaced by a newer connection');
     this.logger.info({ room: grant.room, member: member.name, address: handshake.address }, 'joined');

@@ -5,6 +5,8 @@ import { framePacket, type Packet } from './packet.ts';
 import type { Settings } from './settings.ts';
 import { Transfers } from './transfers.ts';
 
+const LULL_MS = 2000;
+
 /** Whom a frame is meant for. */
 export interface Audience {
   /** Each name once, online or not. */
@@ -22,9 +24,33 @@ export class Room {
   readonly members: Map<string, Member> = new Map();
   readonly transfers: Transfers;
   readonly afar: Afar | undefined;
+  /** Set while presence is held back, with who has had theirs meanwhile. */
+  private lull: { timer: NodeJS.Timeout; greeted: Set<Member> } | undefined;
 
   constructor(readonly settings: Settings) {
     this.transfers = new Transfers(settings);
+  }
+
+  /** While it is, an `info` need not be passed on, because the coming presence has it. */
+  get holdsPresence(): boolean {
+    return this.lull !== undefined;
+  }
+
+  /**
+   * When a crowd arrives, as after a restart, a presence for each join costs the square of the room's size. So for a
+   * moment only newcomers and version 1 clients get theirs, and the others get one for all that happened.
+   */
+  holdPresence(): void {
+    if (this.lull || this.afar) return;
+    this.lull = { timer: setTimeout(() => this.releasePresence(), LULL_MS), greeted: new Set(this.members.values()) };
+  }
+
+  /** Also called before any frame is routed, so that nobody hears from a member whom they have not seen join. */
+  releasePresence(): void {
+    if (!this.lull) return;
+    clearTimeout(this.lull.timer);
+    this.lull = undefined;
+    this.tell([...this.members.values()].filter((member) => member.signals));
   }
 
   /** Seats a member, in place of any other of that name, and tells everyone once. */
@@ -47,6 +73,7 @@ export class Room {
   empty(): void {
     for (const member of this.members.values()) this.transfers.forget(member);
     this.members.clear();
+    this.releasePresence();
   }
 
   /** Resolves a frame's `to`. An empty one is everyone but the sender. */
@@ -60,11 +87,18 @@ export class Room {
   }
 
   protected announce(): void {
+    const due = [...this.members.values()].filter((member) => !member.signals || !this.lull?.greeted.has(member));
+    for (const member of due) this.lull?.greeted.add(member);
+    this.tell(due);
+  }
+
+  private tell(audience: Member[]): void {
+    if (audience.length === 0) return;
     const members = this.profiles().sort((a, b) => (a.name < b.name ? -1 : 1));
     const presence: PresenceFrame = { type: 'presence', users: members.map(({ name }) => name), ts: Date.now() };
     const plain = framePacket(presence);
     let detailed: Packet | undefined;
-    for (const member of this.members.values()) {
+    for (const member of audience) {
       if (member.signals) {
         detailed ??= this.describe(presence, members);
         member.deliver(detailed);

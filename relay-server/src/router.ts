@@ -29,6 +29,7 @@ function signal(room: Room, sender: Member, to: string[], packet: Packet): void 
 }
 
 function dispatch(room: Room, sender: Member, frame: ClientFrame, data: Buffer, json: string, access: Access): void {
+  if (frame.type !== 'info' && frame.type !== 'ping') room.releasePresence();
   switch (frame.type) {
     case 'msg': {
       const packet = stamp(data, json, frame);
@@ -56,7 +57,7 @@ function dispatch(room: Room, sender: Member, frame: ClientFrame, data: Buffer, 
     case 'info':
       sender.inlet.charge(INFO_COST);
       sender.info = frame.info;
-      signal(room, sender, [], stamp(data, json, frame));
+      if (!room.holdsPresence) signal(room, sender, [], stamp(data, json, frame));
       break;
     case 'revoke':
       access.revoke(room, sender, frame);

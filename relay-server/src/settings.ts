@@ -42,6 +42,8 @@ export interface Settings {
   /** The `retryAfterMs` of `transfer_busy`. */
   retryAfterMs: number;
   heartbeatMs: number;
+  /** More joins than this in five seconds are a crowd, for which presence is sent less often. */
+  crowdJoins: number;
   /** How long a peer has to answer our close before its socket is destroyed. */
   closeGraceMs: number;
 }
@@ -70,6 +72,7 @@ export function resolveSettings(given: Partial<Settings>): Settings {
     slowReaderMs: given.slowReaderMs ?? 30_000,
     transferTimeoutMs: given.transferTimeoutMs ?? 60_000,
     retryAfterMs: given.retryAfterMs ?? 2000,
+    crowdJoins: given.crowdJoins ?? 500,
     heartbeatMs: given.heartbeatMs ?? 30_000,
     closeGraceMs: given.closeGraceMs ?? 2000,
   };

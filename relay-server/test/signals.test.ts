@@ -1,6 +1,7 @@
 import type { BareClient } from '@nexscope/testkit/bare-client';
+import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
-import { openRelay, type TestRelay } from './kit.ts';
+import { ON_NATS, openRelay, type TestRelay } from './kit.ts';
 import { about, bytesAt, endFile, errorsAt, fence, SIGNALS, seesOnly, sendChunk, startFile } from './wire.ts';
 
 /** `old` speaks version 1 only. */
@@ -121,4 +122,23 @@ test('an offset from a version 1 sender does not shorten its stream', async () =
   old.sendFile(['bob'], 'whole', Buffer.from('ab'), { offset: 1 });
   await fence(old, bob);
   expect([errorsAt(old), String(bytesAt(bob))]).toEqual([[], 'ab']);
+});
+
+test('in a crowd presence is sent less often, yet before any message, and in the end whole', async () => {
+  const relay = await openRelay({ crowdJoins: 1 });
+  const [alice, old] = [await relay.join('alice', SIGNALS), await relay.join('old')];
+  const names = ['m1', 'm2', 'm3', 'm4', 'm5', 'm6', 'm7', 'm8'];
+  const crowd = await Promise.all(names.map((name) => relay.join(name, SIGNALS)));
+  await seesOnly(old, 'alice', ...names, 'old');
+  crowd[0].say(['alice'], 'hello');
+  const message = await alice.next('msg');
+  const before = alice.frames.slice(0, alice.frames.indexOf(message));
+  expect(before.findLast((frame) => frame.type === 'presence').users).toContain('m1');
+  // A cluster tells of each change, since frames also reach a room from other relays.
+  if (!ON_NATS) expect(alice.all('presence').length).toBeLessThan(old.all('presence').length);
+
+  const late = await relay.join('late', SIGNALS);
+  late.send({ type: 'info', from: 'late', info: 'here' });
+  const shown = (frame) => frame.info === 'here' || frame.members?.some(({ info }) => info === 'here');
+  await until('the late member and its info', () => alice.frames.some(shown));
 });
