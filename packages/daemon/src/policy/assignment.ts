@@ -9,7 +9,8 @@ export function chooseSeat(state: State, task: Task, name: string, linked: strin
   const link = linked.find((each) =>
     task.wanted ? each === task.wanted : linkSeatId(each) === ownerId && !(local && speaker === each),
   );
-  if (link) return state.seats.get(linkSeatId(link));
+  // A broadcast on its thread asks nothing of it.
+  if (link && task.message.to.length > 0) return state.seats.get(linkSeatId(link));
   // An outside agent gets only what is meant for it.
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);

@@ -1,5 +1,6 @@
 // Opens and closes seats, and keeps what is known of each only while this daemon runs.
 import type { Activity, Caller } from '@nexscope/client/api';
+import { GATEWAY_ID, GATEWAY_NAME, linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { pidExists, startTime } from '@nexscope/client/process-identity';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core, Session } from '../core.ts';
@@ -79,13 +80,17 @@ export class Seats {
     const known = store.state.seats.get(seatId);
     if (known) this.live(seatId).heardAt = Date.now();
     if (pid === undefined || known?.pid === pid) return known;
+    const outsideName = [...this.outsideNames()].find(([, id]) => id === seatId)?.[0];
+    if (host === OUTSIDE_HOST && !outsideName)
+      throw new NexscopeError('no_seat', 'This agent is not linked. A human can run "nexscope a2a link NAME URL".');
     if (!known) this.sweep();
     if (!known && store.state.seats.size >= MAX_SEATS) {
       throw new NexscopeError('too_many_seats', `A project has at most ${MAX_SEATS} seats. Close some agent windows.`);
     }
     const name =
       known?.name ??
-      (identity.name && this.all.every((seat) => seat.name !== identity.name) ? identity.name : this.freeName(host));
+      outsideName ??
+      (identity.name && !this.takenNames().has(identity.name) ? identity.name : this.freeName(host));
     store.commit({
       t: 'seat-opened',
       seatId,
@@ -176,7 +181,19 @@ export class Seats {
     this.core.store.settle();
   }
 
+  /** The names that are kept for outside agents even while their seats are closed, each with its seat's id. */
+  private outsideNames(): Map<string, string> {
+    const links = this.core.record?.links ?? [];
+    return new Map(links.map(({ name }) => [name, linkSeatId(name)])).set(GATEWAY_NAME, GATEWAY_ID);
+  }
+
+  private takenNames(): Set<string> {
+    return new Set([...this.all.map((seat) => seat.name), ...this.outsideNames().keys()]);
+  }
+
   private assertFree(name: string): void {
+    if (this.outsideNames().has(name))
+      throw new NexscopeError('seat_taken', `The name ${name} is kept for an outside agent. Choose another name.`);
     this.sweep();
     if (this.all.some((seat) => seat.name === name)) {
       throw new NexscopeError('seat_taken', `Another window of this project is named ${name}. Choose another name.`);
@@ -184,7 +201,7 @@ export class Seats {
   }
 
   private freeName(host: string): string {
-    const taken = new Set(this.all.map((seat) => seat.name));
+    const taken = this.takenNames();
     const reserved = this.reserved.find((entry) => (entry.host ?? host) === host && !taken.has(entry.name));
     if (reserved) this.unreserve(reserved.name);
     let name = reserved?.name ?? host;

@@ -1,6 +1,7 @@
 // Starts a turn in an idle seat that has a task, and shows an idle seat's human that something waits.
 // Neither carries a peer's text, and nothing is ever typed into a terminal.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { linkSeatId } from '@nexscope/client/outside-seats';
 import { doorbellPath } from '@nexscope/client/paths';
 import { WAKE_LINE } from '@nexscope/client/wake-lines';
 import type { Core, Session } from '../core.ts';
@@ -31,6 +32,8 @@ function anchorThat({ anchors }: Live, can: 'wakes' | 'tells'): Session | undefi
 }
 
 export function isWakeable(seat: Seat, live: Live): boolean {
+  // A linked agent's seat listens for as long as it is attached.
+  if (seat.id === linkSeatId(seat.name)) return live.anchors.size > 0;
   return !live.wakeFailed && (anchorThat(live, 'wakes') !== undefined || existsSync(doorbellPath(seat.id)));
 }
 

@@ -1,0 +1,2 @@
+export { linkAgent, linkedInWords } from '@nexscope/a2a/link/command';
+export { runLinks as main } from '@nexscope/a2a/link/process';
