@@ -10,6 +10,7 @@ export interface Bundles {
   ui: typeof import('./entries/ui.ts');
   /** Not an entry: the launcher makes it from packages/console/page. */
   'console-page': import('@nexscope/console/server').PageAssets;
+  'a2a-serve': typeof import('./entries/a2a-serve.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

@@ -125,6 +125,17 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     ],
     run: ({ parsed: { options }, load }) => load('relay').runRelay({ port: options.port, host: options.host }),
   },
+  {
+    name: 'a2a serve',
+    summary: "Offer the room's members as A2A agents",
+    details: 'It needs NEXSCOPE_A2A_TOKEN: one bearer token for each caller, with commas between.',
+    options: [
+      { name: 'port', short: 'p', value: 'N', help: 'the port (default: 41241); 0 picks a free one' },
+      { name: 'host', value: 'H', help: 'the address to listen on (default: 127.0.0.1)' },
+      { name: 'allow-push', value: 'HOST,…', help: 'the hosts that may get push notifications (default: none)' },
+    ],
+    run: (invocation) => invocation.load('a2a-serve').runGateway(invocation),
+  },
   INSTALL,
   UNINSTALL,
   {

@@ -222,6 +222,12 @@ export interface Notifications {
   tell: { line: string };
 }
 
+/** How far a message of an outside seat got. `detained`: it waits for this member's human. */
+export interface Trace {
+  state: DeliveryState | 'detained';
+  reason?: StopReason;
+}
+
 export interface Results {
   hello: { api: number; version: string; pid: number };
   shutdown: Record<string, never>;
@@ -253,6 +259,8 @@ export interface Results {
   beforeStop: Briefing;
   confirm: Record<string, never>;
   collect: { messages: Message[]; needsConfirm?: boolean };
+  /** `traces` lacks a message that was never let out, or is long forgotten. */
+  overview: { name: string; members: string[]; traces: Record<string, Trace> };
   leaveThread: Record<string, never>;
   link: { name: string; url: string };
   unlink: { name: string };

@@ -159,6 +159,7 @@ export const OPERATIONS = {
   beforeStop: { access: 'anyone', params: none },
   confirm: { access: 'anyone', params: none },
   collect: { access: 'anyone', params: z.object({ timeoutSeconds: seconds.default(0) }) },
+  overview: { access: 'anyone', params: z.object({ msgIds: z.array(msgId).default([]) }) },
   leaveThread: { access: 'anyone', params: z.object({ threadId }) },
   link: {
     access: 'human',

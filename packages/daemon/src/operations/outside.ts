@@ -1,6 +1,8 @@
 // What the seats of outside agents call. They pass messages on whole, so they take no briefing.
+import type { Trace } from '@nexscope/client/api';
 import { GATEWAY_ID, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { isName } from '@nexscope/protocol/names';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
@@ -19,7 +21,7 @@ function outsideSeat({ seats }: Daemon, { caller }: Session): Seat {
   throw new NexscopeError('no_seat', 'This call is for the A2A gateway and linked agents. Use "poll".');
 }
 
-export const outsideHandlers: Handlers<'collect' | 'leaveThread'> = {
+export const outsideHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> = {
   collect: {
     async run(daemon, { timeoutSeconds }, session) {
       const { store, waits, seats } = daemon;
@@ -48,10 +50,31 @@ export const outsideHandlers: Handlers<'collect' | 'leaveThread'> = {
       return { messages, needsConfirm: true };
     },
   },
+  overview: {
+    run(daemon, { msgIds }, session) {
+      const { sent, inbox, peers } = daemon.store.state;
+      outsideSeat(daemon, session);
+      const detained = new Set([...inbox.values()].flatMap(({ outbound, message }) => (outbound ? message.msgId : [])));
+      const traces = msgIds.flatMap((msgId): [string, Trace][] => {
+        const [[, state, reason] = []] = sent.get(msgId)?.status.values() ?? [];
+        if (state) return [[msgId, { state, reason }]];
+        return detained.has(msgId) ? [[msgId, { state: 'detained' }]] : [];
+      });
+      const members = [...new Set([daemon.name, ...peers.keys()])].filter(isName);
+      return { name: daemon.name, members, traces: Object.fromEntries(traces) };
+    },
+  },
   leaveThread: {
     run(daemon, { threadId }, session) {
       const { store } = daemon;
-      outsideSeat(daemon, session);
+      const seat = outsideSeat(daemon, session);
+      // Nobody waits any more for what this seat said there, so the human need not decide on it.
+      const unsent = [...store.state.inbox.values()].filter(
+        ({ outbound, message }) => outbound && message.threadId === threadId && message.seat === seat.name,
+      );
+      if (unsent.length > 0)
+        store.commit({ t: 'rejected', positions: unsent.map(({ position }) => position), face: OUTSIDE_HOST });
+      for (const held of unsent) daemon.files.discard(held);
       if (store.state.gatewayThreads.has(threadId)) store.commit({ t: 'thread-left', threadId });
       const left = [...store.state.answers.values()].filter(({ message }) => message.threadId === threadId);
       rerouteAnswers(
