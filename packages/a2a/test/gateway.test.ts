@@ -6,7 +6,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import type { Connection } from '@nexscope/client/connection';
 import { CHECKOUT, LAUNCHER } from '@nexscope/testkit/program';
+import type { Project } from '@nexscope/testkit/project';
 import { until } from '@nexscope/testkit/until';
 import { World } from '@nexscope/testkit/world';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -18,7 +20,8 @@ const receiver = createServer(async (incoming, response) => {
   pushed.push({ path: incoming.url, token: incoming.headers['x-a2a-notification-token'], body: await json(incoming) });
   response.writeHead(incoming.url === '/moved' ? 307 : 200, { location: '/elsewhere' }).end();
 });
-let alice: any, bob: any, atAlice: any, atBob: any, gateway: any, pushHost: string;
+let alice: Project, bob: Project, atAlice: Connection, atBob: Connection, pushHost: string;
+let gateway: Awaited<ReturnType<typeof serve>>;
 const bobUrl = () => `${gateway.url}/agents/bob`;
 const message = (fields = {}) => ({
   message: { messageId: randomUUID(), role: 'ROLE_USER', parts: [{ text: 'hello' }], ...fields },
@@ -45,7 +48,7 @@ describe.each([
   ['0.3', 'JSONRPC'],
   ['0.3', 'HTTP+JSON'],
 ])("the SDK's client at %s over %s", (version, binding) => {
-  const connect = () => clientOf(bobUrl(), version, binding) as Promise<any>;
+  const connect = () => clientOf(bobUrl(), version, binding);
 
   test('streams a task that is accepted and answered, with a file each way', async () => {
     const [there, back, text] = [randomBytes(200_000), randomBytes(1000), randomUUID()];
@@ -108,7 +111,7 @@ describe.each([
 });
 
 test('tasks outlive the gateway and the daemon, and a retry sends nothing twice', async () => {
-  const clients: any[] = await Promise.all(['1.0', '0.3'].map((version) => clientOf(bobUrl(), version)));
+  const clients = await Promise.all(['1.0', '0.3'].map((version) => clientOf(bobUrl(), version)));
   const requests = [request('before 1.0'), request('before 0.3')];
   const tasks = await Promise.all(clients.map((client, index) => client.sendMessage(requests[index])));
   const [early, late] = [await held(atBob, 'before 1.0'), await held(atBob, 'before 0.3')];
@@ -132,8 +135,8 @@ test('tasks outlive the gateway and the daemon, and a retry sends nothing twice'
 });
 
 test("the root card is this member's, reached through its own inbox", async () => {
-  const client: any = await clientOf(gateway.url);
-  const card: any = await (
+  const client = await clientOf(gateway.url);
+  const card = await (
     await fetch(`${gateway.url}/.well-known/agent-card.json`, { headers: { 'a2a-version': '1.0' } })
   ).json();
   expect(card).toMatchObject({
@@ -151,7 +154,7 @@ test("the root card is this member's, reached through its own inbox", async () =
 });
 
 test('what the outbound gate holds is rejected by the human, or withdrawn by a cancel', async () => {
-  const client: any = await clientOf(bobUrl());
+  const client = await clientOf(bobUrl());
   const secret = `the token is ${alice.env.NEXSCOPE_TOKEN}`;
   const first = await client.sendMessage(request(secret));
   await atAlice.call('reject', { threadId: (await held(atAlice, secret)).threadId });

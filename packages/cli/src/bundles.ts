@@ -11,6 +11,7 @@ export interface Bundles {
   /** Not an entry: the launcher makes it from packages/console/page. */
   'console-page': import('@nexscope/console/server').PageAssets;
   'a2a-serve': typeof import('./entries/a2a-serve.ts');
+  'a2a-links': typeof import('./entries/a2a-links.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

@@ -4,12 +4,6 @@ import { findProject } from '@nexscope/client/project';
 import type { LocalCommand } from './local-commands.ts';
 import { print, toJson } from './output.ts';
 
-declare module './bundles.ts' {
-  interface Bundles {
-    'a2a-links': typeof import('./entries/a2a-links.ts');
-  }
-}
-
 export const LINK_COMMANDS: LocalCommand[] = [
   {
     name: 'a2a link',

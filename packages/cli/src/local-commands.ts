@@ -6,6 +6,7 @@ import { findDaemon } from '@nexscope/client/find-daemon';
 import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
 import { findProject } from '@nexscope/client/project';
 import type { Load } from './bundles.ts';
+import { LINK_COMMANDS } from './link-commands.ts';
 import { inform, print, toJson } from './output.ts';
 import { watchRoom } from './watch.ts';
 
@@ -136,6 +137,7 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     ],
     run: (invocation) => invocation.load('a2a-serve').runGateway(invocation),
   },
+  ...LINK_COMMANDS,
   INSTALL,
   UNINSTALL,
   {

@@ -1,5 +1,6 @@
 // Keeps the stored tasks and the daemon in step. Every step can be repeated, so either side may end at any moment.
 import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { TaskState } from '@a2a-js/sdk';
 import type { Message, Trace } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
@@ -15,6 +16,27 @@ const PASSING: unknown[] = ['daemon_lost', 'not_joined'];
 const CANCELLED = 'The caller has cancelled this task, and will get no answer.';
 
 const turnId = ({ msgId, position }: Message): string => digest(msgId, position);
+
+/** The state in which a message that got no further leaves its task, and why. */
+function stopOf(member: string, { stage }: Letter, trace?: Trace): [TaskState, string] | undefined {
+  const { state, reason } = trace ?? {};
+  if (!state && stage === 'held')
+    return [TaskState.TASK_STATE_REJECTED, "The gateway's human did not let the message through."];
+  const why = `The message did not reach ${member}${reason ? `: ${reasonText(reason)}` : ''}.`;
+  if (state === 'expired' || state === 'cancelled') return [TaskState.TASK_STATE_FAILED, why];
+  // A human's refusal follows as a message, with their words.
+  return state === 'rejected' && reason ? [TaskState.TASK_STATE_REJECTED, why] : undefined;
+}
+
+/** Whether the member has surely not got it. */
+async function takeBack(connection: Connection, msgId: string): Promise<boolean> {
+  try {
+    return (await connection.call('cancel', { msgId })).mayHaveArrived.length === 0;
+  } catch (error) {
+    if (errorCode(error) === 'not_queued') return false;
+    throw error;
+  }
+}
 
 export class Room {
   name = '';
@@ -102,6 +124,8 @@ export class Room {
         const stage: Letter['stage'] = held ? 'held' : 'sent';
         const letters = task.letters.map((letter) => (letter.msgId === msgId ? { ...letter, stage } : letter));
         this.store.update(task, { threadId, letters });
+        // The daemon has its own copy.
+        if (filePath) rmSync(dirname(filePath), { recursive: true, force: true });
       } catch (error) {
         if (PASSING.includes(errorCode(error))) throw error;
         // The daemon's words may name paths on this machine, so the caller gets only the code.
@@ -112,14 +136,10 @@ export class Room {
   }
 
   private follow(task: StoredTask, traces: Record<string, Trace>): void {
-    for (const { msgId, stage } of task.letters) {
-      const { state, reason } = traces[msgId] ?? {};
-      if (!state && stage === 'held')
-        return this.end(task, TaskState.TASK_STATE_REJECTED, "The gateway's human did not let the message through.");
-      const why = `The message did not reach ${task.member}${reason ? `: ${reasonText(reason)}` : ''}.`;
-      if (state === 'expired' || state === 'cancelled') return this.end(task, TaskState.TASK_STATE_FAILED, why);
-      // A human's refusal follows as a message, with their words.
-      if (state === 'rejected' && reason) return this.end(task, TaskState.TASK_STATE_REJECTED, why);
+    const stop = task.letters.map((letter) => stopOf(task.member, letter, traces[letter.msgId])).find(Boolean);
+    if (stop) {
+      this.end(task, ...stop);
+      return;
     }
     const letOut = ({ msgId, stage }: Letter): boolean =>
       stage === 'held' && (traces[msgId]?.state ?? 'detained') !== 'detained';
@@ -140,7 +160,7 @@ export class Room {
     let known = task.turns.some(({ by }) => by === 'member');
     for (const { msgId } of task.letters) {
       const state = traces[msgId]?.state;
-      if (state === 'queued') known = (await connection.call('cancel', { msgId })).mayHaveArrived.length > 0 || known;
+      if (state === 'queued') known = !(await takeBack(connection, msgId)) || known;
       else known ||= state !== undefined && state !== 'detained' && state !== 'cancelled';
     }
     if (threadId && known && task.state === TaskState.TASK_STATE_CANCELED) {
