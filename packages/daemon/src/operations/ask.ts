@@ -141,7 +141,7 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
     // Another member's refusal follows as a message, with the reason.
     if (state === 'rejected' && (from === daemon.name || declinedBefore)) return 'declined';
     if (!resumed && state === 'queued' && isAway(daemon, from)) return 'offline';
-    if (localSeat && !daemon.seats.all.some(({ name }) => name === localSeat)) return 'offline';
+    if (localSeat && !directoryOf(daemon).seats.includes(localSeat)) return 'offline';
     // Two agents that each wait for the other would wait for ever.
     const blocking =
       seat &&
