@@ -74,13 +74,12 @@ export async function send(exchange: Exchange, message: Message): Promise<Outcom
       if (first && isTask(outcome)) onTask(outcome.id);
       // The stream of a continued task opens with the task as it stood.
       const stale = first && streaming && message.taskId !== '' && event.payload?.$case === 'task';
-      if (!stale && isOver(outcome)) break;
+      if (!stale && isOver(outcome)) return outcome;
     }
   } catch (error) {
-    // A task outlives its stream, so it is polled.
     if (!outcome || signal.aborted || errorCode(error) === 'agent_too_large') throw error;
-    if (isTask(outcome)) return poll(exchange, outcome.id);
   }
   if (!outcome) throw new NexscopeError('agent_silent', 'It ended the call without an answer. Try again.');
-  return isTask(outcome) && !isOver(outcome) ? poll(exchange, outcome.id) : outcome;
+  // A task outlives its stream, so one that has not been seen to end is polled.
+  return isTask(outcome) ? poll(exchange, outcome.id) : outcome;
 }
