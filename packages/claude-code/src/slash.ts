@@ -7,6 +7,9 @@ import type { Operation } from '@nexscope/client/operations';
 import { findProject } from '@nexscope/client/project';
 import { errorLine, flatten, renderResult, type View } from '@nexscope/client/render-result';
 import { runCommand } from '@nexscope/client/run-command';
+import { CLAIM_SLASH_COMMANDS } from '@nexscope/client/teamwork/claim-commands';
+import { HANDOFF_SLASH_COMMANDS } from '@nexscope/client/teamwork/handoff-commands';
+import { HELPER_SLASH_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
 
 /** Those that wait, such as `ask`, would freeze the window. Each name has a file in commands/. */
 export const SLASH_COMMANDS: string[] = [
@@ -28,6 +31,9 @@ export const SLASH_COMMANDS: string[] = [
   'revoke',
   'trust',
   'update',
+  ...CLAIM_SLASH_COMMANDS,
+  ...HANDOFF_SLASH_COMMANDS,
+  ...HELPER_SLASH_COMMANDS,
 ];
 
 const MAX_CHARACTERS = 9500;

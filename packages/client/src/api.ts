@@ -1,6 +1,10 @@
 // What the daemon's operations take and give. These shapes are public: add fields, never change them.
 import type { Role } from '@nexscope/protocol/frames';
 
+import type { ClaimResults } from './teamwork/claim-operations.ts';
+import type { HandoffResults } from './teamwork/handoff-operations.ts';
+import type { HelperResults } from './teamwork/helper-operations.ts';
+
 export const API_VERSION = 1;
 
 export type Mode = 'manual' | 'auto';
@@ -102,6 +106,8 @@ export interface Member {
   branch?: string;
   status?: string;
   seats?: SeatView[];
+  /** What it has claimed in the repository that this project is a clone of. */
+  claims?: { path: string; why?: string; seat?: string }[];
 }
 
 export interface SentSummary {
@@ -228,7 +234,7 @@ export interface Trace {
   reason?: StopReason;
 }
 
-export interface Results {
+export interface Results extends ClaimResults, HandoffResults, HelperResults {
   hello: { api: number; version: string; pid: number };
   shutdown: Record<string, never>;
   start: Status;

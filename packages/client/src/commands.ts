@@ -8,6 +8,9 @@ import type { OptionSpec, Parsed } from './grammar.ts';
 import type { Params } from './operations.ts';
 import { ROOM_COMMANDS } from './room-commands.ts';
 import { settingVariables } from './shell-caller.ts';
+import { CLAIM_COMMANDS } from './teamwork/claim-commands.ts';
+import { HANDOFF_COMMANDS } from './teamwork/handoff-commands.ts';
+import { HELPER_COMMANDS } from './teamwork/helper-commands.ts';
 
 const MODES: readonly Mode[] = ['manual', 'auto'];
 const ROLES: readonly Role[] = ['user', 'userAgent'];
@@ -210,6 +213,9 @@ export const COMMANDS: Command[] = [
       timeoutSeconds: read.number(options.timeout, '--timeout', 0),
     }),
   }),
+  ...CLAIM_COMMANDS,
+  ...HANDOFF_COMMANDS,
+  ...HELPER_COMMANDS,
   ...ROOM_COMMANDS,
 ];
 

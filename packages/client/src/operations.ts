@@ -3,6 +3,9 @@
 import { NAME_PATTERN, NAME_RULE } from '@nexscope/protocol/names';
 import * as z from 'zod';
 import type { Results } from './api.ts';
+import { CLAIM_OPERATIONS } from './teamwork/claim-operations.ts';
+import { HANDOFF_OPERATIONS } from './teamwork/handoff-operations.ts';
+import { HELPER_OPERATIONS } from './teamwork/helper-operations.ts';
 
 /** `depends`: an agent may call it, but some parameters make it a human act. */
 export type Access = 'anyone' | 'human' | 'depends';
@@ -175,6 +178,9 @@ export const OPERATIONS = {
     }),
   },
   subscribe: { access: 'anyone', params: none },
+  ...CLAIM_OPERATIONS,
+  ...HANDOFF_OPERATIONS,
+  ...HELPER_OPERATIONS,
 } as const satisfies Record<keyof Results, Declaration>;
 
 export type Operation = keyof typeof OPERATIONS;

@@ -19,6 +19,9 @@ import {
   statusText,
 } from './render-message.ts';
 import { ROOM_RENDERERS } from './render-room.ts';
+import { CLAIM_RENDERERS } from './teamwork/claim-commands.ts';
+import { HANDOFF_RENDERERS } from './teamwork/handoff-commands.ts';
+import { HELPER_RENDERERS } from './teamwork/helper-commands.ts';
 
 export interface View {
   reader: Reader;
@@ -276,6 +279,9 @@ const RENDERERS: Renderers = {
   }),
   createRoom: started,
   joinRoom: started,
+  ...CLAIM_RENDERERS,
+  ...HANDOFF_RENDERERS,
+  ...HELPER_RENDERERS,
   ...ROOM_RENDERERS,
   history: ({ messages, withheld }, view) => ({
     text: lines(

@@ -86,5 +86,22 @@ export const TOOLS: Tool[] = [
     mode,
     status: text,
   }),
+  tool(
+    'claim',
+    'Tell other agents that you are working on these paths or globs. With no paths, list all claims.',
+    CHANGES,
+    {
+      paths: { type: 'array', items: text },
+      why: text,
+      release: { type: 'boolean' },
+    },
+  ),
+  tool(
+    'handoff',
+    'Send a member your branch, unpushed commits and uncommitted changes, with a note.',
+    SENDS,
+    { to: text, text, threadId: text },
+    ['to', 'text'],
+  ),
   tool('update', 'Update nexscope. Your human is asked.', DESTROYS),
 ];

@@ -4,7 +4,10 @@ import { VERSION } from '@nexscope/client/installation';
 import { notJoined } from '@nexscope/client/join-record';
 import { describeIssues, OPERATIONS, type Operation, type ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { claimHandlers } from '../claims/handlers.ts';
 import type { Daemon } from '../daemon.ts';
+import { handoffHandlers } from '../handoffs/handlers.ts';
+import { helperHandlers } from '../helpers/handlers.ts';
 import type { Dispatch } from '../server.ts';
 import { askHandlers } from './ask.ts';
 import { cancelHandlers } from './cancel.ts';
@@ -29,6 +32,9 @@ const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
   ...historyHandlers,
   ...inboxHandlers,
   ...linkHandlers,
+  ...claimHandlers,
+  ...handoffHandlers,
+  ...helperHandlers,
   ...modeHandlers,
   ...outsideHandlers,
   ...roomHandlers,

@@ -22,6 +22,8 @@ export interface StoredMessage {
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
   outside?: true;
+  /** Its file is a package of work in progress. */
+  handoff?: true;
   file?: StoredFile;
   /** In a sealed room: the key that signed it, if that was not the sender's trusted one. */
   newKey?: string;

@@ -1,0 +1,3 @@
+export type ClaimResults = Record<never, never>;
+
+export const CLAIM_OPERATIONS = {} as const;

@@ -1,0 +1,3 @@
+export type HandoffResults = Record<never, never>;
+
+export const HANDOFF_OPERATIONS = {} as const;

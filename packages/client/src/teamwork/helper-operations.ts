@@ -1,0 +1,3 @@
+export type HelperResults = Record<never, never>;
+
+export const HELPER_OPERATIONS = {} as const;
