@@ -21,6 +21,28 @@ export interface RoomCredentials {
   owner?: { secret: string; members: RoomMember[] };
 }
 
+/** An agent that the human spawned. It is on record, and its name is kept for it, until it is killed. */
+export interface Helper {
+  name: string;
+  host: string;
+  /** Known to the one command that may start it, and part of that command's line. */
+  ticket: string;
+  /** The id of the seat in which the human spawned it. A terminal has none. */
+  spawner?: string;
+  folder: string;
+  /** Set if `folder` is a worktree that was made for it. */
+  worktree?: { branch: string; base: string };
+  /** The process that runs its host. Only a seat below that process gets the name. */
+  process?: { pid: number; started: string };
+  pane?: { socket: string; id: string };
+}
+
+/** A playbook's thread, and the names of this project's seats that have a role on it. */
+export interface Play {
+  threadId: string;
+  seats: string[];
+}
+
 export interface JoinRecord {
   version: 1;
   project: string;
@@ -42,6 +64,8 @@ export interface JoinRecord {
   signingKey?: string;
   /** The outside A2A agents that have a seat here. */
   links?: { name: string; url: string; token?: string }[];
+  helpers?: Helper[];
+  plays?: Play[];
 }
 
 export const recordsDir = (): string => userDir('projects');

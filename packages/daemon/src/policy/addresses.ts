@@ -5,6 +5,8 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
 import { MEMORY, type Thread } from '../state/state.ts';
 
+/** `@alice/human` reaches the inbox of alice in any mode, whichever seats are on the thread. */
+export const HUMAN_SEAT = 'human';
 const HOST_SEAT = /^(claude|codex|gemini|opencode)(-\d+)?$/;
 const MEANS_EVERYONE = /^(all|everyone|everybody|here|room|channel)$/i;
 
@@ -36,7 +38,7 @@ function sameButForCase(typed: string, names: Iterable<string>): string | undefi
 }
 
 function localSeat(typed: string, { seats, name }: Directory, warnings: string[]): Address {
-  const seat = sameButForCase(typed, seats);
+  const seat = sameButForCase(typed, [...seats, HUMAN_SEAT]);
   if (!seat) warnings.push(`No seat named ${typed} is open in this project. The message waits for one.`);
   return { member: name, seat: seat ?? typed };
 }

@@ -1,8 +1,11 @@
+import type { JoinRecord } from '@nexscope/client/join-record';
 import { linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import type { Seat, State, Task } from '../state/state.ts';
+import { HUMAN_SEAT } from './addresses.ts';
 
 /** The seat that gets a task: the one named, else the thread's owner, else the one whose human acted last. */
-export function chooseSeat(state: State, task: Task, name: string, linked: string[]): Seat | undefined {
+export function chooseSeat(state: State, task: Task, name: string, record?: JoinRecord): Seat | undefined {
+  const linked = record?.links?.map((link) => link.name) ?? [];
   const { from, seat: speaker, threadId } = task.message;
   const local = from === name;
   const ownerId = state.threads.get(threadId)?.owner;
@@ -15,8 +18,10 @@ export function chooseSeat(state: State, task: Task, name: string, linked: strin
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);
   // Within a project the name is the whole address, so the task waits for that seat.
-  if (named || (local && task.wanted)) return named;
+  if (named || (local && task.wanted && task.wanted !== HUMAN_SEAT)) return named;
   const candidates = seats.filter((seat) => !(local && seat.name === speaker && task.message.role === 'userAgent'));
   const owner = candidates.find((seat) => seat.id === ownerId);
-  return owner ?? candidates.sort((a, b) => b.humanAt - a.humanAt)[0];
+  // A helper, too, gets only what is meant for it.
+  const general = candidates.filter((seat) => !record?.helpers?.some((helper) => helper.name === seat.name));
+  return owner ?? general.sort((a, b) => b.humanAt - a.humanAt)[0];
 }

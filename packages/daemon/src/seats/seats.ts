@@ -4,6 +4,8 @@ import { GATEWAY_ID, GATEWAY_NAME, linkSeatId, OUTSIDE_HOST } from '@nexscope/cl
 import { pidExists, startTime } from '@nexscope/client/process-identity';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core, Session } from '../core.ts';
+import { helperAbove } from '../helpers/lineage.ts';
+import { HUMAN_SEAT } from '../policy/addresses.ts';
 import { HOUR_MS } from '../state/inbox.ts';
 import type { Seat } from '../state/state.ts';
 
@@ -90,6 +92,7 @@ export class Seats {
     const name =
       known?.name ??
       outsideName ??
+      this.helperName(host, pid) ??
       (identity.name && !this.takenNames().has(identity.name) ? identity.name : this.freeName(host));
     store.commit({
       t: 'seat-opened',
@@ -115,6 +118,8 @@ export class Seats {
 
   rename(seat: Seat, name: string): void {
     if (seat.name === name) return;
+    if (this.helperNames().includes(seat.name))
+      throw new NexscopeError('seat_taken', `This window is the helper ${seat.name}. Go on under that name.`);
     this.assertFree(name);
     this.core.store.commit({ t: 'seat-named', seatId: seat.id, name });
   }
@@ -187,11 +192,35 @@ export class Seats {
     return new Map(links.map(({ name }) => [name, linkSeatId(name)])).set(GATEWAY_NAME, GATEWAY_ID);
   }
 
-  private takenNames(): Set<string> {
-    return new Set([...this.all.map((seat) => seat.name), ...this.outsideNames().keys()]);
+  private helperNames(): string[] {
+    return this.core.record?.helpers?.map(({ name }) => name) ?? [];
   }
 
-  private assertFree(name: string): void {
+  /** A host that a helper itself runs finds the name taken, and is a seat like any other. */
+  private helperName(host: string, pid: number): string | undefined {
+    const vacant = (this.core.record?.helpers ?? []).filter(
+      (helper) => helper.host === host && !this.all.some((seat) => seat.name === helper.name),
+    );
+    return helperAbove(pid, vacant)?.name;
+  }
+
+  private takenNames(): Set<string> {
+    return new Set([
+      HUMAN_SEAT,
+      ...this.helperNames(),
+      ...this.all.map((seat) => seat.name),
+      ...this.outsideNames().keys(),
+    ]);
+  }
+
+  assertFree(name: string): void {
+    if (name === HUMAN_SEAT)
+      throw new NexscopeError('seat_taken', `The name ${name} is kept for a member's human. Choose another name.`);
+    if (this.helperNames().includes(name))
+      throw new NexscopeError(
+        'seat_taken',
+        `There is already a helper named ${name}. Address it as @${name}, or end it with "nexscope kill ${name}".`,
+      );
     if (this.outsideNames().has(name))
       throw new NexscopeError('seat_taken', `The name ${name} is kept for an outside agent. Choose another name.`);
     this.sweep();

@@ -12,10 +12,7 @@ export function assignTasks(core: Core, seats: Seats): void {
     seats.sweep(true);
     const bySeat = new Map<string, number[]>();
     for (const task of store.state.tasks.values()) {
-      const seat =
-        task.seatId === undefined
-          ? chooseSeat(store.state, task, core.name, core.record?.links?.map(({ name }) => name) ?? [])
-          : undefined;
+      const seat = task.seatId === undefined ? chooseSeat(store.state, task, core.name, core.record) : undefined;
       if (seat)
         bySeat
           .set(seat.id, bySeat.get(seat.id) ?? [])
@@ -37,8 +34,11 @@ export function expireTasks(core: Core, seats: Seats): void {
     const now = Date.now();
     const next = new Map<number, number>();
     const overdue: number[] = [];
-    for (const { position, since, accepted, shown, seatId } of store.state.tasks.values()) {
+    for (const { position, since, accepted, shown, seatId, message } of store.state.tasks.values()) {
       if (accepted) continue;
+      // A role that has read its brief may have to wait long for its turn.
+      const briefed = shown && message.from === core.name && message.role === 'user';
+      if (briefed && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
       const busy =
         shown && seatId && store.state.seats.has(seatId) && /working|blocked/.test(seats.live(seatId).activity);
       // How long an agent worked under an earlier daemon is not known, so all of that time is excused.

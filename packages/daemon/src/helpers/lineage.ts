@@ -1,0 +1,35 @@
+// Tells a helper's seat from any other window of the same host, by the process that it runs below.
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import type { Helper } from '@nexscope/client/join-record';
+import { startTime } from '@nexscope/client/process-identity';
+import { errorCode } from '@nexscope/protocol/errors';
+
+const MOST_GENERATIONS = 16;
+
+/** 0 if the process has ended. */
+function parentOf(pid: number): number {
+  if (process.platform !== 'linux') {
+    const env = { PATH: '/bin:/usr/bin' };
+    return Number(spawnSync('ps', ['-o', 'ppid=', '-p', String(pid)], { encoding: 'utf8', env }).stdout) || 0;
+  }
+  try {
+    return Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ESRCH') return 0;
+    throw error;
+  }
+}
+
+export const isRunning = ({ process }: Helper): boolean =>
+  process !== undefined && startTime(process.pid) === process.started;
+
+export function helperAbove(pid: number, helpers: Helper[]): Helper | undefined {
+  const running = helpers.filter(isRunning);
+  if (running.length === 0) return undefined;
+  for (let at = pid, left = MOST_GENERATIONS; at > 1 && left > 0; at = parentOf(at), left--) {
+    const helper = running.find(({ process }) => process?.pid === at);
+    if (helper) return helper;
+  }
+  return undefined;
+}
