@@ -32,7 +32,7 @@ export type DeliveryState =
   'queued' | 'delivered' | 'held' | 'seen' | 'accepted' | 'rejected' | 'answered' | 'expired' | 'cancelled';
 
 /** Why something that arrived is held. */
-export type InboundHold = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered' | 'key_changed';
+export type InboundHold = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered' | 'key_changed' | 'handoff';
 /** Why something that an agent wants to send is held. */
 export type OutboundHold = 'secret' | 'credentials_file' | 'outside_project' | 'own_data' | 'review' | 'unchecked';
 export type HoldReason = InboundHold | OutboundHold;
@@ -48,6 +48,23 @@ export type StopReason =
   | 'relay_refused'
   | 'room_changed'
   | 'too_old';
+
+/** What a hand-off changes, from its base to its working tree. */
+export interface HandoffSummary {
+  /** The sender's branch, unless its HEAD is detached. */
+  branch?: string;
+  /** Missing if the package holds the whole history. */
+  base?: string;
+  commits: number;
+  /** How many files differ from the last commit, and how many from the base. */
+  uncommitted: number;
+  changed: number;
+  /** Lines. */
+  added: number;
+  removed: number;
+  /** The first few. `change` is git's letter, and a binary file has no counts. */
+  files: { change: string; path: string; from?: string; added?: number; removed?: number }[];
+}
 
 export interface Message {
   msgId: string;
@@ -71,6 +88,8 @@ export interface Message {
   /** It comes from an agent outside the room, through the sender's A2A gateway or a link. */
   outside?: true;
   file?: { name: string; size: number; sha256: string; path: string };
+  /** The file is a hand-off. In the inbox it has a `summary` or a `problem`, and once accepted a `worktree`. */
+  handoff?: { summary?: HandoffSummary; problem?: string; worktree?: { path: string; branch: string } };
   /** Outgoing: how far it got with each recipient, and why it stopped there. */
   status?: Record<string, DeliveryState>;
   reasons?: Record<string, StopReason>;

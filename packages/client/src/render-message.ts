@@ -1,5 +1,5 @@
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
-import type { HeldThread, HoldReason, Message, StopReason } from './api.ts';
+import type { HandoffSummary, HeldThread, HoldReason, Message, StopReason } from './api.ts';
 import { quote, quoteInline } from './quote.ts';
 
 export type Reader = 'human' | 'model';
@@ -11,6 +11,7 @@ export const HOLD_REASONS: Record<HoldReason, string> = {
   hourly_limit: 'held at the hourly limit of automatic tasks',
   unanswered: 'held because no agent answered in time',
   key_changed: "held because the sender's key has changed",
+  handoff: 'held because accepting a hand-off makes a git worktree',
   secret: 'not sent, because it seems to hold a secret',
   credentials_file: 'not sent, because the file looks like credentials',
   outside_project: 'not sent, because the file lies outside the project',
@@ -68,8 +69,34 @@ export function label(message: Message): string {
   return [`[${role}${peerIndex} ${from} → ${audience(message)}] (thread=${handle})`, ...notes].join(' ');
 }
 
-export function fileLine({ file, gate, direction }: Message): string[] {
+export function summaryLines(summary: HandoffSummary): string[] {
+  const { branch, base, commits, uncommitted, changed, added, removed, files } = summary;
+  const start = base ? `on top of ${base.slice(0, 12)}` : 'with its whole history';
+  return [
+    `${branch ? `branch ${quoteInline(branch)}` : 'no branch'}, ${start}: ${plural(commits, 'commit')}, ${plural(uncommitted, 'uncommitted file')}`,
+    `${plural(changed, 'file')} changed, +${added} -${removed}`,
+    ...files.map((file) => {
+      const name = `${file.from ? `${quoteInline(file.from)} → ` : ''}${quoteInline(file.path)}`;
+      return `  ${file.change} ${name} ${file.added === undefined ? 'binary' : `+${file.added} -${file.removed}`}`;
+    }),
+    ...(changed > files.length ? [`  and ${changed - files.length} more`] : []),
+  ];
+}
+
+/** What is known of a hand-off beyond its file. */
+export function handoffLines({ handoff: { summary, problem, worktree } = {} }: Message): string[] {
+  if (!worktree) return summary ? summaryLines(summary) : problem ? [problem] : [];
+  const where = `the git worktree ${quoteInline(worktree.path)}, on the branch ${worktree.branch}`;
+  return [`The work is in ${where}, with its uncommitted changes. Go on with it there.`];
+}
+
+export function fileLine(message: Message): string[] {
+  const { file, gate, direction, handoff } = message;
   if (!file) return [];
+  if (handoff) {
+    const source = direction === 'out' ? ` of ${quoteInline(file.path)}` : '';
+    return [`hand-off${source} (${formatBytes(file.size)})`, ...handoffLines(message)];
+  }
   // An agent chooses the path of what it sends, and must not be able to add lines to what its human reads.
   const path = direction === 'out' ? quoteInline(file.path) : file.path;
   const where = gate === 'rejected' && direction === 'in' ? ', deleted' : ` at ${path}`;

@@ -51,7 +51,8 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
     <article class="card" aria-label={outbound ? 'Outgoing message from your agent' : `Thread from ${first.from}`}>
       <div class="card-top">
         <span class={now - first.ts > LONG_WAIT_MS ? 'waited long' : 'waited'}>
-          {outbound ? 'Your agent asked to send this' : 'Arrived'} {age(first.ts, now)}
+          {outbound ? `${first.role === 'user' ? 'You' : 'Your agent'} asked to send this` : 'Arrived'}{' '}
+          {age(first.ts, now)}
         </span>
         <button type="button" class="link" onClick={() => onThread(first)}>
           View thread

@@ -1,6 +1,7 @@
 // The small pieces that every pane uses.
 import type { Message } from '@nexscope/client/api';
 import { visible } from '@nexscope/client/quote';
+import { handoffLines } from '@nexscope/client/render-message';
 import { formatBytes } from '@nexscope/protocol/limits';
 import { type Context, createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
@@ -49,6 +50,7 @@ export function Byline({ message, me }: { message: Message; me: string | undefin
       <b>{from}</b>
       <span class={agent ? 'tag agent' : 'tag human'}>{agent ? `agent${seat ? ` · ${seat}` : ''}` : 'human'}</span>
       <span class="quiet">to {audience.join(', ') || 'everyone'}</span>
+      {message.handoff && <span class="tag">hand-off</span>}
       {kind === 'question' && <span class="tag">question</span>}
     </>
   );
@@ -61,6 +63,7 @@ export function Body({ message }: { message: Message }): VNode {
   const inside = `${useContext(ProjectFolder)}/`;
   // An agent chooses the name, so its human is shown the file that was really read.
   const source = file?.path.startsWith(inside) ? file.path.slice(inside.length) : file?.path;
+  const handoff = handoffLines(message).join('\n');
   return (
     <>
       {text && <Markdown text={text} />}
@@ -80,6 +83,11 @@ export function Body({ message }: { message: Message }): VNode {
               Download
             </button>
           )}
+        </div>
+      )}
+      {handoff && (
+        <div class="code">
+          <pre>{handoff}</pre>
         </div>
       )}
       <Problem text={problem} />

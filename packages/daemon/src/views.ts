@@ -1,6 +1,8 @@
 // Stored messages as the API shows them.
 import type { HeldThread, Message } from '@nexscope/client/api';
 import type { Core } from './core.ts';
+import { placeOf } from './handoffs/place.ts';
+import { previewOf } from './handoffs/previews.ts';
 import { handleOf } from './ids.ts';
 import type { Receipt, StoredMessage } from './state/events.ts';
 import type { Held } from './state/state.ts';
@@ -29,9 +31,11 @@ export function incomingView(
   { position, at, message }: Placed,
   gate: NonNullable<Message['gate']>,
 ): Message {
+  const { handoff, ...fields } = message;
   const { file, threadId, from } = message;
   return {
-    ...message,
+    ...fields,
+    ...(handoff && { handoff: gate === 'accepted' ? { worktree: placeOf(core.project, message) } : {} }),
     ...{ handle: handleOf(threadId), position, direction: 'in', ts: at, peerIndex: peerIndex(core, from), gate },
     ...(file && { file: { ...file, path: core.files.path(gate === 'held' ? 'held' : 'files', file.path) } }),
   };
@@ -41,7 +45,8 @@ export function heldView(core: Core, held: Held): Message {
   const view = held.outbound
     ? { ...outgoingView(held, new Map()), ...held.outbound }
     : incomingView(core, held, 'held');
-  return { ...view, gate: 'held', heldBecause: held.why };
+  const handoff = previewOf(held.message);
+  return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why };
 }
 
 /** A held message as a model may know it: who sent it, and a safe handle. */
@@ -64,8 +69,10 @@ export function statusView(receipts: Map<string, Receipt>): Required<Pick<Messag
 }
 
 export function outgoingView({ position, at, message }: Placed, receipts: Map<string, Receipt>): Message {
+  const { handoff, ...fields } = message;
   return {
-    ...message,
+    ...fields,
+    ...(handoff && { handoff: {} }),
     handle: handleOf(message.threadId),
     position,
     direction: 'out',

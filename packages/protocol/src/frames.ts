@@ -31,6 +31,8 @@ export interface Extension {
   seats?: Record<string, string>;
   kind?: 'question' | 'refusal';
   outside?: true;
+  /** The file is a git bundle of work in progress. */
+  handoff?: true;
 }
 
 interface Envelope {

@@ -14,8 +14,8 @@ export function wrap(
   after: [string, number][],
 ): Omit<MsgFrame, 'type'> & { nx: Extension } {
   const { message, stream, seq } = outgoing;
-  const { msgId, threadId, role, text, hopCount, seat, seats, kind, outside } = message;
-  const nx: Extension = { stream, seq, seat, seats, kind, outside };
+  const { msgId, threadId, role, text, hopCount, seat, seats, kind, outside, handoff } = message;
+  const nx: Extension = { stream, seq, seat, seats, kind, outside, handoff };
   if (after.length > 0) nx.after = Object.fromEntries(after);
   if (to.length < message.to.length) nx.to = message.to;
   return { msgId, from, to, role, threadId, text, hopCount, nx };
@@ -56,6 +56,7 @@ export function unwrap(
     ...(newKey && { newKey }),
     // Whatever is outside the room is never a member's human.
     ...(nx?.outside === true && { outside: true, role: 'userAgent' }),
+    ...(nx?.handoff === true && frame.type === 'file-start' && to.length > 0 && { handoff: true }),
     ...(nx?.seat && { seat: nx.seat }),
     ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
     ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),

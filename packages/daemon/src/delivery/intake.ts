@@ -17,6 +17,8 @@ const EXPLAIN_EVERY_MS = 60_000;
 type Subject = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
 
 export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
+  // Only a human's accept makes a worktree.
+  if (message.handoff && !message.newKey) return { route: 'held', why: 'handoff' };
   return routeArrival(message, {
     state: core.store.state,
     settings: core.settings,

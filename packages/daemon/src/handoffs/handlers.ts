@@ -1,4 +1,67 @@
+import { statSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { HandoffResults } from '@nexscope/client/teamwork/handoff-operations';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { formatBytes } from '@nexscope/protocol/limits';
+import type { Daemon } from '../daemon.ts';
+import { spoolFile } from '../delivery/spool.ts';
+import { largestFile, prepare } from '../operations/compose.ts';
 import type { Handlers } from '../operations/handler.ts';
+import { send } from '../operations/say.ts';
+import { checkHandoff, type Detention } from '../outbound/gate.ts';
+import type { StoredMessage } from '../state/events.ts';
+import { everyChange, type Inspected, inspect } from './contents.ts';
+import { bundle, snapshot } from './pack.ts';
+import { inQuarantine, projectRepository, type Quarantine, repositoryAt } from './quarantine.ts';
 
-export const handoffHandlers: Handlers<keyof HandoffResults> = {};
+/** A bundle is compressed, so the gate is given what it holds: the commits' messages, and every added line. */
+async function writePlainly({ git, folder }: Quarantine, contents: Inspected): Promise<string> {
+  const path = join(folder, 'plain');
+  const patches = await git(['log', '--format=', '--patch', '--text', '-U0', '-M', ...everyChange(contents)]);
+  const added = patches.split('\n').flatMap((line) => (line.startsWith('+') ? line.slice(1) : []));
+  const messages = await git(['log', '--format=%an %ae%n%cn %ce%n%B', ...everyChange(contents)]);
+  await writeFile(path, [messages, ...added].join('\n'), 'latin1');
+  return path;
+}
+
+async function attach(daemon: Daemon, message: StoredMessage, path: string, checkout: string): Promise<void> {
+  const most = largestFile(daemon);
+  if (statSync(path).size > most) {
+    const cause = `The hand-off is over the limit of ${formatBytes(most)} (NEXSCOPE_MAX_FILE).`;
+    throw new NexscopeError(
+      'file_too_large',
+      `${cause} Push your commits, name a later --base, or ignore large files.`,
+    );
+  }
+  message.file = { ...(await spoolFile(path, daemon.files.outgoingPath(message.msgId), most)), path: checkout };
+  message.handoff = true;
+}
+
+export const handoffHandlers: Handlers<keyof HandoffResults> = {
+  handoff: {
+    async run(daemon, { to, text, threadId, base, cwd }, session) {
+      if (text.trim() === '') throw new NexscopeError('empty_message', 'The note is empty. Say what is left to do.');
+      const { message, warnings } = await prepare(daemon, { to, text, threadId }, session);
+      if (message.to.length === 0)
+        throw new NexscopeError('bad_params', 'A hand-off needs a recipient. Name one, as in: handoff @bob NOTE.');
+      const project = await projectRepository(daemon);
+      const here = cwd === undefined ? undefined : await repositoryAt(cwd);
+      const checkout = here?.common === project.common ? here : project;
+      let detention: Detention | undefined;
+      const summary = await inQuarantine(daemon, checkout, async (quarantine) => {
+        const made = await snapshot(checkout, quarantine, base, warnings);
+        const contents = await inspect(quarantine.git, made, Number.POSITIVE_INFINITY);
+        if (made.bases.length === 0)
+          warnings.push('No commit of this branch is on a remote, so its whole history goes along. --base limits it.');
+        detention = await checkHandoff(daemon, message, {
+          ...{ paths: contents.written, prefix: project.prefix },
+          plainFile: () => writePlainly(quarantine, contents),
+        });
+        await attach(daemon, message, await bundle(quarantine, made), checkout.root);
+        return contents.summary;
+      });
+      return { ...(await send(daemon, { message, warnings, detention }, session)), checkout: checkout.root, summary };
+    },
+  },
+};

@@ -71,6 +71,9 @@ function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
   throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
 }
 
+export const largestFile = ({ settings, link }: Daemon): number =>
+  Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
+
 /** Checks a message and copies its file. Nothing is sent before `post`. */
 export async function prepare(
   daemon: Daemon,
@@ -91,7 +94,7 @@ export async function prepare(
   if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
   checkFrame(daemon, message);
   if (filePath !== undefined) {
-    const most = Math.min(daemon.settings.maxFileBytes, daemon.link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
+    const most = largestFile(daemon);
     const path = resolve(daemon.project, filePath);
     // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
     const source = existsSync(path) ? realPath(path) : path;

@@ -1,5 +1,5 @@
 import type { Message } from '@nexscope/client/api';
-import { holdText, nameList, renderMessage } from '@nexscope/client/render-message';
+import { handoffLines, holdText, nameList, renderMessage } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
@@ -89,9 +89,9 @@ export function dialogFor(
       over > 0
         ? `\n(${over} more characters are NOT shown here. To read all first, say No and run "nexscope inbox".)`
         : '';
-    const why = each.outbound ? `\n(${holdText(view)})` : '';
+    const why = each.outbound || view.handoff ? `\n(${holdText(view)})` : '';
     parts.push(renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why);
-    room -= view.text.length + 100;
+    room -= view.text.length + handoffLines(view).join('\n').length + 100;
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
   // A host may answer a dialog without showing it, so this may narrow what a later `accept` releases, and never widen it.

@@ -7,6 +7,8 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB } from '@nexscope/protocol/limits';
 import type { Daemon } from '../daemon.ts';
 import { refusalOf, sentEvent } from '../delivery/post.ts';
+import { previewHandoffs } from '../handoffs/previews.ts';
+import { withWorktrees } from '../handoffs/worktree.ts';
 import { handleOf } from '../ids.ts';
 import { markPreviewed } from '../previews.ts';
 import type { Draft } from '../state/events.ts';
@@ -68,7 +70,8 @@ function refusals(daemon: Daemon, { threadId, chosen }: Choice, reason: string |
 export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
   inbox: {
     unjoined: true,
-    run(daemon, { characters }, { caller }) {
+    async run(daemon, { characters }, { caller }) {
+      if (caller.role === 'human') await previewHandoffs(daemon);
       const all = allHeld(daemon).map((held) => heldView(daemon, held));
       const pending = characters && caller.role === 'human' ? fitting(all, characters) : all;
       const threads = heldThreads(daemon);
@@ -82,8 +85,9 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     },
   },
   accept: {
-    humanAct(daemon, { threadId, extra, seat }, session) {
+    async humanAct(daemon, { threadId, extra, seat }, session) {
       checkWords(extra);
+      if (session.caller.canAsk) await previewHandoffs(daemon);
       const { handle, text, only, held } = dialogFor(daemon, threadId, session);
       refuseUntrusted(held);
       checkExtra(held, extra);
@@ -109,27 +113,30 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
         throw new NexscopeError('unknown_seat', `No seat here is named ${named}. "nexscope who" lists them.`);
       const positions = chosen.map(({ position }) => position);
       const words = extra?.trim() || undefined;
-      const [event] = store.commit({
-        t: 'accepted',
-        positions,
-        face: caller.face,
-        words,
-        seatId: seat?.id,
-        seat: named,
+      return withWorktrees(daemon, chosen, () => {
+        const [event] = store.commit({
+          t: 'accepted',
+          positions,
+          face: caller.face,
+          words,
+          seatId: seat?.id,
+          seat: named,
+        });
+        // The caller's own turn takes the task, so it needs no wake-up meanwhile.
+        if (seat && seat.id === caller.seat?.id) seats.live(seat.id).expecting = Date.now();
+        const decision = { at: event?.at ?? 0, face: caller.face, words };
+        return {
+          messages: chosen.map((held) => ({ ...incomingView(daemon, held, 'accepted'), decision })),
+          stillHeld,
+          seat: seat?.name,
+        };
       });
-      // The caller's own turn takes the task, so it needs no wake-up meanwhile.
-      if (seat && seat.id === caller.seat?.id) seats.live(seat.id).expecting = Date.now();
-      const decision = { at: event?.at ?? 0, face: caller.face, words };
-      return {
-        messages: chosen.map((held) => ({ ...incomingView(daemon, held, 'accepted'), decision })),
-        stillHeld,
-        seat: seat?.name,
-      };
     },
   },
   reject: {
-    humanAct(daemon, { threadId, reason }, session) {
+    async humanAct(daemon, { threadId, reason }, session) {
       checkWords(reason);
+      if (session.caller.canAsk) await previewHandoffs(daemon);
       const { handle, text, only, held } = dialogFor(daemon, threadId, session);
       const fate = held[0]?.outbound ? 'recorded' : 'sent';
       const added = reason ? `\nYour agent wrote this reason, to be ${fate} as yours:\n${quote(reason, 'human')}` : '';

@@ -70,10 +70,28 @@ async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session)
     if (!state.sent.has(msgId) && !findHeld()) post(daemon, prepared, session);
     if (prepared.detention) return heldResult(daemon, prepared);
   }
+  return outcome(daemon, { msgId, warnings, wait: params.wait }, session);
+}
+
+/** Posts a message that another operation has prepared, and reports on it as `say` does. */
+export async function send(daemon: Daemon, prepared: Prepared, session: Session): Promise<SayResult> {
+  const { message, warnings, detention } = prepared;
+  post(daemon, prepared, session);
+  return detention
+    ? heldResult(daemon, prepared)
+    : outcome(daemon, { msgId: message.msgId, warnings, wait: true }, session);
+}
+
+async function outcome(
+  daemon: Daemon,
+  { msgId, warnings, wait }: { msgId: string; warnings: string[]; wait: boolean },
+  session: Session,
+): Promise<SayResult> {
+  const { state } = daemon.store;
   // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
   const sent = state.sent.get(msgId);
   const to = state.outbox.get(msgId)?.message.to ?? [...(sent?.status.keys() ?? [])];
-  if (params.wait) await follow(daemon, msgId, session);
+  if (wait) await follow(daemon, msgId, session);
   const { status, reasons } = statusView(sent?.status ?? new Map());
   const queued = [...(state.outbox.get(msgId)?.pending ?? [])];
   const arrived = (name: string): boolean =>

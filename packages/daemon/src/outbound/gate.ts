@@ -3,6 +3,7 @@ import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
 import { uploadsDir } from '@nexscope/client/outside-seats';
 import { isOwnData, isWithin, realPath } from '@nexscope/client/own-data';
+import { quoteInline } from '@nexscope/client/quote';
 import type { Core } from '../core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
 import { Scanner } from './scanner.ts';
@@ -23,20 +24,24 @@ const SHORTEST_KNOWN = 12;
 
 export interface Detention {
   why: HoldReason;
-  /** The kind of secret. */
+  /** The kind of secret, or the path in a hand-off that is at fault. */
   rule?: string;
 }
 
 const scanner: Scanner = new Scanner();
 
+/** Takes a path from the project's top. */
+function namesCredentials(path: string): boolean {
+  const name = `/${path}`.replaceAll('\\', '/').toLowerCase();
+  return !ORDINARY_NAME.test(name) && CREDENTIAL_NAMES.some((pattern) => pattern.test(name));
+}
+
 function fileVerdict(project: string, { path, name }: StoredFile): HoldReason | undefined {
   const real = realPath(path);
   if (isOwnData(path)) return 'own_data';
   if (!isWithin(project, real)) return 'outside_project';
-  const names = [join(dirname(real), name), real]
-    .map((each) => `/${relative(project, each)}`.replaceAll('\\', '/').toLowerCase())
-    .filter((each) => !ORDINARY_NAME.test(each));
-  return CREDENTIAL_NAMES.some((pattern) => names.some((each) => pattern.test(each))) ? 'credentials_file' : undefined;
+  const names = [join(dirname(real), name), real].map((each) => relative(project, each));
+  return names.some(namesCredentials) ? 'credentials_file' : undefined;
 }
 
 /** What cannot be checked is held. */
@@ -57,17 +62,49 @@ export async function scanForSecret(
   }
 }
 
-/** The file is scanned in its queued copy, which is what would be sent. */
-export async function checkOutbound(
+function staysHere(core: Core, { to, threadId, seats, outside }: StoredMessage): boolean {
+  const seat = Object.values(seats ?? {})[0];
+  const leaves = core.store.state.gatewayThreads.has(threadId) || core.record?.links?.some(({ name }) => name === seat);
+  return to.length === 1 && to[0] === core.name && (outside || !leaves);
+}
+
+export interface HandoffContent {
+  /** The paths that it writes, and the project's own, all from the repository's top. */
+  paths: string[];
+  prefix: string;
+  /** Writes its content, uncompressed, to a file. */
+  plainFile(): Promise<string>;
+}
+
+/** A human's hand-off is checked too, since they did not pick its files one by one. */
+export async function checkHandoff(
   core: Core,
-  { to, text, file, msgId, threadId, seats, outside }: StoredMessage,
+  message: StoredMessage,
+  { paths, prefix, plainFile }: HandoffContent,
 ): Promise<Detention | undefined> {
+  const byAgent = message.role === 'userAgent';
+  const outside = byAgent ? paths.find((path) => !path.startsWith(prefix)) : undefined;
+  if (outside) return { why: 'outside_project', rule: quoteInline(outside) };
+  if (staysHere(core, message)) return undefined;
+  const credentials = paths.find(namesCredentials);
+  if (credentials) return { why: 'credentials_file', rule: quoteInline(credentials) };
+  const secret = await plainFile().then(
+    (path) => scanForSecret(core, [message.text, ...paths].join('\n'), path),
+    (error: unknown): Detention => {
+      core.log.error({ err: error }, 'could not read a hand-off for secrets');
+      return { why: 'unchecked' };
+    },
+  );
+  return secret ?? (byAgent && core.settings.outbound === 'review' ? { why: 'review' } : undefined);
+}
+
+/** The file is scanned in its queued copy, which is what would be sent. */
+export async function checkOutbound(core: Core, message: StoredMessage): Promise<Detention | undefined> {
+  const { text, file, msgId, outside } = message;
   const uploaded = outside && file && isWithin(realPath(uploadsDir(core.project)), file.path);
   const why = file && !uploaded && fileVerdict(core.project, file);
   if (why) return { why };
-  const seat = Object.values(seats ?? {})[0];
-  const leaves = core.store.state.gatewayThreads.has(threadId) || core.record?.links?.some(({ name }) => name === seat);
-  if (to.length === 1 && to[0] === core.name && (outside || !leaves)) return undefined;
+  if (staysHere(core, message)) return undefined;
   const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));
   return secret ?? (core.settings.outbound === 'review' ? { why: 'review' } : undefined);
 }

@@ -1,0 +1,80 @@
+// Turns accepted hand-offs into worktrees: all of them, or none.
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gitDir } from '@nexscope/client/project';
+import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import type { Core } from '../core.ts';
+import type { StoredMessage } from '../state/events.ts';
+import type { Held } from '../state/state.ts';
+import { gitIn, unlessFailed } from './git.ts';
+import { placeOf } from './place.ts';
+import { inQuarantine, projectRepository, type Quarantine, type Repository } from './quarantine.ts';
+import { unpack } from './unpack.ts';
+
+/** In a worktree's git folder once it is whole. A task that falls back to the inbox is accepted a second time. */
+const FINISHED = 'nexscope-handoff';
+
+type Undo = (() => unknown)[];
+
+const underWay: WeakSet<StoredMessage> = new WeakSet();
+
+function adoptObjects({ folder }: Quarantine, { common }: Repository, undo: Undo): void {
+  const [from, to] = [folder, common].map((each) => join(each, 'objects', 'pack')) as [string, string];
+  mkdirSync(to, { recursive: true });
+  // Git finds a pack by its .idx, so that comes last.
+  for (const name of readdirSync(from).sort().reverse()) {
+    if (existsSync(join(to, name))) continue;
+    undo.push(() => rmSync(join(to, name), { force: true }));
+    copyFileSync(join(from, name), join(to, name));
+  }
+}
+
+async function makeWorktree(core: Core, held: Held, undo: Undo): Promise<void> {
+  const repository = await projectRepository(core);
+  const { path, branch } = placeOf(core.project, held.message);
+  const finished = (): string => join(gitDir(path) ?? path, FINISHED);
+  if (existsSync(finished())) return;
+  const git = gitIn(repository.root);
+  if (existsSync(path) || (await unlessFailed(git(['rev-parse', '--verify', '--quiet', `refs/heads/${branch}`])))) {
+    const cause = `The folder ${path} or the branch ${branch} exists already.`;
+    throw new NexscopeError('worktree_exists', `${cause} Move or remove it, then accept again.`);
+  }
+  await inQuarantine(core, repository, async (quarantine) => {
+    const { tip, head } = await unpack(core, quarantine, held);
+    adoptObjects(quarantine, repository, undo);
+    await git(['branch', '--no-track', branch, head]);
+    undo.push(() => git(['update-ref', '-d', `refs/heads/${branch}`]));
+    await git(['worktree', 'add', '--quiet', '--no-checkout', path, branch]);
+    undo.push(() => git(['worktree', 'remove', '--force', path]));
+    // The quarantine writes the files, since it knows no filter that a .gitattributes could name.
+    await quarantine.git(['read-tree', '--reset', '-u', tip], { env: { GIT_WORK_TREE: path } });
+    await gitIn(path)(['read-tree', '--no-sparse-checkout', head]);
+    writeFileSync(finished(), '');
+  });
+}
+
+/** Calls `release` once every hand-off among `chosen` has its worktree. With no hand-off, it calls it at once. */
+export async function withWorktrees<Result>(core: Core, chosen: Held[], release: () => Result): Promise<Result> {
+  const handoffs = chosen.filter(({ message }) => message.handoff);
+  if (handoffs.some(({ message }) => underWay.has(message)))
+    throw new NexscopeError('nothing_held', 'That hand-off is being accepted already. Wait for that to end.');
+  const undo: Undo = [];
+  for (const { message } of handoffs) underWay.add(message);
+  try {
+    for (const held of handoffs) await makeWorktree(core, held, undo);
+    if (!chosen.every(({ position }) => core.store.state.inbox.has(position)))
+      throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.');
+    return release();
+  } catch (error) {
+    for (const step of undo.reverse()) {
+      try {
+        await step();
+      } catch (failure) {
+        core.log.error({ why: errorMessage(failure) }, "could not remove a part of a hand-off's worktree");
+      }
+    }
+    throw error;
+  } finally {
+    for (const { message } of handoffs) underWay.delete(message);
+  }
+}
