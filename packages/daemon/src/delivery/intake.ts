@@ -24,6 +24,7 @@ export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routi
     settings: core.settings,
     name: core.name,
     now: Date.now(),
+    record: core.record,
     linked: core.record?.links?.map(({ name }) => name) ?? [],
     ask,
   });

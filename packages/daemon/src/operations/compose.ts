@@ -32,7 +32,7 @@ export function directoryOf({ name, store, seats, record }: Daemon, speaker?: st
   return {
     name,
     members: store.state.peers,
-    seats: [...new Set([...seats.all, ...(record?.links ?? [])].map((seat) => seat.name))],
+    seats: [...new Set([...seats.all, ...(record?.links ?? []), ...(record?.helpers ?? [])].map((seat) => seat.name))],
     speaker,
   };
 }
