@@ -1,6 +1,7 @@
 // Claude Code as the host of the MCP server. The hooks around each tool call come here, and so start no process.
 import { join } from 'node:path';
 import {
+  checkEdit,
   contextOutput,
   type HookOutput,
   stampHook,
@@ -19,6 +20,11 @@ const OUR_TOOL = /^mcp__plugin_nexscope_nexscope__nexscope_(\w+)$/;
 /** The others run without the host's prompt: they are routine, or nexscope asks the human itself. */
 const HOST_ASKS: ReadonlySet<string> = new Set(['start', 'stop']);
 
+const EDITORS: ReadonlySet<string> = new Set(['Edit', 'MultiEdit', 'Write', 'NotebookEdit']);
+
+/** The edits that were put to the human, by the id of their tool call. Only its running shows that they said yes. */
+const asked: Map<unknown, Params<'checkEdit'>> = new Map();
+
 const MOMENTS = new Map<unknown, Params<'turn'>['moment']>([
   ['PostToolUse', 'tool'],
   ['PostToolUseFailure', 'tool'],
@@ -36,12 +42,31 @@ function pathsOf(tool: string, json: unknown): string[] {
   return [field('file_path'), field('notebook_path'), field('path'), searched].filter(Boolean);
 }
 
-function beforeTool({ input, cwd }: HookCall): HookOutput {
+/** Context alone would reach the model only after the edit, so a warning denies the first attempt. */
+async function beforeEdit({ input, seeker }: HookCall, cwd: string, paths: string[]): Promise<HookOutput> {
+  const edit = { paths, cwd, subagent: String(input.agent_id ?? '') };
+  const { warning, question } = await checkEdit(seeker, edit, PATIENCE_MS);
+  if (!question) return warning ? toolDecision('deny', warning) : {};
+  asked.set(input.tool_use_id, edit);
+  return toolDecision('ask', question);
+}
+
+async function afterTool({ input, seeker }: HookCall): Promise<void> {
+  const edit = asked.get(input.tool_use_id);
+  asked.delete(input.tool_use_id);
+  if (edit) await checkEdit(seeker, { ...edit, approved: true }, PATIENCE_MS);
+}
+
+async function beforeTool(call: HookCall): Promise<HookOutput> {
+  const { input } = call;
   const tool = String(input.tool_name);
   const ours = OUR_TOOL.exec(tool)?.[1];
   if (ours === undefined) {
-    const denied = denial(String(input.cwd || cwd), pathsOf(tool, input.tool_input));
-    return denied ? toolDecision('deny', denied) : {};
+    const cwd = String(input.cwd || call.cwd);
+    const paths = pathsOf(tool, input.tool_input);
+    const denied = denial(cwd, paths);
+    if (denied) return toolDecision('deny', denied);
+    return EDITORS.has(tool) ? beforeEdit(call, cwd, paths) : {};
   }
   const refusal = input.agent_id ? subagentRefusal(tool) : undefined;
   if (refusal) return refusal;
@@ -53,7 +78,8 @@ async function hook(call: HookCall): Promise<void> {
   const event = String(input.event);
   const moment = MOMENTS.get(event);
   stampHook('claude', event);
-  if (event === 'PreToolUse') await reply(beforeTool(call));
+  if (event === 'PostToolUse') await afterTool(call);
+  if (event === 'PreToolUse') await reply(await beforeTool(call));
   else if (input.agent_id) await takeTurn(seeker, { moment: 'unblocked' }, PATIENCE_MS, () => undefined);
   else if (moment) await takeTurn(seeker, { moment }, PATIENCE_MS, (briefing) => reply(contextOutput(event, briefing)));
 }

@@ -16,7 +16,7 @@ export interface Grammar {
   options?: OptionSpec[];
   /** Leading @names are addresses. */
   mentions?: boolean;
-  /** The single words that follow; brackets mark an optional one. */
+  /** The single words that follow; brackets mark an optional one, and dots a last one that may be repeated. */
   words?: string[];
   /** The free text that ends the command. */
   text?: string;
@@ -98,6 +98,7 @@ function takeOption(grammar: Grammar, source: Source, parsed: Parsed): boolean {
 function parse(grammar: Grammar, source: Source): Parsed {
   const parsed: Parsed = { options: {}, mentions: [], words: [], warnings: [] };
   const text: string[] = [];
+  const repeats = grammar.words?.at(-1)?.includes('...');
   let literal = false;
   for (let word = source.peek(); word !== undefined; word = source.peek()) {
     if (!literal && word === '--') {
@@ -116,7 +117,7 @@ function parse(grammar: Grammar, source: Source): Parsed {
         continue;
       }
     }
-    if (parsed.words.length < (grammar.words?.length ?? 0)) parsed.words.push(source.takeValue(0) ?? '');
+    if (repeats || parsed.words.length < (grammar.words?.length ?? 0)) parsed.words.push(source.takeValue(0) ?? '');
     else if (grammar.text) text.push(source.takeText());
     else throw usageError(grammar, `${JSON.stringify(word)} is one word too many.`);
   }

@@ -1,11 +1,12 @@
 // What every host's hooks have in common: they never fail their host, and never keep it waiting.
 import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
-import type { Briefing } from './api.ts';
+import type { Briefing, Results } from './api.ts';
 import { callDaemon } from './call-daemon.ts';
 import type { Seeker } from './find-daemon.ts';
-import type { Params } from './operations.ts';
+import type { Operation, Params } from './operations.ts';
 import { makePrivateDir, userDir } from './paths.ts';
+import type { EditCheck } from './teamwork/claim-operations.ts';
 
 export type HookOutput = Record<string, unknown>;
 
@@ -37,15 +38,13 @@ export function stampHook(host: string, event: string): void {
   }
 }
 
-/**
- * Asks the daemon what this moment brings, and has `deliver` pass it on. If the daemon is dead, hung or slow,
- * `deliver` is never called, and the news stays unread for the next hook.
- */
-export async function takeTurn(
+/** If the daemon is dead, hung or slow, `deliver` is never called. */
+async function callInTime<Op extends Operation>(
   seeker: Seeker,
-  params: Params<'turn'>,
+  operation: Op,
+  params: Params<Op>,
   patienceMs: number,
-  deliver: (briefing: Briefing) => Promise<void> | void,
+  deliver: (result: Results[Op]) => Promise<void> | void,
 ): Promise<void> {
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
@@ -53,12 +52,12 @@ export async function takeTurn(
     timer = setTimeout(() => reject(new Error('the daemon did not answer in time')), patienceMs);
   });
   try {
-    const call = callDaemon(seeker, 'turn', params, {
+    const call = callDaemon(seeker, operation, params, {
       signal: controller.signal,
-      deliver(briefing) {
+      deliver(result) {
         // From here on, giving up would only show the same news twice.
         timer?.refresh();
-        return deliver(briefing);
+        return deliver(result);
       },
     });
     await Promise.race([call, late]);
@@ -68,6 +67,26 @@ export async function takeTurn(
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Asks the daemon what this moment brings, and has `deliver` pass it on. Otherwise it stays unread for the next hook. */
+export function takeTurn(
+  seeker: Seeker,
+  params: Params<'turn'>,
+  patienceMs: number,
+  deliver: (briefing: Briefing) => Promise<void> | void,
+): Promise<void> {
+  return callInTime(seeker, 'turn', params, patienceMs, deliver);
+}
+
+/** Asks whether someone else works on these paths. Claims are advisory, so with no answer the edit goes ahead. */
+export async function checkEdit(seeker: Seeker, edit: Params<'checkEdit'>, patienceMs: number): Promise<EditCheck> {
+  let check: EditCheck = {};
+  if (edit.paths.length === 0) return check;
+  await callInTime(seeker, 'checkEdit', edit, patienceMs, (result) => {
+    check = result;
+  });
+  return check;
 }
 
 /** A briefing in the shape that Claude Code and Codex share. */

@@ -10,6 +10,8 @@ export interface HookCall {
   seeker: Seeker;
   /** Gives the host the hook's output, and resolves once that is written. Call it at most once. */
   reply(output: HookOutput): Promise<void>;
+  /** Asks the human in the host's dialog. False unless they say yes, also where the host cannot ask. */
+  confirm(question: string): Promise<boolean>;
 }
 
 /** What the MCP server needs to know about the program that started it. */

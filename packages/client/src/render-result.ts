@@ -41,6 +41,8 @@ export interface Rendered {
 
 type Style = Parameters<NonNullable<View['paint']>>[0];
 
+const MOST_CLAIMS = 5;
+
 const styled = (view: View, style: Style, text: string): string => view.paint?.(style, text) ?? text;
 const lines = (...parts: (string | false | 0 | undefined)[]): string => parts.filter(Boolean).join('\n');
 
@@ -196,7 +198,7 @@ function asked({ outcome, answer, to, handle, state, reason, warnings }: AskResu
 }
 
 function memberLines(
-  { name, self, mode, branch, status: line, seats = [], fingerprint, keyChanged }: Member,
+  { name, self, mode, branch, status: line, seats = [], claims = [], fingerprint, keyChanged }: Member,
   view: View,
 ): string {
   const facts = [
@@ -212,6 +214,13 @@ function memberLines(
     ...seats.map(
       (seat) => `  @${name}/${seat.name}: ${seat.host}, ${seat.state}, ${seat.wakeable ? 'can' : 'cannot'} be woken`,
     ),
+    ...claims
+      .slice(0, MOST_CLAIMS)
+      .map(
+        ({ path, why, seat }) =>
+          `  ${seat ? `@${name}/${seat} ` : ''}claims ${quoteInline(path)}${why ? `: ${quoteInline(why)}` : ''}`,
+      ),
+    claims.length > MOST_CLAIMS && `  and ${plural(claims.length - MOST_CLAIMS, 'more claim')}`,
   );
 }
 

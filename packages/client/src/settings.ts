@@ -17,6 +17,7 @@ export interface Settings {
   maxAutoPerHour: number;
   peerIndexMap: Record<string, number>;
   sharePresence: boolean;
+  claimConflicts: 'warn' | 'ask';
   taskTimeoutSeconds: number;
   outboxDays: number;
   maxPendingPerSender: number;
@@ -39,6 +40,7 @@ export const DEFAULT_SETTINGS: Settings = {
   maxAutoPerHour: 30,
   peerIndexMap: {},
   sharePresence: true,
+  claimConflicts: 'warn',
   taskTimeoutSeconds: 300,
   outboxDays: 7,
   maxPendingPerSender: 2000,
@@ -133,6 +135,7 @@ export const SETTING_SCHEMAS: Schemas<Settings> = {
   maxAutoPerHour: count(0),
   peerIndexMap: z.record(z.string().trim(), count(0), 'It must map names to numbers, as in {"alice": 1}.'),
   sharePresence: flag,
+  claimConflicts: choice('warn', 'ask'),
   taskTimeoutSeconds: duration(86_400),
   outboxDays: duration(365),
   maxPendingPerSender: count(1),

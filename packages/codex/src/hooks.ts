@@ -2,6 +2,7 @@
 // this host only fixed lines and counts.
 import type { Briefing } from '@nexscope/client/api';
 import {
+  checkEdit,
   contextOutput,
   type HookOutput,
   stampHook,
@@ -12,6 +13,7 @@ import {
 import type { HookCall } from '@nexscope/client/mcp-host';
 import type { Params } from '@nexscope/client/operations';
 import { denial, suspectWords } from '@nexscope/client/own-data';
+import { codexSeat } from '@nexscope/client/shell-caller';
 import { isWakeUp } from '@nexscope/client/wake-lines';
 import { isRecord } from '@nexscope/protocol/parse-frame';
 
@@ -42,15 +44,39 @@ function outputFor(event: string, briefing: Briefing): HookOutput {
   return { ...contextOutput(event, { forHuman }), ...(proceed && { decision: 'block', reason: forModel }) };
 }
 
-export async function runCodexHook({ input, cwd, seeker, reply }: HookCall): Promise<void> {
+/** A warning denies the first attempt, or it would come after the edit. Codex takes `ask` for a failure, and edits. */
+async function beforeEdit(
+  call: HookCall,
+  cwd: string,
+  paths: string[],
+  subagent: boolean,
+): Promise<HookOutput | undefined> {
+  const { caller, project } = call.seeker;
+  // A subagent edits for its parent's seat.
+  const seat = subagent ? codexSeat(String(call.input.session_id)) : caller.seat;
+  const seeker = { project, caller: { ...caller, seat } };
+  const edit = { paths, cwd, subagent: subagent ? caller.seat?.id : '' };
+  const { warning, question } = await checkEdit(seeker, edit, PATIENCE_MS);
+  if (!warning) return undefined;
+  if (!question) return toolDecision('deny', warning);
+  if (!(await call.confirm(question)))
+    return toolDecision('deny', `${warning} They said no, or could not be asked. Do not make it another way.`);
+  await checkEdit(seeker, { ...edit, approved: true }, PATIENCE_MS);
+  return undefined;
+}
+
+export async function runCodexHook(call: HookCall): Promise<void> {
+  const { input, seeker, reply } = call;
   const event = String(input.event);
   stampHook('codex', event);
   const subagent = seeker.caller.seat?.pid === undefined;
   if (event === 'PreToolUse') {
     const { reads, edits } = pathsOf(input.tool_name, input.tool_input);
-    const denied = denial(typeof input.cwd === 'string' ? input.cwd : cwd, [...reads, ...edits]);
+    const cwd = typeof input.cwd === 'string' ? input.cwd : call.cwd;
+    const denied = denial(cwd, [...reads, ...edits]);
     const refusal = denied ? toolDecision('deny', denied) : subagent && subagentRefusal(String(input.tool_name));
-    if (refusal) await reply(refusal);
+    const output = refusal || (await beforeEdit(call, cwd, edits, subagent));
+    if (output) await reply(output);
     return;
   }
   const moment = MOMENTS.get(event);

@@ -12,7 +12,8 @@ function urgency({ keyChanged, seats = [] }: Member): number {
 }
 
 /** Each fact about a member is one line below their name. */
-function Person({ member: { name, self, mode, branch, status, keyChanged, seats = [] } }: { member: Member }): VNode {
+function Person({ member }: { member: Member }): VNode {
+  const { name, self, mode, branch, status, keyChanged, seats = [], claims = [] } = member;
   const sorted = seats.toSorted((a, b) => URGENCY.indexOf(a.state) - URGENCY.indexOf(b.state));
   return (
     <li class="person">
@@ -35,6 +36,12 @@ function Person({ member: { name, self, mode, branch, status, keyChanged, seats 
         <p class="seat" key={seat.name}>
           <Icon name="agent" />
           {seat.name} <span class={`state ${seat.state}`}>{seat.state}</span>
+        </p>
+      ))}
+      {claims.map(({ path, why, seat }) => (
+        <p class="quiet claim" key={`${seat}/${path}`}>
+          {seat} claims <code>{visible(path)}</code>
+          {why && `: ${visible(why)}`}
         </p>
       ))}
     </li>

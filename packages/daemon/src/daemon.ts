@@ -2,6 +2,7 @@
 import type { JoinRecord } from '@nexscope/client/join-record';
 import { dataDir } from '@nexscope/client/paths';
 import type { Logger } from 'pino';
+import { Claims } from './claims/claims.ts';
 import type { Core } from './core.ts';
 import { Courier } from './delivery/courier.ts';
 import { expireOutbox } from './delivery/expiry.ts';
@@ -30,6 +31,7 @@ import { Waits } from './waits.ts';
 export interface Daemon extends Core {
   readonly membership: Membership;
   readonly seats: Seats;
+  readonly claims: Claims;
   readonly presence: Presence;
   readonly subscriptions: Subscriptions;
 }
@@ -73,7 +75,8 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   wakeSeats(core, seats);
   notifyHuman(core);
   runLinks(core, membership);
-  const presence = new Presence(core, seats);
+  const claims = new Claims(core, membership);
+  const presence = new Presence(core, seats, claims);
   const subscriptions = new Subscriptions(core, presence, membership);
   store.tellers.push(() => core.waits.check());
   beat(core, membership);
@@ -81,5 +84,5 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   membership.resume();
   store.attempt('close the seats that ended', () => seats.sweep());
   store.attempt('pass on answers that no call took', () => rerouteAnswers(core, [...store.state.answers.keys()]));
-  return Object.assign(core, { membership, seats, presence, subscriptions });
+  return Object.assign(core, { membership, seats, claims, presence, subscriptions });
 }

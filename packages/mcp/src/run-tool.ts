@@ -109,6 +109,11 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       const text = failure?.message ?? (result.answer ? messagePage(result.answer, VIEW) : '');
       return call.reply(flatten({ ...rest, text }));
     }),
+  claim(call, { paths = [], why, release = false }) {
+    if (typeof release !== 'boolean') throw new NexscopeError('bad_params', 'release must be true or false.');
+    const args = { paths: [paths].flat(), why, cwd: call.cwd };
+    return plainly(call, release ? 'release' : args.paths.length > 0 ? 'claim' : 'claims', args);
+  },
   poll: (call) => poll(call, 0),
   watch: (call, { timeoutSeconds = WATCH_SECONDS }) => poll(call, timeoutSeconds),
   before_stop: (call) =>

@@ -12,7 +12,7 @@ import { findProject } from '@nexscope/client/project';
 import { errorLine } from '@nexscope/client/render-result';
 import { processSeat } from '@nexscope/client/shell-caller';
 import { Anchor } from './anchor.ts';
-import { askHuman, canAsk } from './consent.ts';
+import { askHuman, canAsk, putQuestion } from './consent.ts';
 import { runTool } from './run-tool.ts';
 import { INSTRUCTIONS, TOOLS } from './tools.ts';
 
@@ -30,6 +30,13 @@ function bounded(text: string): string {
   if (Buffer.byteLength(text) <= MAX_RESULT_BYTES) return text;
   const start = Buffer.from(text).toString('utf8', 0, MAX_RESULT_BYTES - 200);
   return `${start.slice(0, start.lastIndexOf('\n') + 1) || start}\n(cut here. The nexscope command in a terminal shows all of it.)`;
+}
+
+/** Shows the seat as blocked while its human is being asked. */
+async function whileBlocked<Result>(seeker: Seeker, ask: () => Promise<Result>): Promise<Result> {
+  const mark = (moment: 'blocked' | 'unblocked'): Promise<void> => takeTurn(seeker, { moment }, 500, () => undefined);
+  await mark('blocked');
+  return ask().finally(() => mark('unblocked'));
 }
 
 export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promise<void> {
@@ -70,19 +77,19 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
       async function asHook(run: NonNullable<McpHost['hook']>): Promise<void> {
         const respond = (output: object): Promise<void> =>
           reply(Object.keys(output).length > 0 ? JSON.stringify(output) : '');
-        await run({ input, cwd, seeker: seekerFor(seat, 'hook'), reply: respond });
+        const seeker = seekerFor(seat, 'hook');
+        const confirm = async (question: string): Promise<boolean> =>
+          (await whileBlocked(seeker, () => putQuestion(server, question, signal))) === 'yes';
+        await run({ input, cwd, seeker, reply: respond, confirm });
       }
       async function asTool(): Promise<void> {
         const seeker = seekerFor(seat, 'mcp');
-        const moment = (name: 'blocked' | 'unblocked'): Promise<void> =>
-          takeTurn(seeker, { moment: name }, 500, () => undefined);
         await runTool(name, input, {
           ...{ seeker, cwd, signal, update },
           reply: (text, isError) => reply(bounded(text), isError),
           async askHuman(refusal) {
             if (!canAsk(server)) throw refusal;
-            await moment('blocked');
-            await askHuman(server, refusal, signal).finally(() => moment('unblocked'));
+            await whileBlocked(seeker, () => askHuman(server, refusal, signal));
           },
           note(message) {
             const { progressToken } = meta;

@@ -3,17 +3,18 @@ import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 
-test('the tools are the documented ones, and cost under 7,000 characters with the instructions', async () => {
+test('the tools are the documented ones, and cost under 8,000 characters with the instructions', async () => {
   const { client } = await testWorld().project('new').agent();
   const { tools } = await client.listTools();
-  const names = 'start stop say who mode history inbox accept reject append update poll watch before_stop ask';
+  const names =
+    'start stop say who mode history inbox accept reject append update poll watch before_stop ask claim handoff';
   expect(tools.map(({ name }) => name).sort()).toEqual(
     names
       .split(' ')
       .map((name) => `nexscope_${name}`)
       .sort(),
   );
-  expect(JSON.stringify(tools).length + client.getInstructions().length).toBeLessThan(7000);
+  expect(JSON.stringify(tools).length + client.getInstructions().length).toBeLessThan(8000);
 });
 
 test('pages stay under 10 kB, and following them gives all of the text', async () => {

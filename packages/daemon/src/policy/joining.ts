@@ -102,6 +102,7 @@ export function loosenings(now: Settings, next: Settings): string[] {
       : []),
     ...(now.outbound === 'review' && next.outbound !== 'review' ? ['stop reviewing what it sends'] : []),
     ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
+    ...(now.claimConflicts === 'ask' && next.claimConflicts !== 'ask' ? ['edit claimed paths without asking'] : []),
     ...(!now.sharePresence && next.sharePresence ? ['share presence details'] : []),
     ...LIMIT_KEYS.filter((key) => next[key] > now[key]).map((key) => `raise ${key} from ${now[key]} to ${next[key]}`),
   ];

@@ -3,9 +3,12 @@ import { join } from 'node:path';
 import type { Member } from '@nexscope/client/api';
 import { readIfPresent } from '@nexscope/client/atomic-file';
 import { foldersUpward, gitDir } from '@nexscope/client/project';
+import { LIMITS } from '@nexscope/protocol/limits';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import { fingerprint } from '@nexscope/protocol/seal';
 import * as z from 'zod';
+import type { Claims } from '../claims/claims.ts';
+import { jsonBytes } from '../claims/shared-work.ts';
 import type { Core } from '../core.ts';
 import { newKeyOf } from '../rooms/keys.ts';
 import { throttle } from '../throttle.ts';
@@ -14,6 +17,8 @@ import { isWakeable } from './waker.ts';
 
 const SHARE_EVERY_MS = 500;
 const MOST_SEATS = 32;
+/** Sealing adds a header and a signature, and then a third. */
+const PLAIN_BYTES: number = (LIMITS.infoBytes * 3) / 4 - 512;
 
 const name = z.string().regex(NAME_PATTERN);
 const line = z.string().max(120);
@@ -42,6 +47,7 @@ export class Presence {
   constructor(
     private readonly core: Core,
     private readonly seats: Seats,
+    private readonly claims: Claims,
   ) {
     const { link, store } = core;
     const share = throttle(SHARE_EVERY_MS, () => store.attempt('share presence', () => this.share()));
@@ -67,6 +73,7 @@ export class Presence {
         core.settings.sharePresence,
         core.record?.status,
         states,
+        claims.revision,
       ]);
       if (now === last) return;
       last = now;
@@ -79,14 +86,27 @@ export class Presence {
   members(forAgent: boolean): Member[] {
     const { link, name: me, settings } = this.core;
     return [...new Set([me, ...link.roster.names])].sort().map((member) => {
+      const claims = this.claimsOf(member, forAgent);
       if (member === me)
-        return { name: me, self: true, ...this.own(), fingerprint: link.seal && fingerprint(link.seal.publicKey) };
+        return {
+          name: me,
+          self: true,
+          ...this.own(),
+          claims,
+          fingerprint: link.seal && fingerprint(link.seal.publicKey),
+        };
       const info = INFO.safeParse(link.roster.members.get(member)?.info).data;
       const key = link.signers.get(member);
       const keyChanged = newKeyOf(this.core, member) !== undefined || undefined;
       const hidden = forAgent && (settings.strict || keyChanged) && { branch: undefined, status: undefined };
-      return { name: member, ...info, ...hidden, fingerprint: key && fingerprint(key), keyChanged };
+      return { name: member, ...info, ...hidden, claims, fingerprint: key && fingerprint(key), keyChanged };
     });
+  }
+
+  private claimsOf(member: string, forAgent: boolean): Member['claims'] {
+    const { claims } = this.claims.of(member);
+    if (claims.length === 0 || (forAgent && this.claims.hiddenFromAgents(member))) return undefined;
+    return claims.map(({ path, why, seat }) => ({ path, why, seat }));
   }
 
   private own(): Omit<Member, 'name'> {
@@ -101,7 +121,8 @@ export class Presence {
   private share(): void {
     const { link, settings, name: from } = this.core;
     if (!link.connected || !link.roster.relay) return;
-    const info = settings.sharePresence ? this.own() : {};
+    const own = settings.sharePresence && this.own();
+    const info = own ? { ...own, work: this.claims.toShare(PLAIN_BYTES - jsonBytes(own)) } : {};
     if (JSON.stringify(info) === this.shared) return;
     this.shared = JSON.stringify(info);
     link.send({ type: 'info', from, info });

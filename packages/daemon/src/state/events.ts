@@ -62,6 +62,15 @@ export interface Reading {
   heldTold?: number;
 }
 
+export interface StoredClaim {
+  path: string;
+  /** Without it the claim is the member's. */
+  seatId?: string;
+  why?: string;
+  since: number;
+  until: number;
+}
+
 export interface Events {
   /** `closes` lists the tasks that it answers, and `automatic` counts it against the hop limit. */
   sent: {
@@ -110,6 +119,8 @@ export interface Events {
   prompted: { seatId: string; newTurn: boolean };
   read: { seatId: string } & Reading;
   'turn-ended': { seatId: string };
+  claimed: { claims: StoredClaim[] };
+  unclaimed: { claims: Pick<StoredClaim, 'path' | 'seatId'>[] };
 }
 
 export type EventType = keyof Events;

@@ -1,3 +1,4 @@
+import { claimFolds } from './claims.ts';
 import type { EventType, JournalEvent } from './events.ts';
 import { inboxFolds } from './inbox.ts';
 import { outboxFolds } from './outbox.ts';
@@ -5,7 +6,7 @@ import { peerFolds } from './peers.ts';
 import { seatFolds } from './seats.ts';
 import type { Folds, State } from './state.ts';
 
-const FOLDS: Folds<EventType> = { ...inboxFolds, ...outboxFolds, ...peerFolds, ...seatFolds };
+const FOLDS: Folds<EventType> = { ...claimFolds, ...inboxFolds, ...outboxFolds, ...peerFolds, ...seatFolds };
 
 export const isEventType = (type: unknown): type is EventType => typeof type === 'string' && Object.hasOwn(FOLDS, type);
 

@@ -34,6 +34,7 @@ export const seatFolds: Folds<
   'seat-closed'(state, { seatId }) {
     state.retiredCursor = Math.max(state.retiredCursor, state.seats.get(seatId)?.cursor ?? 0);
     state.seats.delete(seatId);
+    state.claims = state.claims.filter((claim) => claim.seatId !== seatId);
     for (const task of tasksOf(state, seatId)) {
       // Two agents have read it and left it, so a third is not troubled. An automatic task still falls to the inbox.
       if (task.shown && task.moved) {

@@ -1,6 +1,6 @@
 // All that the daemon remembers. Maps hold whatever a peer names, because `__proto__` is a valid name.
 import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
-import type { EventOf, EventType, Lane, Receipt, StoredMessage } from './events.ts';
+import type { EventOf, EventType, Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 
 /** How much of each kind is remembered. The journal keeps the rest. */
 export const MEMORY = {
@@ -147,6 +147,8 @@ export interface State {
   /** The trusted signing key of each `room/name`. */
   pins: Map<string, string>;
   seats: Map<string, Seat>;
+  /** Some may have expired. */
+  claims: StoredClaim[];
 }
 
 export type Folds<Types extends EventType> = { [Type in Types]: (state: State, event: EventOf<Type>) => void };
@@ -173,6 +175,7 @@ export function emptyState(): State {
     contacts: 0,
     pins: new Map(),
     seats: new Map(),
+    claims: [],
   };
 }
 

@@ -1,0 +1,139 @@
+// Who works on what in this repository: this member's claims and recent edits, and those that its peers share.
+import type { Claim } from '@nexscope/client/teamwork/claim-operations';
+import type { Core } from '../core.ts';
+import type { Membership } from '../membership.ts';
+import { newKeyOf } from '../rooms/keys.ts';
+import type { StoredClaim } from '../state/events.ts';
+import { Matcher } from './matching.ts';
+import { Repository } from './repository.ts';
+import { CLAIM_LIMITS, type Edit, grouped, jsonBytes, type SharedWork, type Work, workIn } from './shared-work.ts';
+
+export const RECENT_MINUTES = 10;
+
+export class Claims {
+  readonly repository: Repository;
+  readonly matcher: Matcher;
+  /** Grows whenever there is something new to share. */
+  revision = 0;
+  /** For each seat, the conflicts that it has been told of, and when each last came up. */
+  private readonly told: Map<string, Map<string, number>> = new Map();
+  /** Oldest first. */
+  private edits: { path: string; seatId: string; at: number }[] = [];
+  private expiry: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly core: Core,
+    membership: Membership,
+  ) {
+    const { store, ticks, log } = core;
+    this.repository = new Repository(core, () => this.changed());
+    this.matcher = new Matcher(log);
+    membership.onChange.push(() => {
+      if (membership.joined) void this.repository.identify();
+      else store.attempt('end the claims', () => this.end(store.state.claims));
+    });
+    store.tellers.push((events) => {
+      if (events.some(({ t }) => t === 'claimed')) this.awaitExpiry();
+    });
+    ticks.push(() => {
+      for (const seatId of this.told.keys()) if (!store.state.seats.has(seatId)) this.told.delete(seatId);
+      if (this.edits.length + store.state.claims.length > 0 || this.peersShare()) void this.repository.identify();
+    });
+    this.awaitExpiry();
+  }
+
+  /** This member's claims that are in force. */
+  get stored(): StoredClaim[] {
+    return this.core.store.state.claims.filter(({ until }) => until > Date.now());
+  }
+
+  view({ path, seatId, why, since, until }: StoredClaim): Claim {
+    const { name, store } = this.core;
+    return { path, by: name, seat: seatId && store.state.seats.get(seatId)?.name, why, since, until };
+  }
+
+  add(claims: StoredClaim[]): void {
+    this.core.store.commit({ t: 'claimed', claims });
+    this.changed();
+  }
+
+  end(claims: StoredClaim[]): void {
+    if (claims.length === 0) return;
+    this.core.store.commit({ t: 'unclaimed', claims: claims.map(({ path, seatId }) => ({ path, seatId })) });
+    this.changed();
+  }
+
+  noteEdits(seatId: string, paths: string[]): void {
+    const fitting = paths.filter((path) => path.length <= CLAIM_LIMITS.pathCharacters);
+    const others = this.edits.filter((edit) => edit.seatId !== seatId || !fitting.includes(edit.path));
+    this.edits = [...others, ...fitting.map((path) => ({ path, seatId, at: Date.now() }))].slice(-CLAIM_LIMITS.edits);
+    this.changed();
+  }
+
+  toldTo(seatId: string): Map<string, number> {
+    const told = this.told.get(seatId) ?? new Map<string, number>();
+    this.told.set(seatId, told);
+    return told;
+  }
+
+  /** Whether any peer shares work, in whatever repository. */
+  peersShare(): boolean {
+    return this.core.link.roster.names.some((name) => name !== this.core.name && this.sharedBy(name));
+  }
+
+  /** One member's work in this repository. */
+  of(member: string): Omit<Work, 'roots'> {
+    if (member === this.core.name) return { claims: this.stored.map((each) => this.view(each)), edits: this.recent() };
+    const work = this.sharedBy(member);
+    return work?.roots.some((root) => this.repository.roots.includes(root)) ? work : { claims: [], edits: [] };
+  }
+
+  everyone(): Omit<Work, 'roots'> {
+    const all = [...new Set([this.core.name, ...this.core.link.roster.names])].map((member) => this.of(member));
+    return { claims: all.flatMap(({ claims }) => claims), edits: all.flatMap(({ edits }) => edits) };
+  }
+
+  /** A peer's paths and reasons pass no gate, so `strict` keeps them from agents, and so does a changed key. */
+  hiddenFromAgents(member: string): boolean {
+    return member !== this.core.name && (this.core.settings.strict || newKeyOf(this.core, member) !== undefined);
+  }
+
+  /** What goes into this member's presence, cut to `bytes`. The oldest edits are left out first. */
+  toShare(bytes: number): SharedWork | undefined {
+    const { claims, edits } = this.of(this.core.name);
+    // An agent chooses the names of the files that it writes, and no human has reviewed those.
+    const open = this.core.settings.outbound === 'review' ? [] : edits.map(({ path, seat }) => ({ path, seat }));
+    const work = { roots: this.repository.roots, claims: grouped(claims), edits: open };
+    while (jsonBytes(work) > bytes) if (!work.edits.shift() && !work.claims.pop()) break;
+    return work.roots.length > 0 && work.claims.length + work.edits.length > 0 ? work : undefined;
+  }
+
+  private sharedBy(member: string): Work | undefined {
+    return workIn(this.core.link.roster.members.get(member)?.info, member);
+  }
+
+  private recent(): Edit[] {
+    const { name: by, store } = this.core;
+    this.edits = this.edits.filter(({ at }) => Date.now() - at < RECENT_MINUTES * 60_000);
+    return this.edits.flatMap(({ path, seatId }) => {
+      const seat = store.state.seats.get(seatId)?.name;
+      return seat ? [{ path, by, seat }] : [];
+    });
+  }
+
+  private changed(): void {
+    this.revision++;
+    this.core.store.settle();
+  }
+
+  /** The holder's clock ends a claim for everyone, so machines need not agree on the time. */
+  private awaitExpiry(): void {
+    clearTimeout(this.expiry);
+    const next = Math.min(...this.stored.map(({ until }) => until));
+    if (!Number.isFinite(next)) return;
+    this.expiry = setTimeout(() => {
+      this.awaitExpiry();
+      this.changed();
+    }, next - Date.now()).unref();
+  }
+}

@@ -1,0 +1,67 @@
+// Whether a claim covers a path. A glob becomes a regular expression, and a peer can write one that never ends.
+import { type Context, createContext, Script } from 'node:vm';
+import type { Claim } from '@nexscope/client/teamwork/claim-operations';
+import { errorCode } from '@nexscope/protocol/errors';
+import picomatch from 'picomatch';
+import type { Logger } from 'pino';
+
+const PATIENCE_MS = 50;
+const DISTRUST_MS = 60_000;
+const WILDCARD = /[*?{]/;
+
+export const isGlob = (path: string): boolean => WILDCARD.test(path);
+export const isBelow = (folder: string, path: string): boolean => path === folder || path.startsWith(`${folder}/`);
+
+function matches(glob: string, path: string): boolean {
+  // Brackets and parentheses stand for themselves, as in app/(shop)/[id]/**.
+  const plain = glob.replace(/[()[\]|+\\"]/g, '\\$&');
+  return picomatch([plain, `${plain}/**`], { dot: true, nonegate: true, noextglob: true })(path);
+}
+
+/** Errs towards a warning: all that begins as the glob does. */
+const mayMatch = (glob: string, path: string): boolean => path.startsWith(glob.slice(0, glob.search(WILDCARD)));
+
+export class Matcher {
+  private readonly script: Script = new Script('work()');
+  private context: Context | undefined;
+  /** The members whose globs ran out of time, and when. */
+  private readonly slow: Map<string, number> = new Map();
+
+  constructor(private readonly log: Logger) {}
+
+  /** Each claim that covers any of these paths, with those that it covers. */
+  covering(claims: Claim[], paths: string[]): { claim: Claim; paths: string[] }[] {
+    return [...new Set(claims.map(({ by }) => by))].flatMap((member) => {
+      const theirs = claims.filter(({ by }) => by === member);
+      const find = (test: typeof matches): { claim: Claim; paths: string[] }[] =>
+        theirs
+          .map((claim) => {
+            const covers = (path: string): boolean =>
+              isBelow(claim.path, path) || (isGlob(claim.path) && mayMatch(claim.path, path) && test(claim.path, path));
+            return { claim, paths: paths.filter(covers) };
+          })
+          .filter((found) => found.paths.length > 0);
+      const roughly = find(mayMatch);
+      if (!roughly.some(({ claim }) => isGlob(claim.path))) return roughly;
+      return this.inTime(member, () => find(matches)) ?? roughly;
+    });
+  }
+
+  /** The script is no sandbox. It is the only way to stop a regular expression that is running. */
+  private inTime<Result>(member: string, work: () => Result): Result | undefined {
+    for (const [name, at] of this.slow) if (Date.now() - at > DISTRUST_MS) this.slow.delete(name);
+    if (this.slow.has(member)) return undefined;
+    this.context ??= createContext({});
+    this.context.work = work;
+    // A busy machine can cost an honest glob its first try.
+    for (const timeout of [PATIENCE_MS, 4 * PATIENCE_MS]) {
+      try {
+        return this.script.runInContext(this.context, { timeout });
+      } catch (error) {
+        this.log.warn({ member, code: errorCode(error) }, 'could not match the globs of a claim');
+      }
+    }
+    this.slow.set(member, Date.now());
+    return undefined;
+  }
+}
