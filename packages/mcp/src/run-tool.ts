@@ -114,6 +114,7 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
     const args = { paths: [paths].flat(), why, cwd: call.cwd };
     return plainly(call, release ? 'release' : args.paths.length > 0 ? 'claim' : 'claims', args);
   },
+  handoff: (call, args) => plainly(call, 'handoff', { ...args, cwd: call.cwd }),
   poll: (call) => poll(call, 0),
   watch: (call, { timeoutSeconds = WATCH_SECONDS }) => poll(call, timeoutSeconds),
   before_stop: (call) =>
