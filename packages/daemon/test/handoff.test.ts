@@ -9,8 +9,9 @@ import {
   rmSync,
   symlinkSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { BareClient } from '@nexscope/testkit/bare-client';
+import { Project } from '@nexscope/testkit/project';
 import { beforeAll, expect, test } from 'vitest';
 import { AUTO, openSeat, sharedRoom } from './seat-kit.ts';
 
@@ -136,6 +137,19 @@ test('a missing base says what to do, and leaves the hand-off held until it is d
   git(bob.dir, `fetch -q ${alice.dir} ${lacking}`);
   expect((await arrived()).handoff.summary.base).toBe(lacking);
   expect(tree((await bob.human.call('accept', {})).messages[0].handoff.worktree.path)).toEqual(tree(cwd));
+});
+
+test('an agent hands off the worktree that it is in, and the dialog shows the summary', async () => {
+  const { cwd, write } = checkout();
+  write('by-agent.txt', 'a\n');
+  const sender = await new Project(room.world, basename(cwd), alice.env).agent();
+  expect((await sender.call('handoff', { to: bob.name, text: 'yours' })).text).toContain('handed off');
+  await bob.holds(1);
+  const questions = [];
+  const dialog = (question) => questions.push(question) && { action: 'accept', content: { approve: 'Yes' } };
+  const { text } = await (await bob.agent({ dialog })).call('accept');
+  expect(questions[0]).toContain('A "by-agent.txt" +1 -0');
+  expect(tree(/git worktree "([^"]+)"/.exec(text)[1])).toEqual(tree(cwd));
 });
 
 test.each([
