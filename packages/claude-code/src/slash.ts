@@ -9,7 +9,7 @@ import { errorLine, flatten, renderResult, type View } from '@nexscope/client/re
 import { runCommand } from '@nexscope/client/run-command';
 import { CLAIM_SLASH_COMMANDS } from '@nexscope/client/teamwork/claim-commands';
 import { HANDOFF_SLASH_COMMANDS } from '@nexscope/client/teamwork/handoff-commands';
-import { HELPER_SLASH_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
+import { foldWithInLine, HELPER_SLASH_COMMANDS, TEAM_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
 
 /** Those that wait, such as `ask`, would freeze the window. Each name has a file in commands/. */
 export const SLASH_COMMANDS: string[] = [
@@ -73,6 +73,14 @@ export async function runSlash({ name, args, folder, cwd, seat }: Typed, update:
   const view: View = { reader: caller.role === 'human' ? 'human' : 'model', prefix: '/nexscope:' };
   const { env } = process;
   try {
+    const team = TEAM_COMMANDS.find((each) => each.name === name);
+    if (team) {
+      const { runTeamCommand } = await import('@nexscope/client/team/commands');
+      const given = parseLine(team, name === 'run' ? foldWithInLine(args) : args);
+      const seeker = { project: findProject(folder), caller };
+      const report = await runTeamCommand(team, given, { seeker, cwd, env, prefix: view.prefix });
+      return { text: fit(flatten({ ...report, warnings: [...given.warnings, ...report.warnings] }), name) };
+    }
     const command = COMMANDS.find((each) => each.name === name);
     const parsed = parseLine(command ?? UPDATE, args);
     if (!command) {

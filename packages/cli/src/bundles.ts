@@ -12,6 +12,7 @@ export interface Bundles {
   'console-page': import('@nexscope/console/server').PageAssets;
   'a2a-serve': typeof import('./entries/a2a-serve.ts');
   'a2a-links': typeof import('./entries/a2a-links.ts');
+  team: typeof import('./entries/team.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

@@ -5,6 +5,7 @@ import { FILTERS, filtersOf, UPDATE } from '@nexscope/client/commands';
 import { findDaemon } from '@nexscope/client/find-daemon';
 import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
 import { findProject } from '@nexscope/client/project';
+import { foldWith, TEAM_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
 import type { Load } from './bundles.ts';
 import { LINK_COMMANDS } from './link-commands.ts';
 import { inform, print, toJson } from './output.ts';
@@ -19,6 +20,8 @@ export interface Invocation {
 }
 
 export interface LocalCommand extends Described {
+  /** Rewrites the words before they are parsed. */
+  rewrite?(words: string[]): string[];
   /** May return an exit status. */
   run(invocation: Invocation): Promise<unknown>;
 }
@@ -84,6 +87,19 @@ const EXPORT: LocalCommand = {
 };
 
 export const LOCAL_COMMANDS: LocalCommand[] = [
+  ...TEAM_COMMANDS.map(
+    (command): LocalCommand => ({
+      ...command,
+      rewrite: command.name === 'run' ? foldWith : undefined,
+      run: (invocation) => invocation.load('team').runAndShow(command, invocation),
+    }),
+  ),
+  {
+    name: 'helper',
+    summary: 'Start a spawned helper in this terminal. Without tmux, "spawn" prints this command',
+    words: ['TICKET'],
+    run: ({ parsed, load }) => load('team').hostHelper(parsed.words[0] ?? ''),
+  },
   EXPORT,
   {
     name: 'chat',

@@ -10,7 +10,6 @@ import { ROOM_COMMANDS } from './room-commands.ts';
 import { settingVariables } from './shell-caller.ts';
 import { CLAIM_COMMANDS } from './teamwork/claim-commands.ts';
 import { HANDOFF_COMMANDS } from './teamwork/handoff-commands.ts';
-import { HELPER_COMMANDS } from './teamwork/helper-commands.ts';
 
 const MODES: readonly Mode[] = ['manual', 'auto'];
 const ROLES: readonly Role[] = ['user', 'userAgent'];
@@ -215,7 +214,6 @@ export const COMMANDS: Command[] = [
   }),
   ...CLAIM_COMMANDS,
   ...HANDOFF_COMMANDS,
-  ...HELPER_COMMANDS,
   ...ROOM_COMMANDS,
 ];
 

@@ -21,7 +21,6 @@ import {
 import { ROOM_RENDERERS } from './render-room.ts';
 import { CLAIM_RENDERERS } from './teamwork/claim-commands.ts';
 import { HANDOFF_RENDERERS } from './teamwork/handoff-commands.ts';
-import { HELPER_RENDERERS } from './teamwork/helper-commands.ts';
 
 export interface View {
   reader: Reader;
@@ -290,7 +289,6 @@ const RENDERERS: Renderers = {
   joinRoom: started,
   ...CLAIM_RENDERERS,
   ...HANDOFF_RENDERERS,
-  ...HELPER_RENDERERS,
   ...ROOM_RENDERERS,
   history: ({ messages, withheld }, view) => ({
     text: lines(

@@ -27,6 +27,14 @@ export function shellCaller(env: Env, face = 'cli'): Caller {
   return seat ? { role: 'agent', face, seat } : { role: 'human', face };
 }
 
+/** What a host sets for its own children, as opposed to what its user has set for it. */
+const WINDOW_VARIABLE =
+  /^(CLAUDECODE|CLAUDE_(PID|EFFORT|ENV_FILE|PROJECT_DIR|PLUGIN_\w+)|CLAUDE_CODE_(ENTRYPOINT|EXECPATH|SSE_PORT|CHILD_SESSION|SESSION_\w+|MESSAGING_\w+)|CODEX_(THREAD_ID|SESSION_ID|CI|SANDBOX\w*)|GEMINI_CLI|OPENCODE(_PID)?|(AI_)?AGENT)$/;
+
+/** The environment for a new window, which must not pass for the one that opens it. */
+export const withoutWindow = (env: Env): Env =>
+  Object.fromEntries(Object.entries(env).filter(([key]) => !WINDOW_VARIABLE.test(key)));
+
 export const NETWORK_VARIABLE = /^((HTTPS?|ALL|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE)$/i;
 
 /** The variables that `start` passes on, because the daemon does not share its caller's environment. */

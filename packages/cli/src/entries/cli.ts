@@ -74,7 +74,8 @@ export async function main(args: string[], load: Load): Promise<void> {
     if (name === '--version' || name === '-V' || name === '-v') return await print(VERSION);
     if (!command) return load('help').showHelp(all, args.slice(index));
     if (options.includes('--help') || options.includes('-h')) return load('help').showHelp(all, [...words, '--help']);
-    const parsed = parseWords({ ...command, options: [...(command.options ?? []), ...GLOBAL_OPTIONS] }, rest);
+    const given = ('run' in command && command.rewrite?.(rest)) || rest;
+    const parsed = parseWords({ ...command, options: [...(command.options ?? []), ...GLOBAL_OPTIONS] }, given);
     const invocation = {
       parsed,
       folder: resolve(parsed.options.project ?? '.'),

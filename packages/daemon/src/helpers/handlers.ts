@@ -1,4 +1,83 @@
+// Who may have a helper, how many, and the record of each. The caller's face runs git and tmux.
+import { randomBytes } from 'node:crypto';
+import type { Helper } from '@nexscope/client/join-record';
+import { startTime } from '@nexscope/client/process-identity';
 import type { HelperResults } from '@nexscope/client/teamwork/helper-operations';
-import type { Handlers } from '../operations/handler.ts';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Daemon } from '../daemon.ts';
+import type { Handlers, HumanAct } from '../operations/handler.ts';
+import { playHandlers } from './plays.ts';
+import { admitHelpers, helpersOf, namedHelper } from './roster.ts';
 
-export const helperHandlers: Handlers<keyof HelperResults> = {};
+const START_PATIENCE_MS = 20_000;
+
+const killAct = (_daemon: Daemon, params: { name: string }): HumanAct<'kill'> => ({
+  what: 'end a helper',
+  args: ['kill', params.name],
+  question: `Your agent wants to end the helper ${params.name}. Allow it?`,
+  params,
+});
+
+const withTicket = (daemon: Daemon, ticket: string): Helper | undefined =>
+  helpersOf(daemon).find((helper) => helper.ticket === ticket);
+
+export const helperHandlers: Handlers<keyof HelperResults> = {
+  ...playHandlers,
+  spawn: {
+    humanAct: (_daemon, params) => ({
+      what: 'spawn a helper',
+      args: params.args,
+      question: `Your agent wants to open ${params.host} as the helper ${params.name}. Allow it?`,
+      params,
+    }),
+    run(daemon, { name, host, folder, worktree }, { caller }) {
+      admitHelpers(daemon, [name]);
+      const ticket = randomBytes(8).toString('hex');
+      const helper: Helper = { name, host, ticket, spawner: daemon.seats.of(caller)?.id, folder, worktree };
+      daemon.seats.unreserve(name);
+      daemon.membership.update({ helpers: [...helpersOf(daemon), helper] });
+      return { helper };
+    },
+  },
+  helperStarts: {
+    run(daemon, { ticket, pid, pane }) {
+      const waiting = withTicket(daemon, ticket);
+      if (!waiting || waiting.process)
+        throw new NexscopeError('unknown_helper', 'That helper has started or been killed. Spawn a new one.');
+      const started = startTime(pid);
+      if (started === undefined)
+        throw new NexscopeError('bad_params', 'The daemon cannot see this process. Run it outside any sandbox.');
+      const helper = { ...waiting, process: { pid, started }, pane };
+      daemon.membership.update({ helpers: helpersOf(daemon).map((each) => (each === waiting ? helper : each)) });
+      daemon.waits.check();
+      return { helper };
+    },
+  },
+  awaitHelper: {
+    async run(daemon, { ticket }, session) {
+      const started = (): boolean => withTicket(daemon, ticket)?.process !== undefined;
+      await daemon.waits.until(started, START_PATIENCE_MS, session.closed);
+      return { started: started() };
+    },
+  },
+  findHelper: { humanAct: killAct, run: (daemon, { name }) => ({ helper: namedHelper(daemon, name) }) },
+  kill: {
+    humanAct: killAct,
+    run(daemon, { name }) {
+      const { store, seats, membership, record } = daemon;
+      const helper = namedHelper(daemon, name);
+      const seat = seats.all.find((each) => each.name === name);
+      // Or they would go to another seat, or to the next helper of this name.
+      const positions = [...store.state.tasks.values()]
+        .filter((task) => task.wanted === name || (seat && task.seatId === seat.id))
+        .map(({ position }) => position);
+      if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'unanswered' });
+      if (seat) seats.close(seat.id);
+      membership.update({
+        helpers: helpersOf(daemon).filter((each) => each !== helper),
+        plays: record?.plays?.map((play) => ({ ...play, seats: play.seats.filter((each) => each !== name) })),
+      });
+      return { returned: positions.length };
+    },
+  },
+};
