@@ -2,16 +2,18 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Connection } from '@nexscope/client/connection';
 import { startTime } from '@nexscope/client/process-identity';
+import type { Project } from '@nexscope/testkit/project';
 import { until } from '@nexscope/testkit/until';
 import { World } from '@nexscope/testkit/world';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
 const world = new World();
 const bin = join(world.root, 'bin');
-let alice;
-let human;
-let bob;
+let alice: Project;
+let human: Connection;
+let bob: Connection;
 
 const git = (cwd, ...args) =>
   execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], { cwd, env: world.env });
@@ -35,12 +37,17 @@ async function start(command, env = {}) {
 beforeAll(async () => {
   mkdirSync(bin);
   for (const name of ['git', 'sleep'])
-    symlinkSync(execFileSync('sh', ['-c', `command -v ${name}`], { env: world.env }).toString().trim(), join(bin, name));
+    symlinkSync(
+      execFileSync('sh', ['-c', `command -v ${name}`], { env: world.env })
+        .toString()
+        .trim(),
+      join(bin, name),
+    );
   writeFileSync(join(bin, 'claude'), '#!/bin/sh\necho "host $$ [$CLAUDECODE$*]"\nexec sleep 600\n');
   chmodSync(join(bin, 'claude'), 0o755);
   await world.startRelay();
-  [alice, bob] = await Promise.all([world.member('alice', {}, { PATH: bin }), world.member('bob')]);
-  [human, bob] = await Promise.all([alice.connect(), bob.connect()]);
+  alice = await world.member('alice', {}, { PATH: bin });
+  [human, bob] = await Promise.all([alice.connect(), (await world.member('bob')).connect()]);
 });
 afterAll(() => world.dispose());
 
@@ -88,12 +95,21 @@ test('a helper alone gets its name, across a restart, and takes tasks only from 
 test('only a human spawns, up to the cap, and a failure leaves nothing', async () => {
   const agent = await alice.connect({ role: 'agent', face: 'test' });
   const wish = (name) => ({ name, host: 'claude', folder: alice.dir });
-  for (const [operation, params] of [['spawn', wish('x')], ['kill', { name: 'x' }], ['cast', { players: [] }], ['brief', { briefs: [{ to: 'bob', text: 'x' }] }]])
+  for (const [operation, params] of [
+    ['spawn', wish('x')],
+    ['kill', { name: 'x' }],
+    ['cast', { players: [] }],
+    ['brief', { briefs: [{ to: 'bob', text: 'x' }] }],
+  ])
     await expect(agent.call(operation, params)).rejects.toMatchObject({ code: 'needs_human' });
   expect((await alice.run('spawn', 'codex', '--as', 'h0')).stderr).toContain('program_missing');
   const names = Array.from({ length: 8 }, (_, index) => `h${index}`);
   for (const name of names) await human.call('spawn', wish(name));
-  for (const [name, code] of [['h8', 'too_many_helpers'], ['h0', 'seat_taken'], ['bob', 'seat_taken']])
+  for (const [name, code] of [
+    ['h8', 'too_many_helpers'],
+    ['h0', 'seat_taken'],
+    ['bob', 'seat_taken'],
+  ])
     await expect(human.call('spawn', wish(name))).rejects.toMatchObject({ code });
   for (const name of names) await human.call('kill', { name });
   await expect(human.call('kill', { name: 'claude' })).rejects.toMatchObject({ code: 'unknown_helper' });
@@ -135,13 +151,17 @@ test.each([
   for (const [index, role] of order.entries()) {
     const news = await read(seats[role]);
     if (index > 0) expect(news).toContain(`> ${playbook} step ${index - 1}`);
-    if (order.indexOf(role) === index) expect(news).toMatch(new RegExp(`Your role: ${role}.*the cache.*@alice/human`, 's'));
+    if (order.indexOf(role) === index)
+      expect(news).toMatch(new RegExp(`Your role: ${role}.*the cache.*@alice/human`, 's'));
     const to = index < 2 ? `${playbook}-${order[index + 1]}` : 'alice/human';
     await seats[role].call('say', { to, threadId, text: `${playbook} step ${index}` });
   }
   await seats[order[0]].call('say', { to: `${playbook}-${order[1]}`, text: `${playbook} off the thread` });
   await until('the report', async () => (await held()).includes(`${playbook} step 2`));
-  expect((await held()).filter((text) => text.startsWith(playbook))).toEqual([`${playbook} step 2`, `${playbook} off the thread`]);
+  expect((await held()).filter((text) => text.startsWith(playbook))).toEqual([
+    `${playbook} step 2`,
+    `${playbook} off the thread`,
+  ]);
 });
 
 test("a project's playbooks replace ours, are read tolerantly, and cannot choose a host", async () => {
@@ -158,5 +178,7 @@ test("a project's playbooks replace ours, are read tolerantly, and cannot choose
   expect(typed.forHuman).toContain('"@bbo" is neither');
   await window.close();
   await alice.ok('run', 'review', '--with', 'critic=@bob');
-  await until('the brief', async () => (await bob.call('inbox', {})).pending.some(({ text }) => text.includes('Sei gründlich.')));
+  await until('the brief', async () =>
+    (await bob.call('inbox', {})).pending.some(({ text }) => text.includes('Sei gründlich.')),
+  );
 });

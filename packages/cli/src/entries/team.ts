@@ -7,7 +7,12 @@ import { inform, print, toJson } from '../output.ts';
 export { hostHelper } from '@nexscope/client/team/launch';
 
 export async function runAndShow(command: Described, { parsed, folder, caller, json }: Invocation): Promise<void> {
-  const place = { seeker: { project: findProject(folder), caller }, cwd: folder, env: process.env, prefix: 'nexscope ' };
+  const place = {
+    seeker: { project: findProject(folder), caller },
+    cwd: folder,
+    env: process.env,
+    prefix: 'nexscope ',
+  };
   const { text, data, warnings } = await runTeamCommand(command, parsed, place);
   await print(json ? toJson(data) : text);
   for (const warning of warnings) inform(`warning: ${warning}`);

@@ -33,7 +33,10 @@ async function open(place: Place, helper: Helper): Promise<{ line: string; sessi
   const command = prepareLaunch(ticket, { project: seeker.project, env: withoutWindow(env) });
   const session = await openPane(helper, command, env);
   if (!(await callDaemon(seeker, 'awaitHelper', { ticket })).started)
-    throw new NexscopeError('program_failed', `tmux did not start ${name}. Check that it can open a pane, then try again.`);
+    throw new NexscopeError(
+      'program_failed',
+      `tmux did not start ${name}. Check that it can open a pane, then try again.`,
+    );
   const where = session ? `a detached tmux. To see it: tmux attach -t ${session}` : 'a tmux pane.';
   return { session, line: `Spawned ${name} (${host}) in ${where}` };
 }
@@ -99,5 +102,9 @@ export async function killHelper(place: Place, name: string): Promise<Report> {
     ...(worktree ? [worktree.line] : []),
     ...(returned > 0 ? [`${plural(returned, 'unanswered task')} went to your inbox.`] : []),
   ];
-  return { text: lines.join('\n'), data: { name, returned, kept: worktree?.kept ? helper.folder : null }, warnings: [] };
+  return {
+    text: lines.join('\n'),
+    data: { name, returned, kept: worktree?.kept ? helper.folder : null },
+    warnings: [],
+  };
 }

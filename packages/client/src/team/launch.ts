@@ -61,7 +61,10 @@ export async function hostHelper(ticket: string): Promise<number> {
     setTimeout(() => child.kill('SIGKILL'), GRACE_MS).unref();
   };
   // Ctrl-C is for the host, which gets it from the terminal.
-  process.on('SIGHUP', end).on('SIGTERM', end).on('SIGINT', () => undefined);
+  process
+    .on('SIGHUP', end)
+    .on('SIGTERM', end)
+    .on('SIGINT', () => undefined);
   const [status] = (await once(child, 'exit')) as [number | null];
   for (const signal of ['SIGHUP', 'SIGTERM', 'SIGINT']) process.removeAllListeners(signal);
   if (pane && status && !child.killed) {

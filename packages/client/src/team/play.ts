@@ -40,7 +40,8 @@ function castOf(playbook: Playbook, pairs: string[], read: Reader): Part[] {
   const parts = new Map<Role, Part>();
   const whoIs = `WHO is @member, @member/seat, @seat, or a host to spawn: ${HELPER_HOSTS.join(', ')}.`;
   for (const pair of pairs) {
-    const [, name = '', who = ''] = /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(pair) ?? read.fail(`--with takes ROLE=WHO. ${whoIs}`);
+    const [, name = '', who = ''] =
+      /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(pair) ?? read.fail(`--with takes ROLE=WHO. ${whoIs}`);
     const role =
       playbook.roles.find((each) => each.name.toLowerCase() === name.toLowerCase()) ??
       read.fail(`${playbook.name} has no role ${JSON.stringify(name)}. Its roles are ${roleList(playbook)}.`);
@@ -73,7 +74,13 @@ function briefFor(playbook: Playbook, role: Role, team: string[], subject: strin
     .join('\n\n');
 }
 
-export async function runPlaybook(place: Place, read: Reader, typed: string, pairs: string[], subject?: string): Promise<Report> {
+export async function runPlaybook(
+  place: Place,
+  read: Reader,
+  typed: string,
+  pairs: string[],
+  subject?: string,
+): Promise<Report> {
   const { seeker, prefix } = place;
   const sources = findPlaybooks(seeker.project);
   const source = sources.get(typed.toLowerCase().replace(/\.md$/, ''));

@@ -58,7 +58,10 @@ function textOf({ path, origin }: Source, project: string): string {
     throw new NexscopeError('bad_playbook', `${path} leads out of the project's files. Put the playbook itself there.`);
   const info = statSync(path, { throwIfNoEntry: false });
   if (!info?.isFile() || info.size > MOST_BYTES)
-    throw new NexscopeError('bad_playbook', `${path} is not a file of at most ${formatBytes(MOST_BYTES)}. Make it one.`);
+    throw new NexscopeError(
+      'bad_playbook',
+      `${path} is not a file of at most ${formatBytes(MOST_BYTES)}. Make it one.`,
+    );
   return decodeText(readFileSync(path), path).replace(/\r\n?/g, '\n');
 }
 
@@ -79,7 +82,8 @@ export function readPlaybook(source: Source, project: string): Playbook {
     return value || fail(at(node ?? near), `${what} has no text. Write some.`);
   }
 
-  const [, blank = '', front, body = ''] = /^(\s*\n)?---[ \t]*(\n.*?)\n(?:---|\.\.\.)[ \t]*(?:\n(.*))?$/s.exec(text) ?? [];
+  const [, blank = '', front, body = ''] =
+    /^(\s*\n)?---[ \t]*(\n.*?)\n(?:---|\.\.\.)[ \t]*(?:\n(.*))?$/s.exec(text) ?? [];
   if (front === undefined) fail(0, 'there is no front matter. Begin with the roles, between two lines of "---".');
   const { contents, errors } = parseDocument(blank + front, { lineCounter: lines, prettyErrors: false });
   if (errors[0]) fail(errors[0].pos[0], `${errors[0].message}. Mend the YAML; text that holds ": " needs quotes.`);
@@ -95,7 +99,8 @@ export function readPlaybook(source: Source, project: string): Playbook {
     const brief = words(value.get('brief', true), `the brief of ${name}`, key);
     return { name, brief, optional: /^(true|yes)$/i.test(String(value.get('optional'))) };
   });
-  const field = (key: string): string => (contents.has(key) ? words(contents.get(key, true), `"${key}"`, contents) : '');
+  const field = (key: string): string =>
+    contents.has(key) ? words(contents.get(key, true), `"${key}"`, contents) : '';
   const ends = field('ends') || 'Each role sends its result to the human.';
   return { ...source, description: field('description'), roles, ends, body: body.trim() };
 }

@@ -23,7 +23,9 @@ export async function planWorktree(place: Place, name: string): Promise<Site> {
     throw new NexscopeError('no_repository', `${project} is not a repository's main checkout. Leave out --worktree.`);
   const base = await git(place, place.cwd, 'rev-parse', '--verify', '--quiet', 'HEAD').catch((error: unknown) => {
     if (errorCode(error) !== 'program_failed') throw error;
-    throw new NexscopeError('no_repository', 'A worktree needs a commit to start from. Make one first.', { cause: error });
+    throw new NexscopeError('no_repository', 'A worktree needs a commit to start from. Make one first.', {
+      cause: error,
+    });
   });
   for (let number = 1; ; number++) {
     const label = number === 1 ? name : `${name}-${number}`;
@@ -37,7 +39,10 @@ export async function addWorktree(place: Place, { folder, worktree }: Site): Pro
 }
 
 /** Removes the worktree and its branch unless they hold work, and says which it did. */
-export async function dropWorktree(place: Place, { folder, worktree }: Site): Promise<{ kept: boolean; line: string } | undefined> {
+export async function dropWorktree(
+  place: Place,
+  { folder, worktree }: Site,
+): Promise<{ kept: boolean; line: string } | undefined> {
   if (!worktree || !existsSync(folder)) return undefined;
   const { branch, base } = worktree;
   const tips = [await git(place, folder, 'rev-parse', 'HEAD'), await tipOf(place, branch)];

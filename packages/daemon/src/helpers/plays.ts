@@ -32,7 +32,10 @@ export const playHandlers: Handlers<'cast' | 'brief'> = {
       params,
     }),
     run(daemon, { players }) {
-      admitHelpers(daemon, players.filter(({ spawns }) => spawns).map(({ who }) => who));
+      admitHelpers(
+        daemon,
+        players.filter(({ spawns }) => spawns).map(({ who }) => who),
+      );
       const addresses = players.map(({ who, spawns }) => (spawns ? `${daemon.name}/${who}` : addressOf(daemon, who)));
       const twice = addresses.find((address, index) => addresses.indexOf(address) !== index);
       if (twice) throw new NexscopeError('bad_params', `@${twice} has two roles. Give each role a player of its own.`);

@@ -8,7 +8,11 @@ const MOST_HELPERS = 8;
 
 export const helpersOf = ({ record }: Daemon): Helper[] => record?.helpers ?? [];
 
-const namesOf = (daemon: Daemon): string => nameList(helpersOf(daemon).map(({ name }) => name), MOST_HELPERS);
+const namesOf = (daemon: Daemon): string =>
+  nameList(
+    helpersOf(daemon).map(({ name }) => name),
+    MOST_HELPERS,
+  );
 
 export function namedHelper(daemon: Daemon, name: string): Helper {
   const helper = helpersOf(daemon).find((each) => each.name === name);
