@@ -116,7 +116,7 @@ test('only a human spawns, up to the cap, and a failure leaves nothing', async (
 });
 
 test('kill keeps a worktree with changes or commits, and removes a clean one', async () => {
-  git(alice.dir, 'init');
+  git(alice.dir, 'init', '-q', '-b', 'main');
   git(alice.dir, 'commit', '--allow-empty', '-m', 'first');
   const works = [
     (folder) => writeFileSync(join(folder, 'new.txt'), 'work'),

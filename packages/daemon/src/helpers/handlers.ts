@@ -1,6 +1,7 @@
 // Who may have a helper, how many, and the record of each. The caller's face runs git and tmux.
 import { randomBytes } from 'node:crypto';
 import type { Helper } from '@nexscope/client/join-record';
+import type { Params } from '@nexscope/client/operations';
 import { startTime } from '@nexscope/client/process-identity';
 import type { HelperResults } from '@nexscope/client/teamwork/helper-operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -11,7 +12,10 @@ import { admitHelpers, helpersOf, namedHelper } from './roster.ts';
 
 const START_PATIENCE_MS = 20_000;
 
-const killAct = (_daemon: Daemon, params: { name: string }): HumanAct<'kill'> => ({
+const killAct = <Op extends 'findHelper' | 'kill'>(
+  _daemon: Daemon,
+  params: Params<Op> & { name: string },
+): HumanAct<Op> => ({
   what: 'end a helper',
   args: ['kill', params.name],
   question: `Your agent wants to end the helper ${params.name}. Allow it?`,
@@ -60,9 +64,9 @@ export const helperHandlers: Handlers<keyof HelperResults> = {
       return { started: started() };
     },
   },
-  findHelper: { humanAct: killAct, run: (daemon, { name }) => ({ helper: namedHelper(daemon, name) }) },
+  findHelper: { humanAct: killAct<'findHelper'>, run: (daemon, { name }) => ({ helper: namedHelper(daemon, name) }) },
   kill: {
-    humanAct: killAct,
+    humanAct: killAct<'kill'>,
     run(daemon, { name }) {
       const { store, seats, membership, record } = daemon;
       const helper = namedHelper(daemon, name);
