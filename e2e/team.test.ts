@@ -63,7 +63,7 @@ test.each([
   const host = await makeHost({ home: world.home, project: alice.dir, model });
   world.defer(() => host.dispose());
   await alice.ok('install', name);
-  agent.plan('you are a helper', { mcp: 'nexscope_poll' }, say('there are seven'));
+  agent.answers = true;
   const env = { ...host.env, TMUX_TMPDIR: join(world.home, 'tmp') };
   const tmux = async (...args) => (await run('tmux', args, { cwd: alice.dir, env })).stdout;
   const { stdout } = await alice.spawn(['spawn', name, '--as', 'counter', '--task', 'count them'], { env }).ended;
@@ -71,15 +71,16 @@ test.each([
   const human = await alice.connect();
   let screen = '';
   const answer = await until(
-    () => `the answer. The pane shows:\n${screen}`,
+    () =>
+      `the answer. The pane shows:\n${screen} The model was sent:\n${model.mainRequests.map(({ input }) => input.slice(-300)).join('\n--\n')}`,
     async () => {
       screen = await tmux('capture-pane', '-p');
       if (screen.includes('Hooks need review')) await tmux('send-keys', '2', 'Enter');
       return (await human.call('inbox', {})).pending[0];
     },
-    60_000,
+    40_000,
   );
-  expect(answer).toMatchObject({ text: 'there are seven', seat: 'counter' });
+  expect(answer).toMatchObject({ text: `answer 1 of ${name}`, seat: 'counter' });
   expect(model.saw('> count them')).toBe(true);
 
   // A new server gives the helper's pane id to somebody else's pane.
