@@ -9,6 +9,7 @@ import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '.
 const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
 const MESSAGES: string = ofTypes('sent', 'received', 'detained');
 const MOST_CHARACTERS = 32_000_000;
+const MOST_NEEDLES = 4;
 const MOST_IDS_IN_A_PATTERN = 100;
 
 type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
@@ -76,7 +77,11 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
     passed = first <= oldest;
     return wasPassed ? undefined : pattern;
   };
-  for await (const event of scanBackward(store.journal.folder, patternFor)) {
+  for await (const event of scanBackward(
+    store.journal.folder,
+    patternFor,
+    found.size <= MOST_NEEDLES ? [...found.keys()] : [],
+  )) {
     if (event.t === 'spread' && found.has(event.msgId)) {
       found.set(event.msgId, new Map(event.names.map((name) => [name, [event.msgId, 'delivered']])));
       spread.add(event.msgId);

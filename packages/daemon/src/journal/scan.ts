@@ -14,15 +14,20 @@ export const ofTypes = (...types: string[]): string => `,"t":"(?:${types.join('|
 /**
  * Yields, for each block from the journal's end to its start, the events on the lines that match, newest first.
  * `patternFor` is given the number of the block's first event. Returning nothing ends the scan.
+ * A block that holds none of the `needles`, if there are any, is passed over undecoded, which is much quicker.
  */
 export async function* scanBackward(
   folder: string,
   patternFor: (first: number) => RegExp | undefined,
+  needles: string[] = [],
 ): AsyncGenerator<JournalEvent> {
   for await (const block of blocksBackward(folder)) {
-    const text = block.toString('latin1');
-    const pattern = patternFor(Number(/^\{"n":(\d+)/m.exec(text)?.[1] ?? 0));
+    const next = block.indexOf('\n{"n":');
+    const opening = `${block.toString('latin1', 0, 32)}\n${block.toString('latin1', next, next + 32)}`;
+    const pattern = patternFor(Number(/^\{"n":(\d+),/m.exec(opening)?.[1] ?? 0));
     if (!pattern) return;
+    if (needles.length > 0 && !needles.some((needle) => block.includes(needle))) continue;
+    const text = block.toString('latin1');
     const lines: [number, number][] = [];
     pattern.lastIndex = 0;
     for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
