@@ -14,6 +14,7 @@ import type { Live, Seats } from './seats.ts';
 const WAKE_PATIENCE_MS = 10_000;
 /** A turn that the human interrupts may end with no hook, so a long silence counts as idle. */
 const SILENT_TURN_MS = 15 * 60_000;
+const RING_AGAIN_MS = 1500;
 const EXPECT_MS = 2000;
 const TELL_EVERY_MS = 3000;
 
@@ -72,6 +73,13 @@ export function wakeSeats(core: Core, seats: Seats): void {
     else if (!ring(seat.id)) return;
     const sentAt = Date.now();
     live.wakeSentAt = sentAt;
+    // A window that has only just opened, as a helper's has, does not watch its bell yet.
+    const ringAgain = (): void => {
+      if (live.wakeSentAt !== sentAt || live.wakeAnswered === sentAt || live.wakeFailed) return;
+      store.attempt('wake a seat', () => ring(seat.id));
+      setTimeout(ringAgain, RING_AGAIN_MS);
+    };
+    if (!anchor) setTimeout(ringAgain, RING_AGAIN_MS);
     setTimeout(() => {
       if (live.wakeSentAt !== sentAt) return;
       live.wakeFailed = true;
