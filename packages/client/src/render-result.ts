@@ -229,7 +229,7 @@ function inbox({ pending, threads, more }: Results['inbox'], view: View): Render
   const leaving = pending.filter(({ direction }) => direction === 'out').length;
   const effect = [
     ...(leaving < pending.length ? ['[EXTRA] releases it to your agent'] : []),
-    ...(leaving > 0 ? ['sends what your agent wrote'] : []),
+    ...(leaving > 0 ? ['sends what was held back'] : []),
   ].join(', or ');
   const next = `${view.prefix}accept ${thread} ${effect}. ${view.prefix}reject ${thread} [REASON] declines it.${more ? `\n${more} more did not fit here. "nexscope inbox" in a terminal shows all.` : ''}`;
   return {

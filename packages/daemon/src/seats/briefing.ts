@@ -36,7 +36,11 @@ function taskItem(core: Core, task: Task): Item {
   return {
     arrival: task,
     before: [
-      task.accepted ? 'Task, accepted by your human:' : 'Task, from auto mode:',
+      task.accepted
+        ? 'Task, accepted by your human:'
+        : core.settings.mode === 'auto'
+          ? 'Task, from auto mode:'
+          : 'Task, from within this project:',
       label(message),
       ...fileLine(message),
     ],
