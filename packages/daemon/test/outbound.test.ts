@@ -96,7 +96,7 @@ describe.concurrent('the outbound gate', () => {
     await bob.killDaemon();
     const inbox = await bob.ok('inbox');
     expect(inbox).toContain('seems to hold a secret (github)');
-    expect(inbox).toContain(`accept ${handle} sends what your agent wrote`);
+    expect(inbox).toContain(`accept ${handle} sends what was held back`);
     expect(inbox).not.toMatch(/^\(checked/m);
     expect(eve.all('file-start')).toEqual([]);
     expect(await bob.ok('accept', handle)).toContain('Let 1 message out.');
