@@ -1,11 +1,12 @@
-import hljs from 'highlight.js/lib/common';
+import type { HLJSApi } from 'highlight.js';
 import type { ComponentChild, VNode } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
 
 const MOST_HIGHLIGHTED = 10_000;
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&#x27;': "'" };
 
 /** highlight.js gives spans and escaped text. They are rebuilt as elements, so that nothing is parsed as HTML. */
-function highlight(text: string, language: string): ComponentChild[] {
+function highlight(hljs: HLJSApi, text: string, language: string): ComponentChild[] {
   if (text.length > MOST_HIGHLIGHTED || !hljs.getLanguage(language)) return [text];
   const top: ComponentChild[] = [];
   const open = [top];
@@ -21,13 +22,28 @@ function highlight(text: string, language: string): ComponentChild[] {
   return top;
 }
 
+let loaded: HLJSApi | undefined;
+
+/** Setting up the languages is the slowest part of opening the page, so code is first shown plain. */
+function Highlighted({ text, language }: { text: string; language: string }): VNode {
+  const [hljs, setHljs] = useState(loaded);
+  useEffect(() => {
+    if (hljs || language === '') return;
+    void import('highlight.js/lib/common').then((module) => {
+      loaded = module.default;
+      setHljs(loaded);
+    });
+  }, [hljs, language]);
+  return <pre>{useMemo(() => (hljs ? highlight(hljs, text, language) : text), [hljs, text, language])}</pre>;
+}
+
 export const isDiff = (text: string): boolean => /^(diff --git .*|--- .*\n\+\+\+ .*|@@ -\d.* @@.*)\n/.test(text);
 
 export function codeBlock(text: string, info = ''): VNode {
   return (
     <div class="code">
       {info && <div class="code-info">{info}</div>}
-      <pre>{highlight(text, info.split(/\s/)[0] || (isDiff(text) ? 'diff' : ''))}</pre>
+      <Highlighted text={text} language={info.split(/\s/)[0] || (isDiff(text) ? 'diff' : '')} />
     </div>
   );
 }

@@ -1,7 +1,7 @@
 // The standing facts of the room, kept in step with the daemon.
 import type { Member, Results, Status } from '@nexscope/client/api';
 import { errorMessage } from '@nexscope/protocol/errors';
-import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { call, followRoom, listen } from './api.ts';
 
 const INBOX_CHARACTERS = 6000;
@@ -46,7 +46,8 @@ export function useRoom(): Room & { showMore(): void } {
     ];
   }, []);
 
-  useEffect(() => {
+  // Before the first paint, so that the room loads meanwhile.
+  useLayoutEffect(() => {
     const end = listen((line) => {
       if (line.type === 'ready') setRoom((old) => ({ ...old, away: undefined, epoch: old.epoch + 1 }));
       if (line.type === 'away') patch({ away: line.problem ?? 'The daemon has stopped. Reconnecting…' });
