@@ -69,7 +69,10 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
   if (oldest === undefined) return;
   const found = new Map(messages.map(({ msgId }) => [msgId, new Map<string, Receipt>()]));
   const few = messages.length <= MOST_IDS_IN_A_PATTERN;
-  const pattern = new RegExp(few ? [...found.keys()].map(literal).join('|') : ofTypes('status', 'spread'), 'g');
+  const pattern = new RegExp(
+    few ? [...found.keys()].map((msgId) => `"${literal(msgId)}"`).join('|') : ofTypes('status', 'spread'),
+    'g',
+  );
   const spread = new Set<string>();
   let passed = false;
   const patternFor = (first: number): RegExp | undefined => {
@@ -80,7 +83,7 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
   for await (const event of scanBackward(
     store.journal.folder,
     patternFor,
-    found.size <= MOST_NEEDLES ? [...found.keys()] : [],
+    found.size <= MOST_NEEDLES ? [...found.keys()].map((msgId) => JSON.stringify(msgId)) : [],
   )) {
     if (event.t === 'spread' && found.has(event.msgId)) {
       found.set(event.msgId, new Map(event.names.map((name) => [name, [event.msgId, 'delivered']])));
