@@ -63,6 +63,10 @@ export function isPrivate(event: EventOf<'received'> | Decision): boolean {
   );
 }
 
+/** An outside agent's words to another member pass that member's gate, and have not passed ours. */
+export const isPassingThrough = ({ message, approved }: EventOf<'sent'>): boolean =>
+  message.outside === true && !approved;
+
 /** Fills in the status of messages that are too old for the state to remember. */
 async function findStatuses({ store }: Core, messages: Message[]): Promise<void> {
   const oldest = messages.at(-1)?.position;
@@ -128,7 +132,8 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
     )
       continue;
     if (wanted && !wanted(event.message, event.at)) continue;
-    if (event.t === 'sent') {
+    if (event.t === 'sent' && forAgent && isPassingThrough(event)) page.withheld++;
+    else if (event.t === 'sent') {
       const known = state.sent.get(event.message.msgId)?.status;
       const message = outgoingView({ position: event.n, at: event.at, message: event.message }, known ?? new Map());
       if (event.approved)

@@ -1,7 +1,7 @@
 // Streams what happens to the connections that asked for it. An agent's stream holds no held text.
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from './core.ts';
-import { isLocalCopy, isPrivate } from './history.ts';
+import { isLocalCopy, isPassingThrough, isPrivate } from './history.ts';
 import type { Membership } from './membership.ts';
 import { markPreviewed } from './previews.ts';
 import type { Presence } from './seats/presence.ts';
@@ -18,7 +18,8 @@ function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEven
       const gate: RoomEvent[] = event.approved
         ? [{ type: 'gate', ts, positions: [event.approved.position], gate: 'accepted' }]
         : [];
-      return isLocalCopy(event) ? gate : [...gate, { type: 'message', ts, message: shown(message) }];
+      const visible = forAgent && isPassingThrough(event) ? withheld(message, core.name) : shown(message);
+      return isLocalCopy(event) ? gate : [...gate, { type: 'message', ts, message: visible }];
     }
     case 'detained': {
       const { n: position, why, rule } = event;

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { until } from '@nexscope/testkit/until';
@@ -76,3 +78,11 @@ export const hasTasks = (project, count) =>
   until(`${count} tasks`, async () => (await project.human.call('status', {})).tasks === count);
 
 export const threadIn = (text) => /threadId "([^"]+)"/.exec(text)[1];
+
+/** The URL of an outside agent that never answers. */
+export async function silentServer(world) {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  world.defer(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}

@@ -46,13 +46,21 @@ export function unwrap(
   newKey?: string,
 ): (Place & { message: StoredMessage }) | undefined {
   const { msgId, threadId, from, role } = frame;
+  // What this member says to its own seats never passes the relay, and the gate trusts it more.
+  if (from === name) return undefined;
   if (frame.to.length > 0 && !frame.to.includes(name)) return undefined;
   const nx = msgId.length <= 64 ? readExtension(frame.nx) : undefined;
   const named = nx?.to?.includes(name) ? nx.to : frame.to.filter(isName);
   const to = frame.to.length === 0 ? [] : [...new Set([...named.slice(0, MEMORY.membersPerThread), name])];
   const wanted = own(nx?.seats, name);
   const message: StoredMessage = {
-    ...{ msgId, threadId, from, to, role, text: frame.text ?? '', hopCount: frame.hopCount ?? 0 },
+    msgId,
+    threadId,
+    from,
+    to,
+    role,
+    text: frame.text ?? '',
+    hopCount: frame.hopCount ?? 0,
     ...(newKey && { newKey }),
     // Whatever is outside the room is never a member's human.
     ...(nx?.outside === true && { outside: true, role: 'userAgent' }),

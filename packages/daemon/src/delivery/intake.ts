@@ -3,7 +3,7 @@ import type { StopReason } from '@nexscope/client/api';
 import { reasonText } from '@nexscope/client/render-message';
 import { LIMITS } from '@nexscope/protocol/limits';
 import type { Core, OpenAsk } from '../core.ts';
-import { awaitedByGateway, routeArrival } from '../policy/gate.ts';
+import { awaitedByGateway, type Circumstances, routeArrival } from '../policy/gate.ts';
 import { newKeyOf } from '../rooms/keys.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
@@ -16,18 +16,12 @@ const EXPLAIN_EVERY_MS = 60_000;
 
 type Subject = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
 
+export function circumstancesOf({ store, settings, name, record }: Core): Circumstances {
+  return { state: store.state, settings, name, now: Date.now(), record };
+}
+
 export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
-  // Only a human's accept makes a worktree.
-  if (message.handoff && !message.newKey) return { route: 'held', why: 'handoff' };
-  return routeArrival(message, {
-    state: core.store.state,
-    settings: core.settings,
-    name: core.name,
-    now: Date.now(),
-    record: core.record,
-    linked: core.record?.links?.map(({ name }) => name) ?? [],
-    ask,
-  });
+  return routeArrival(message, { ...circumstancesOf(core), ask });
 }
 
 export class Intake {

@@ -7,6 +7,7 @@ import type { HelperResults } from '@nexscope/client/teamwork/helper-operations'
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Daemon } from '../daemon.ts';
 import type { Handlers, HumanAct } from '../operations/handler.ts';
+import { dismissSeat } from '../seats/tasks.ts';
 import { playHandlers } from './plays.ts';
 import { admitHelpers, helpersOf, namedHelper } from './roster.ts';
 
@@ -68,20 +69,14 @@ export const helperHandlers: Handlers<keyof HelperResults> = {
   kill: {
     humanAct: killAct<'kill'>,
     run(daemon, { name }) {
-      const { store, seats, membership, record } = daemon;
+      const { seats, membership, record } = daemon;
       const helper = namedHelper(daemon, name);
-      const seat = seats.all.find((each) => each.name === name);
-      // Or they would go to another seat, or to the next helper of this name.
-      const positions = [...store.state.tasks.values()]
-        .filter((task) => task.wanted === name || (seat && task.seatId === seat.id))
-        .map(({ position }) => position);
-      if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'unanswered' });
-      if (seat) seats.close(seat.id);
+      const returned = dismissSeat(daemon, seats, name);
       membership.update({
         helpers: helpersOf(daemon).filter((each) => each !== helper),
         plays: record?.plays?.map((play) => ({ ...play, seats: play.seats.filter((each) => each !== name) })),
       });
-      return { returned: positions.length };
+      return { returned };
     },
   },
 };

@@ -5,6 +5,7 @@ import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core } from '../core.ts';
 import type { Membership } from '../membership.ts';
+import { dismissSeat } from '../seats/tasks.ts';
 import type { Handlers } from './handler.ts';
 
 const MOST_LINKS = 16;
@@ -55,12 +56,13 @@ export const linkHandlers: Handlers<'link' | 'unlink'> = {
       question: `Your agent wants to unlink ${params.name}. Allow it?`,
       params,
     }),
-    run({ record, membership, seats }, { name }) {
+    run(daemon, { name }) {
+      const { record, membership, seats } = daemon;
       const links = record?.links ?? [];
       if (!links.some((link) => link.name === name))
         throw new NexscopeError('unknown_seat', `No agent is linked as ${name}. "nexscope who" lists the seats.`);
+      dismissSeat(daemon, seats, name);
       membership.update({ links: links.filter((link) => link.name !== name) });
-      seats.close(linkSeatId(name));
       return { name };
     },
   },

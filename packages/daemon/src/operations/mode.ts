@@ -3,17 +3,20 @@ import { quoteInline } from '@nexscope/client/quote';
 import type { Settings } from '@nexscope/client/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Daemon } from '../daemon.ts';
+import { circumstancesOf } from '../delivery/intake.ts';
 import { scanForSecret } from '../outbound/gate.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
-import { isAutomatic } from '../policy/gate.ts';
+import { needsNoAccept } from '../policy/gate.ts';
 import { loosenings } from '../policy/joining.ts';
 import { directoryOf } from './compose.ts';
 import type { Handlers } from './handler.ts';
 
 /** Automatic tasks that no agent has read go back to the human, once their sender's mentions would be held. */
-export function holdAutomaticTasks({ store, settings }: Daemon): void {
+export function holdAutomaticTasks(daemon: Daemon): void {
+  const { store } = daemon;
+  const circumstances = circumstancesOf(daemon);
   const unread = [...store.state.tasks.values()].filter((task) => !task.accepted && !task.shown);
-  const positions = unread.filter(({ message }) => !isAutomatic(settings, message.from)).map((task) => task.position);
+  const positions = unread.filter(({ message }) => !needsNoAccept(message, circumstances)).map((task) => task.position);
   if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'manual' });
 }
 

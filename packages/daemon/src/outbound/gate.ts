@@ -50,9 +50,11 @@ export async function scanForSecret(
   text: string,
   path?: string,
 ): Promise<Detention | undefined> {
-  const { room, signingKey, resumeKey } = record ?? {};
+  const { room, signingKey, resumeKey, links = [] } = record ?? {};
   const credentials = [settings.token, room?.token, room?.key, room?.owner?.secret, signingKey, resumeKey];
-  const known = credentials.filter((secret): secret is string => (secret?.length ?? 0) >= SHORTEST_KNOWN);
+  const known = [...credentials, ...links.map(({ token }) => token)].filter(
+    (secret): secret is string => (secret?.length ?? 0) >= SHORTEST_KNOWN,
+  );
   try {
     const rule = await scanner.scan({ text, path, known });
     return rule === undefined ? undefined : { why: 'secret', rule };

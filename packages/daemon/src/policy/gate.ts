@@ -13,17 +13,18 @@ export interface Circumstances {
   /** This member's name. */
   name: string;
   now: number;
-  /** The names of the seats that are outside agents. */
-  linked: string[];
-  /** Says which helpers were spawned, and which playbooks run. */
+  /** Says which agents are linked, which helpers were spawned, and which playbooks run. */
   record?: JoinRecord;
   /** The open call that this message answers. */
   ask?: { forAgent: boolean };
 }
 
-export function isAutomatic({ mode, autoFrom }: Settings, from: string): boolean {
-  return mode === 'auto' && (autoFrom.length === 0 || autoFrom.includes(from));
+/** To name a member is to trust that member, and not the outside agents that speak through them. */
+function isAutomatic({ mode, autoFrom }: Settings, { from, outside }: StoredMessage): boolean {
+  return mode === 'auto' && (autoFrom.length === 0 || (autoFrom.includes(from) && !outside));
 }
+
+const wantedBy = ({ seats = {} }: StoredMessage): string => Object.values(seats)[0] ?? '';
 
 /** Past this many uncollected answers, more of them wait for the human instead. */
 const MOST_ANSWERS = 2000;
@@ -34,7 +35,9 @@ export function awaitedByGateway({ gatewayThreads }: State, message: StoredMessa
 }
 
 /** Whether the human has set this speaker and this seat to work together, by a spawn or by a playbook. */
-function isTeamwork(message: StoredMessage, wanted: string, state: State, record?: JoinRecord): boolean {
+function isTeamwork(message: StoredMessage, { state, name, record }: Circumstances): boolean {
+  if (message.from !== name || message.outside) return false;
+  const wanted = wantedBy(message);
   const { role, seat: speaker = '', threadId } = message;
   const cast = record?.plays?.find((play) => play.threadId === threadId)?.seats ?? [];
   if (cast.includes(wanted) && (role === 'user' || cast.includes(speaker))) return true;
@@ -45,28 +48,40 @@ function isTeamwork(message: StoredMessage, wanted: string, state: State, record
   });
 }
 
-export function routeArrival(
-  message: StoredMessage,
-  { state, settings, name, now, ask, linked, record }: Circumstances,
-): Routing {
+/** A human needs no approval of their own words to an agent that they linked. */
+function isOwnWordToLink(message: StoredMessage, { name, record }: Circumstances): boolean {
+  const linked = record?.links?.some((link) => link.name === wantedBy(message)) ?? false;
+  return linked && message.from === name && message.role === 'user';
+}
+
+/** Whether a mention may be a task with no accept, the limits aside. */
+export function needsNoAccept(message: StoredMessage, circumstances: Circumstances): boolean {
+  return (
+    isOwnWordToLink(message, circumstances) ||
+    isTeamwork(message, circumstances) ||
+    isAutomatic(circumstances.settings, message)
+  );
+}
+
+export function routeArrival(message: StoredMessage, circumstances: Circumstances): Routing {
+  const { state, settings, name, now, ask } = circumstances;
   if (message.newKey) return { route: 'held', why: 'key_changed' };
+  // Only a human's accept makes a worktree.
+  if (message.handoff) return { route: 'held', why: 'handoff' };
   if (message.to.length === 0) return settings.strict ? { route: 'held', why: 'strict' } : { route: 'context' };
   if (awaitedByGateway(state, message, name) && state.answers.size < MOST_ANSWERS)
     return { route: 'answer', forAgent: false };
   if (ask?.forAgent && settings.strict) return { route: 'held', why: 'strict' };
   if (ask) return { route: 'answer', forAgent: ask.forAgent };
-  const [wanted = ''] = Object.values(message.seats ?? {});
-  if (wanted === HUMAN_SEAT) return { route: 'held', why: 'manual' };
-  // A human needs no approval of their own words to an agent that they linked.
-  if (message.from === name && message.role === 'user' && linked.includes(wanted)) return { route: 'task' };
+  if (wantedBy(message) === HUMAN_SEAT) return { route: 'held', why: 'manual' };
+  if (isOwnWordToLink(message, circumstances)) return { route: 'task' };
   // An agent of ours that names no seat is talking to its human.
   const forHuman =
     message.from === name &&
     message.role === 'userAgent' &&
     !message.seats &&
     !(message.outside && message.seat === GATEWAY_NAME);
-  const teamwork = message.from === name && !message.outside && isTeamwork(message, wanted, state, record);
-  if (!(teamwork || isAutomatic(settings, message.from)) || forHuman) return { route: 'held', why: 'manual' };
+  if (forHuman || !needsNoAccept(message, circumstances)) return { route: 'held', why: 'manual' };
 
   const replies = state.threads.get(message.threadId)?.replies ?? 0;
   if (replies >= settings.hopLimit || message.hopCount >= 2 * settings.hopLimit) {

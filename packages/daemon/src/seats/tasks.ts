@@ -24,6 +24,17 @@ export function assignTasks(core: Core, seats: Seats): void {
   });
 }
 
+/** Closes a seat for good, and says how many tasks went to the inbox. They were released for it, and for no other. */
+export function dismissSeat({ store }: Core, seats: Seats, name: string): number {
+  const seat = seats.all.find((each) => each.name === name);
+  const positions = [...store.state.tasks.values()]
+    .filter((task) => (task.seatId === undefined ? task.wanted === name : task.seatId === seat?.id))
+    .map(({ position }) => position);
+  if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'unanswered' });
+  if (seat) seats.close(seat.id);
+  return positions.length;
+}
+
 export function expireTasks(core: Core, seats: Seats): void {
   const { store } = core;
   /** For each task, the time that does not count because an agent was at work on it. */
