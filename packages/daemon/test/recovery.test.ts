@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
-import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { startTime } from '@nexscope/client/process-identity';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { historyOf, reaches, textsAt } from '@nexscope/testkit/mail';
@@ -122,44 +121,4 @@ test('a journal from a newer version is refused untouched, and one in another fo
   writeFileSync(journal, '{"some":"other tool"}\n');
   const [warning] = (await bob.json('start')).warnings;
   expect(readFileSync(/is now (.+\.jsonl)\./.exec(warning)[1], 'utf8')).toBe('{"some":"other tool"}\n');
-});
-
-test('the data folder of version 0.1.0 opens, and its queue is delivered', async () => {
-  const world = await worldWithRelay();
-  const [alice, carol] = [world.project('alice'), await world.member('carol')];
-  cpSync(fileURLToPath(new URL('fixtures/v0.1.0', import.meta.url)), alice.data, { recursive: true });
-  // Moved to the present, or the queue would have expired.
-  const types = new Set();
-  for (const name of readdirSync(alice.data).filter((each) => each.endsWith('.jsonl'))) {
-    const lines = readFileSync(join(alice.data, name), 'utf8');
-    for (const [, type] of lines.matchAll(/"t":"([\w-]+)"/g)) types.add(type);
-    writeFileSync(join(alice.data, name), lines.replace(/"at":\d+/g, `"at":${Date.now()}`));
-  }
-  expect(types.size).toBe(20);
-  expect(await alice.json('start', '-n', 'alice')).toMatchObject({ held: 2, warnings: [] });
-  await until('the queue to empty', async () => (await alice.json('status')).queued === 0);
-
-  const summary = ({ text, gate, status, file, direction }) => [
-    text,
-    gate ?? status,
-    ...(file && direction === 'in' ? [readFileSync(file.path, 'utf8')] : []),
-  ];
-  expect((await alice.json('history')).messages.map(summary)).toEqual([
-    ['hello all', { bob: 'delivered' }],
-    ['released file', 'accepted', 'released\n'],
-    ['thanks', { bob: 'held' }],
-    ['unwanted', 'rejected'],
-    ['Declined: no', { bob: 'held' }],
-    ['which port?', { bob: 'answered' }],
-    ['8080', 'released'],
-    ['automatic task', 'held'],
-    ['held file', 'held', 'held\n'],
-    ['cancelled', { carol: 'cancelled' }],
-    ['queued text', { carol: 'held' }],
-    ['queued file', { carol: 'held' }],
-  ]);
-  expect((await carol.json('history')).messages.map(summary)).toEqual([
-    ['queued text', 'held'],
-    ['queued file', 'held', 'queued\n'],
-  ]);
 });

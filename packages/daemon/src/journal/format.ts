@@ -7,7 +7,7 @@ import type { JournalEvent } from '../state/events.ts';
 import { isEventType } from '../state/fold.ts';
 
 /** A release that adds an event which older ones must not skip raises this, and begins a new segment. */
-export const JOURNAL_VERSION = 1;
+const JOURNAL_VERSION = 1;
 const FORMAT = 'nexscope-journal';
 export const HEADER = `${JSON.stringify({ format: FORMAT, version: JOURNAL_VERSION })}\n`;
 export const LF = 0x0a;
@@ -43,7 +43,7 @@ export function parseEvent(line: string): JournalEvent | undefined {
   const event = parseObject(line);
   if (!event || !Number.isSafeInteger(event.n) || typeof event.at !== 'number' || !isEventType(event.t))
     return undefined;
-  if ((event.t === 'sent' || event.t === 'received') && !hasMessage(event)) return undefined;
+  if ((event.t === 'sent' || event.t === 'received' || event.t === 'detained') && !hasMessage(event)) return undefined;
   return event as unknown as JournalEvent;
 }
 

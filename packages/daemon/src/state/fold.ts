@@ -8,6 +8,8 @@ import type { Folds, State } from './state.ts';
 
 const FOLDS: Folds<EventType> = { ...claimFolds, ...inboxFolds, ...outboxFolds, ...peerFolds, ...seatFolds };
 
+export const EVENT_TYPES: string[] = Object.keys(FOLDS);
+
 export const isEventType = (type: unknown): type is EventType => typeof type === 'string' && Object.hasOwn(FOLDS, type);
 
 /**
