@@ -33,7 +33,7 @@ function readValue(rest: string, following: string[], origin: string): string {
   return value;
 }
 
-export function parseEnvFile(bytes: Uint8Array, path: string): Assignment[] {
+function parseEnvFile(bytes: Uint8Array, path: string): Assignment[] {
   const lines = decodeText(bytes, path).split(/\r\n|\r|\n/);
   const total = lines.length;
   const assignments: Assignment[] = [];

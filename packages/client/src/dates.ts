@@ -1,4 +1,10 @@
-const UNIT_MS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
+const SECONDS_IN: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+
+/** The seconds in a typed length of time, such as 90s, 1.5h or 7d. */
+export function parseDuration(typed: string): number | undefined {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([smhdw])$/.exec(typed.trim().toLowerCase()) ?? [];
+  return amount === undefined ? undefined : Number(amount) * (SECONDS_IN[unit] ?? 0);
+}
 
 export const DATE_RULE =
   'must be a day such as 2026-12-19, a time such as 2026-12-19T14:30, or an age such as 2h or 7d.';
@@ -6,8 +12,8 @@ export const DATE_RULE =
 /** Reads a typed date in local time. As the `end` of a range, a whole day is included. */
 export function parseDate(typed: string, end: boolean, now = Date.now()): number | undefined {
   const text = typed.trim();
-  const [, amount, unit = ''] = /^(\d+)\s*([mhdw])$/i.exec(text) ?? [];
-  if (amount) return now - Number(amount) * (UNIT_MS[unit.toLowerCase()] ?? 0);
+  const age = parseDuration(text);
+  if (age !== undefined) return now - age * 1000;
   const [, year, month, day, time] = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? [];
   const date = new Date(Number(year), Number(month) - 1, Number(day));
   // The constructor would take 31 February for a day in March.

@@ -4,7 +4,7 @@ import { type ConfigKind, parseSettings } from './config-file.ts';
 import { userDir } from './paths.ts';
 import { SETTING_SCHEMAS, USER_SETTING_SCHEMAS, type UserSettings } from './settings.ts';
 
-export const DEFAULT_USER_SETTINGS: UserSettings = {
+const DEFAULT_USER_SETTINGS: UserSettings = {
   desktopNotifications: true,
   bell: true,
   notify: '',

@@ -12,7 +12,10 @@ export function runBounded(command: string | string[], input: string, seconds: n
   const grouped = process.platform !== 'win32';
   return new Promise((resolve) => {
     const child = spawn(program, args, {
-      ...{ shell: typeof command === 'string', cwd: homedir(), detached: grouped, windowsHide: true },
+      shell: typeof command === 'string',
+      cwd: homedir(),
+      detached: grouped,
+      windowsHide: true,
       stdio: ['pipe', 'ignore', 'ignore'],
     });
     const finish = (failure?: string): void => {

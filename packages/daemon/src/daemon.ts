@@ -54,8 +54,17 @@ function beat(core: Core, membership: Membership): void {
 export async function assemble(project: string, record: JoinRecord | undefined, log: Logger): Promise<Daemon> {
   const store = await Store.open(dataDir(project), log);
   const core: Core = {
-    ...{ project, log, store, record, name: record?.name ?? '', settings: settingsOf(record), ticks: [] },
-    ...{ files: new FileStore(dataDir(project)), link: new Link(log), waits: new Waits(), asks: new Set() },
+    project,
+    log,
+    store,
+    record,
+    name: record?.name ?? '',
+    settings: settingsOf(record),
+    ticks: [],
+    files: new FileStore(dataDir(project)),
+    link: new Link(log),
+    waits: new Waits(),
+    asks: new Set(),
   };
   const membership = new Membership(core);
   const seats = new Seats(core);

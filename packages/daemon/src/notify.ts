@@ -47,7 +47,12 @@ function eventOf({ name, project, store }: Core, held: Held[], { notifyText }: U
     // What is held on its way out may hold a secret, so its text stays here whatever the setting.
     const content = notifyText && !outbound;
     return {
-      ...{ direction: outbound ? 'out' : 'in', from, to, thread: handleOf(threadId), reason: why, ts: at },
+      direction: outbound ? 'out' : 'in',
+      from,
+      to,
+      thread: handleOf(threadId),
+      reason: why,
+      ts: at,
       ...(content && { text: text.slice(0, MOST_CHARACTERS).replace(/\p{Cs}$/u, ''), file: file?.name }),
       ...(content && text.length > MOST_CHARACTERS && { cut: true }),
     };

@@ -36,7 +36,12 @@ export function incomingView(
   return {
     ...fields,
     ...(handoff && { handoff: gate === 'accepted' ? { worktree: placeOf(core.project, message) } : {} }),
-    ...{ handle: handleOf(threadId), position, direction: 'in', ts: at, peerIndex: peerIndex(core, from), gate },
+    handle: handleOf(threadId),
+    position,
+    direction: 'in',
+    ts: at,
+    peerIndex: peerIndex(core, from),
+    gate,
     ...(file && { file: { ...file, path: core.files.path(gate === 'held' ? 'held' : 'files', file.path) } }),
   };
 }

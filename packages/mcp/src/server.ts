@@ -85,7 +85,10 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
       async function asTool(): Promise<void> {
         const seeker = seekerFor(seat, 'mcp');
         await runTool(name, input, {
-          ...{ seeker, cwd, signal, update },
+          seeker,
+          cwd,
+          signal,
+          update,
           reply: (text, isError) => reply(bounded(text), isError),
           async askHuman(refusal) {
             if (!canAsk(server)) throw refusal;

@@ -52,8 +52,12 @@ export async function linkAgent(seeker: Seeker, link: Link): Promise<Linked> {
   });
   await callDaemon(seeker, 'link', link);
   return {
-    ...{ name, url, member: await awaitSeat(seeker, name), title: String(card.name ?? name).slice(0, 80) },
-    ...{ protocolVersion: client.protocolVersion, streaming: card.capabilities?.streaming === true },
+    name,
+    url,
+    member: await awaitSeat(seeker, name),
+    title: String(card.name ?? name).slice(0, 80),
+    protocolVersion: client.protocolVersion,
+    streaming: card.capabilities?.streaming === true,
   };
 }
 

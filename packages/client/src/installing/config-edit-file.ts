@@ -78,3 +78,10 @@ export function saveUserFiles(files: UserFile[], dryRun = false): UserFile[] {
   }
   return changed;
 }
+
+/** Says what saving did to a file, or would do. */
+export function changeLine({ path, text, original }: UserFile, dryRun: boolean): string {
+  const [would, did] =
+    text === undefined ? ['remove', 'Removed'] : original ? ['edit', 'Edited'] : ['create', 'Created'];
+  return `${dryRun ? `Would ${would}` : did} ${path}`;
+}

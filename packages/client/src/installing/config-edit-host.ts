@@ -5,7 +5,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from '../installation.ts';
 import { shellCommand } from '../shell-quote.ts';
 import type { ConfigDocument } from './config-edit.ts';
-import { saveUserFiles, type UserFile } from './config-edit-file.ts';
+import { changeLine, saveUserFiles, type UserFile } from './config-edit-file.ts';
 import {
   type Finding,
   findingsOf,
@@ -14,9 +14,7 @@ import {
   type SetupOptions,
   type SetupReport,
 } from './host-setup.ts';
-
-const DEFAULT_ALIAS = 'nexscope';
-const ALIAS = /^[A-Za-z0-9][\w-]{0,63}$/;
+import { aliasAmong, otherAliasLine } from './server-alias.ts';
 
 export interface Server {
   alias: string;
@@ -54,14 +52,9 @@ function isOurs({ words }: Server): boolean {
   return at >= 0 && words[at + 1] === 'mcp';
 }
 
-/** With no name given, an earlier install keeps its own. */
 function chooseAlias(files: HostFiles, name: string | undefined): string {
-  if (name !== undefined && !ALIAS.test(name)) {
-    const rule = 'Use up to 64 letters, digits, "_" and "-", starting with a letter or digit.';
-    throw new NexscopeError('invalid_alias', `${JSON.stringify(name)} cannot name an MCP server. ${rule}`);
-  }
   const ours = files.servers().flatMap((server) => (isOurs(server) ? server.alias : []));
-  const alias = name ?? (ours.includes(DEFAULT_ALIAS) ? DEFAULT_ALIAS : (ours[0] ?? DEFAULT_ALIAS));
+  const alias = aliasAmong(ours, name);
   const foreign = files.servers().find((server) => server.alias === alias && !isOurs(server));
   if (!foreign) return alias;
   throw new NexscopeError(
@@ -72,11 +65,7 @@ function chooseAlias(files: HostFiles, name: string | undefined): string {
 }
 
 function save({ files }: HostFiles, dryRun = false): SetupReport {
-  const lines = saveUserFiles(files, dryRun).map(({ path, text, original }) => {
-    const [would, did] =
-      text === undefined ? ['remove', 'Removed'] : original ? ['edit', 'Edited'] : ['create', 'Created'];
-    return `${dryRun ? `Would ${would}` : did} ${path}`;
-  });
+  const lines = saveUserFiles(files, dryRun).map((file) => changeLine(file, dryRun));
   return { changed: lines.length > 0, lines };
 }
 
@@ -96,8 +85,7 @@ function install(host: JsonHost, options: SetupOptions): SetupReport {
   else if (options.dryRun) lines.push(`This would give ${host.title} ${what}. Nothing was changed.`);
   else lines.push(`${host.title} has ${what}, from its next start on.`, host.note);
   for (const other of files.servers().filter((server) => isOurs(server) && server.alias !== alias)) {
-    const command = `nexscope uninstall ${host.program} --name=${other.alias}`;
-    lines.push(`nexscope is also installed as "${other.alias}". To remove that one: ${command}`);
+    lines.push(otherAliasLine(host.program, other.alias));
   }
   return { changed, lines: [...lines, ...warnings.map((warning) => `${warning} That choice was kept.`)] };
 }

@@ -3,11 +3,12 @@ import { isAbsolute } from 'node:path';
 import { LAUNCHER } from '@nexscope/client/installation';
 import { listOf, sameValue } from '@nexscope/client/installing/config-edit';
 import { type Finding, findProgram, type SetupOptions } from '@nexscope/client/installing/host-setup';
+import { DEFAULT_ALIAS } from '@nexscope/client/installing/server-alias';
 import { shellCommand } from '@nexscope/client/shell-quote';
 import { CODEX_HOOKS } from '../hook-events.ts';
 import { type CodexHome, codexFolder, openCodexHome } from './home.ts';
 import { hookInput, hookPath, ourHooks, trustKeys } from './hooks.ts';
-import { chooseAlias, DEFAULT_ALIAS, isForeign, LAUNCH, PASSED_VARIABLES, PREFERENCES, serverPath } from './server.ts';
+import { chooseAlias, isForeign, LAUNCH, PASSED_VARIABLES, PREFERENCES, serverPath } from './server.ts';
 
 export const TRUST_STEP =
   'Start "codex" and trust the nexscope hooks when it shows "Hooks need review". Until then Codex skips them, and auto mode does not answer.';

@@ -2,11 +2,10 @@
 
 import { LAUNCHER } from '@nexscope/client/installation';
 import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/client/installing/config-edit';
+import { aliasAmong } from '@nexscope/client/installing/server-alias';
 import { SETTING_VARIABLES } from '@nexscope/client/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
-export const DEFAULT_ALIAS = 'nexscope';
-const ALIAS = /^[A-Za-z0-9][\w-]{0,63}$/;
 const OUR_PROGRAM = /(^|[\\/])nexscope(\.cjs|-mcp)?$/;
 
 export const LAUNCH: { command: string; args: string[] } = {
@@ -44,17 +43,8 @@ export const isForeign = (config: ConfigDocument, alias: string): boolean =>
 export const ourAliases = (config: ConfigDocument): string[] =>
   keysOf(config.get(['mcp_servers'])).filter((alias) => isOurs(config, alias));
 
-/** With no name given, an earlier install keeps its own. */
-export function chooseAlias(config: ConfigDocument, name: string | undefined): string {
-  if (name !== undefined && !ALIAS.test(name)) {
-    throw new NexscopeError(
-      'invalid_alias',
-      `${JSON.stringify(name)} cannot name an MCP server. Use up to 64 letters, digits, "_" and "-", starting with a letter or digit.`,
-    );
-  }
-  const ours = ourAliases(config);
-  return name ?? (ours.includes(DEFAULT_ALIAS) ? DEFAULT_ALIAS : (ours[0] ?? DEFAULT_ALIAS));
-}
+export const chooseAlias = (config: ConfigDocument, name: string | undefined): string =>
+  aliasAmong(ourAliases(config), name);
 
 export function refuseForeign(config: ConfigDocument, alias: string): void {
   if (!isForeign(config, alias)) return;

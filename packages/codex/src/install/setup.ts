@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '@nexscope/client/installation';
-import { readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/installing/config-edit-file';
+import { changeLine, readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/installing/config-edit-file';
 import { hasSection, removeSection, setSection } from '@nexscope/client/installing/config-edit-markdown';
 import {
   findingsOf,
@@ -9,10 +9,11 @@ import {
   type SetupOptions,
   type SetupReport,
 } from '@nexscope/client/installing/host-setup';
+import { DEFAULT_ALIAS, otherAliasLine } from '@nexscope/client/installing/server-alias';
 import { type CodexHome, openCodexHome } from './home.ts';
 import { removeHooks, setHooks } from './hooks.ts';
 import { hooksFinding, inspectCodex, installCommand, serverFinding, TRUST_STEP } from './inspect.ts';
-import { chooseAlias, DEFAULT_ALIAS, isForeign, ourAliases, refuseForeign, serverPath, setServer } from './server.ts';
+import { chooseAlias, isForeign, ourAliases, refuseForeign, serverPath, setServer } from './server.ts';
 
 const FRAGMENT: string = join(ROOT, 'packages', 'codex', 'AGENTS.md.fragment');
 
@@ -31,11 +32,7 @@ function addedLines({ original, text = '' }: UserFile): string[] {
 
 function save(home: CodexHome, agentsMd: UserFile, dryRun = false): SetupReport {
   const changed = saveUserFiles([home.config.file, home.hooksJson.file, agentsMd], dryRun);
-  const lines = changed.flatMap((file) => {
-    const [would, did] =
-      file.text === undefined ? ['remove', 'Removed'] : file.original ? ['edit', 'Edited'] : ['create', 'Created'];
-    return dryRun ? [`Would ${would} ${file.path}`, ...addedLines(file)] : [`${did} ${file.path}`];
-  });
+  const lines = changed.flatMap((file) => [changeLine(file, dryRun), ...(dryRun ? addedLines(file) : [])]);
   return { changed: changed.length > 0, lines };
 }
 
@@ -58,9 +55,7 @@ async function install(options: SetupOptions): Promise<SetupReport> {
   const server = serverFinding(home, alias);
   if (server.level !== 'ok') lines.push(`${server.detail} That choice was kept. ${server.mend}`);
   for (const other of ourAliases(home.config).filter((name) => name !== alias)) {
-    lines.push(
-      `nexscope is also installed as "${other}". To remove that one: nexscope uninstall codex --name=${other}`,
-    );
+    lines.push(otherAliasLine('codex', other));
   }
   if (!wasTrusted) lines.push(`Next: ${TRUST_STEP}`);
   const override = join(home.folder, 'AGENTS.override.md');

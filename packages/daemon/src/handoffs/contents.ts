@@ -125,7 +125,8 @@ export async function inspect(git: Git, contents: Contents, mostBytes: number): 
   const files = await changedFiles(git, from, tip);
   const branch = message.find((line) => line.startsWith('Branch: '))?.slice('Branch: '.length);
   const summary: HandoffSummary = {
-    ...{ base, branch: branch && decoded(branch).slice(0, 200) },
+    base,
+    branch: branch && decoded(branch).slice(0, 200),
     commits: Math.max(0, listed.length - edges.length - 1),
     uncommitted: fields(await git(['diff-tree', '-r', '-z', '--name-only', parents, tip]), '\0').length,
     changed: files.length,

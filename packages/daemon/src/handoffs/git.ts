@@ -32,7 +32,10 @@ export function gitIn(cwd: string, always: Record<string, string> = {}): Git {
   return (args, { env, input = '' } = {}) =>
     new Promise((resolve, reject) => {
       const child = spawn('git', [...SETTINGS, ...args], {
-        ...{ cwd, timeout: PATIENCE_MS, killSignal: 'SIGKILL', windowsHide: true },
+        cwd,
+        timeout: PATIENCE_MS,
+        killSignal: 'SIGKILL',
+        windowsHide: true,
         env: { ...process.env, LC_ALL: 'C', GIT_NO_REPLACE_OBJECTS: '1', GIT_OPTIONAL_LOCKS: '0', ...always, ...env },
       });
       let output = '';

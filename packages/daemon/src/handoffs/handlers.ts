@@ -55,7 +55,8 @@ export const handoffHandlers: Handlers<keyof HandoffResults> = {
         if (made.bases.length === 0)
           warnings.push('No commit of this branch is on a remote, so its whole history goes along. --base limits it.');
         detention = await checkHandoff(daemon, message, {
-          ...{ paths: contents.written, prefix: project.prefix },
+          paths: contents.written,
+          prefix: project.prefix,
           plainFile: () => writePlainly(quarantine, contents),
         });
         await attach(daemon, message, await bundle(quarantine, made), checkout.root);

@@ -11,8 +11,10 @@ import type { Quarantine, Repository } from './quarantine.ts';
 
 const REF = 'refs/heads/handoff';
 const SIGNATURE: Record<string, string> = {
-  ...{ GIT_AUTHOR_NAME: 'nexscope', GIT_AUTHOR_EMAIL: 'nexscope@localhost' },
-  ...{ GIT_COMMITTER_NAME: 'nexscope', GIT_COMMITTER_EMAIL: 'nexscope@localhost' },
+  GIT_AUTHOR_NAME: 'nexscope',
+  GIT_AUTHOR_EMAIL: 'nexscope@localhost',
+  GIT_COMMITTER_NAME: 'nexscope',
+  GIT_COMMITTER_EMAIL: 'nexscope@localhost',
 };
 
 const commitOf = (git: Git, revision: string): Promise<string | undefined> =>

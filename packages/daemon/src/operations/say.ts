@@ -98,15 +98,13 @@ async function outcome(
     !queued.includes(name) && !Object.hasOwn(reasons, name) && status[name] !== 'cancelled';
   const threadId = sent?.threadId ?? state.outbox.get(msgId)?.message.threadId ?? '';
   return {
-    ...{
-      msgId,
-      threadId: session.caller.role === 'agent' ? handleOf(threadId) : threadId,
-      to,
-      queued,
-      status,
-      reasons,
-      warnings,
-    },
+    msgId,
+    threadId: session.caller.role === 'agent' ? handleOf(threadId) : threadId,
+    to,
+    queued,
+    status,
+    reasons,
+    warnings,
     handle: handleOf(threadId),
     delivered: Object.keys(status).filter(arrived),
     offline: queued.filter(

@@ -53,9 +53,19 @@ export function statusOf(daemon: Daemon, { caller }: Session): Status {
   const { joined } = membership;
   const room = daemon.record?.room;
   return {
-    ...{ joined, connected: link.connected, name, mode: settings.mode, pid: process.pid, project, version: VERSION },
-    ...{ relayUrl: settings.relayUrl, problem: link.problem?.message, online: link.roster.names },
-    ...{ held: store.state.inbox.size, tasks: store.state.tasks.size, queued: store.state.outbox.size },
+    joined,
+    connected: link.connected,
+    name,
+    mode: settings.mode,
+    pid: process.pid,
+    project,
+    version: VERSION,
+    relayUrl: settings.relayUrl,
+    problem: link.problem?.message,
+    online: link.roster.names,
+    held: store.state.inbox.size,
+    tasks: store.state.tasks.size,
+    queued: store.state.outbox.size,
     sent: sentSummaries(daemon),
     seat: joined ? daemon.seats.of(caller)?.name : undefined,
     room: room && { name: room.id.split('.')[0] ?? '', owner: room.owner !== undefined },

@@ -38,7 +38,7 @@ const LIMIT_KEYS = [
 
 export const settingsOf = (record: JoinRecord | undefined): Settings => ({ ...DEFAULT_SETTINGS, ...record?.settings });
 
-export function folderName(project: string): string {
+function folderName(project: string): string {
   const plain = basename(project).normalize('NFKD').replace(/\p{M}/gu, '');
   return (
     plain
