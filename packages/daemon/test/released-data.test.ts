@@ -75,6 +75,8 @@ test("a sealed room's record and data of version 0.1.0 open, with their keys, cl
   const alice = newcomer(world, 'alice');
   execFileSync('git', ['init', '-q'], { cwd: alice.dir, env: { PATH: process.env.PATH, HOME: world.home } });
   restore('v0.1.0-sealed/data', alice);
+  // A daemon leaves this folder behind, and git keeps no empty one.
+  mkdirSync(join(alice.data, 'daemon.lock'));
   const record = readFileSync(join(FIXTURES, 'v0.1.0-sealed/record.json'), 'utf8')
     .replaceAll('/project', alice.dir)
     .replaceAll('ws://relay.invalid', world.relay.url)
