@@ -27,7 +27,14 @@ const RELAY_KEYS = [
   'NEXSCOPE_METRICS_TOKEN',
 ] as const;
 /** A relay often shares its environment with a client. */
-const CLIENT_KEYS: string[] = ['NEXSCOPE_RELAY_URL', 'NEXSCOPE_DEFAULT_NAME', 'NEXSCOPE_MODE', 'NEXSCOPE_HOP_LIMIT'];
+const CLIENT_KEYS: string[] = [
+  'NEXSCOPE_RELAY_URL',
+  'NEXSCOPE_DEFAULT_NAME',
+  'NEXSCOPE_MODE',
+  'NEXSCOPE_HOP_LIMIT',
+  'NEXSCOPE_A2A_TOKEN',
+  'NEXSCOPE_A2A_LINK_TOKEN',
+];
 const KNOWN_KEYS: ReadonlySet<string> = new Set([...RELAY_KEYS, ...CLIENT_KEYS]);
 /** As in `export PORT=80 NEXSCOPE_TOKEN=x`, which a shell takes for two settings. */
 const SECOND_SETTING = /[\s;,](?:PORT|HOST|NEXSCOPE_\w+)\s*=/;
