@@ -2,16 +2,17 @@
 import type { SayResult } from '@nexscope/client/api';
 import { until } from '../../tooling/testkit/until.ts';
 import type { World } from '../../tooling/testkit/world.ts';
-import type { Row } from '../report.ts';
+import { median, type Row } from '../report.ts';
 import { atMost, attach, memory, mib, ms, repeat, sealedPair, TEXT, timed } from './kit.ts';
 
 /** As many as an inbox takes from one sender, unless it is configured to take more. */
 const USUAL = 2000;
+const ROUNDS = 3;
 
 type Costs = Record<'queue' | 'drain' | 'decide' | 'outboxMemory' | 'inboxMemory', number>;
 
-async function costs(world: World, count: number): Promise<Costs> {
-  const { alice, bob: first } = await sealedPair(world, String(count));
+async function costs(world: World, count: number, round: number): Promise<Costs> {
+  const { alice, bob: first } = await sealedPair(world, `${count}-${round}`);
   const [aliceIdle, bobIdle] = [memory(alice.pid), memory(first.pid)];
   await first.project.ok('stop');
   const say = (threadId?: string): Promise<SayResult> =>
@@ -36,12 +37,15 @@ async function costs(world: World, count: number): Promise<Costs> {
 }
 
 export async function growth(world: World): Promise<Row[]> {
-  const [usual, large] = [await costs(world, USUAL), await costs(world, 10 * USUAL)];
+  const runs: [Costs, Costs][] = [];
+  for (let round = 0; round < ROUNDS; round++)
+    runs.push([await costs(world, USUAL, round), await costs(world, 10 * USUAL, round)]);
+  const typical = (size: 0 | 1, key: keyof Costs): number => median(runs.map((run) => run[size][key]));
   const row = (what: string, key: keyof Costs, unit: (value: number) => string): Row =>
     atMost(
       `2,000 → 20,000 messages: ${what}`,
-      `${unit(usual[key])} → ${unit(large[key])}`,
-      large[key] / usual[key],
+      `${unit(typical(0, key))} → ${unit(typical(1, key))}`,
+      typical(1, key) / typical(0, key),
       10,
     );
   return [
