@@ -135,7 +135,9 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
   {
     name: 'relay',
     summary: 'Run a relay for a team',
-    details: 'It needs NEXSCOPE_TOKEN, from the environment or from .env in this folder.',
+    details:
+      'It needs NEXSCOPE_SECRET for sealed rooms, or NEXSCOPE_TOKEN for one shared room.\n' +
+      'Either comes from the environment, or from .env in this folder.',
     options: [
       { name: 'port', short: 'p', value: 'N', help: 'the port (default: PORT, or 8080); 0 picks a free one' },
       { name: 'host', value: 'H', help: 'the address to listen on (default: HOST, or 0.0.0.0)' },

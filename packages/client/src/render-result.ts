@@ -75,7 +75,7 @@ export function messageBlock(message: Message, view: View, when: string = clock(
 
 function started(status: Status, view: View): Rendered {
   const { name, mode, online = [], connected, problem, relayUrl, project, seat, held, warnings } = status;
-  const team = `To reach a team, run "nexscope relay" on a shared host, and set relayUrl and token in ${configPath(project)}.`;
+  const team = `To reach a team, run "nexscope join INVITE", or set a relay's relayUrl and token in ${configPath(project)}.`;
   const text = lines(
     `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
     !connected &&
@@ -91,7 +91,7 @@ function started(status: Status, view: View): Rendered {
 function status(result: Status, view: View): Rendered {
   const { joined, connected, name, mode, online = [], problem, sent = [], warnings } = result;
   if (!joined)
-    return { text: lines(`not joined. Run ${view.prefix}start to join.`, problem && `It left the room: ${problem}`) };
+    return { text: `not joined. ${problem ? `It left the room: ${problem}` : `Run ${view.prefix}start to join.`}` };
   const text = lines(
     `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
     `relay: ${result.relayUrl}, ${connected ? styled(view, 'green', 'connected') : styled(view, 'yellow', `not connected. ${problem ?? ''}`)}`,
@@ -191,7 +191,7 @@ function asked({ outcome, answer, to, handle, state, reason, warnings }: AskResu
     default:
       return failed(
         'timeout',
-        `No answer from ${to} in time. The question is ${state === 'held' ? 'held for their human' : state}. ${goOn}`,
+        `No answer from ${to} in time. The question ${state === 'held' ? 'is held for their human' : `has the status "${state}"`}. ${goOn}`,
       );
   }
 }

@@ -10,6 +10,18 @@ const GROUPS: Record<string, string> = {
   room: 'Make and manage a sealed room',
 };
 
+/** The headings of the list of commands. Any other command comes under the first. */
+const HEADINGS: Record<string, string[]> = {
+  'Talking:': [],
+  'The gate:': ['inbox', 'accept', 'reject', 'mode'],
+  'Working together:': ['claim', 'release', 'claims', 'handoff', 'spawn', 'kill', 'run', 'helper', 'a2a'],
+  'Sealed rooms:': ['room', 'invite', 'join', 'revoke', 'trust'],
+  'Setting up:': ['install', 'uninstall', 'update', 'doctor', 'relay', 'mcp', 'demo', 'help'],
+};
+
+const headingOf = (name: string): string =>
+  Object.entries(HEADINGS).find(([, names]) => names.includes(name))?.[0] ?? 'Talking:';
+
 function addOptions(command: Command, options: OptionSpec[]): Command {
   for (const { name, short, value, help } of options) {
     command.option(`${short ? `-${short}, ` : ''}--${name}${value ? ` <${value}>` : ''}`, help);
@@ -52,6 +64,8 @@ export function showHelp(commands: Described[], args: string[]): void {
     );
     if (described.details) command.addHelpText('after', `\n${described.details}`);
   }
+  for (const command of program.commands) command.helpGroup(headingOf(command.name()));
+  program.commandsGroup(headingOf('help')).helpCommand(true);
   try {
     program.parse(args, { from: 'user' });
   } catch (error) {
