@@ -1,15 +1,15 @@
 // The commands of sealed rooms.
 import { type Command, command, type Reader } from './command.ts';
+import { parseDuration } from './dates.ts';
 import { settingVariables } from './shell-caller.ts';
-
-const SECONDS_IN: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 const nameIn = (words: string[]): string => (words[0] ?? '').replace(/^[@＠]/, '');
 
 function seconds(typed: string | undefined, read: Reader): number | undefined {
   if (typed === undefined) return undefined;
-  const [, amount, unit = ''] = /^(\d+)\s*([smhdw]?)$/.exec(typed.trim().toLowerCase()) ?? [];
-  return Number(amount) * (SECONDS_IN[unit] ?? 0) || read.fail('--expires must be a time such as 90m, 12h or 7d.');
+  // A bare number is seconds.
+  const length = parseDuration(typed) ?? parseDuration(`${typed}s`);
+  return length || read.fail('--expires must be a time such as 90m, 12h or 7d.');
 }
 
 const HERE = { name: 'here', help: 'make this subfolder or worktree a member of its own' };

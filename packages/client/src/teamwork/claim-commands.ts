@@ -1,15 +1,13 @@
 import { type Command, command, type Reader } from '../command.ts';
+import { parseDuration } from '../dates.ts';
 import { quoteInline } from '../quote.ts';
 import { nameList } from '../render-message.ts';
 import type { Renderers } from '../render-result.ts';
 import type { Claim } from './claim-operations.ts';
 
-const SECONDS_IN: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
-
 function seconds(typed: string | undefined, read: Reader): number | undefined {
   if (typed === undefined) return undefined;
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([smhd])$/.exec(typed.trim().toLowerCase()) ?? [];
-  return Number(amount) * (SECONDS_IN[unit] ?? 0) || read.fail('--for must be a time such as 30m, 4h or 2d.');
+  return parseDuration(typed) || read.fail('--for must be a time such as 30m, 4h or 2d.');
 }
 
 export const CLAIM_COMMANDS: Command[] = [
