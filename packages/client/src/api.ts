@@ -167,6 +167,8 @@ export interface SayResult {
   threadId: string;
   handle: string;
   to: string[];
+  /** The seat meant at each recipient. */
+  seats?: Record<string, string>;
   delivered: string[];
   offline: string[];
   /** Who has not confirmed yet. The message stays in the outbox for them. */

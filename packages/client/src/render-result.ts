@@ -132,10 +132,11 @@ function said(result: SayResult, view: View): Rendered {
   }
   const slow = queued.filter((name) => !offline.includes(name));
   const refused = Object.entries(reasons).map(([name, reason]) => `${name} did not take it: ${reasonText(reason)}.`);
+  const meant = Object.entries(result.seats ?? {}).map(([name, seat]) => `@${name}/${seat}`);
   const held = delivered.filter((name) => result.status[name] === 'held');
   const text = lines(
     delivered.length > 0 &&
-      `delivered to ${nameList(delivered)} ${thread}${held.length > 0 ? `, held for the human at ${nameList(held)}` : ''}`,
+      `delivered to ${nameList(delivered)} ${thread}${meant.length > 0 ? `, for ${nameList(meant)}` : ''}${held.length > 0 ? `, held for the human at ${nameList(held)}` : ''}`,
     offline.length > 0 &&
       `queued for ${nameList(offline)} ${thread}: ${connected ? 'offline' : 'the relay is out of reach'}. It is sent when both ends are online.${undo}`,
     slow.length > 0 && `queued for ${nameList(slow)} ${thread}: not confirmed yet. It goes on in the background.`,

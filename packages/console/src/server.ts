@@ -85,7 +85,7 @@ export async function serveConsole(project: string, page: PageAssets, port: numb
   });
   await once(server.listen(port, '127.0.0.1'), 'listening').catch((cause) => {
     const message = `Port ${port} cannot be used (${errorCode(cause)}). Choose another, or leave --port out.`;
-    throw new NexscopeError('port_unavailable', message, { cause });
+    throw new NexscopeError(errorCode(cause) === 'EADDRINUSE' ? 'port_in_use' : 'cannot_listen', message, { cause });
   });
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return { origin, guard, scratch, close: () => server.close().closeAllConnections() };

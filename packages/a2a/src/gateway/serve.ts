@@ -41,7 +41,7 @@ export async function serveGateway({ project, host, port, tokens, pushHosts, war
   } catch (cause) {
     leave();
     const message = `Cannot listen on ${host}, port ${port} (${errorCode(cause)}). Choose another --port or --host.`;
-    throw new NexscopeError('port_unavailable', message, { cause });
+    throw new NexscopeError(errorCode(cause) === 'EADDRINUSE' ? 'port_in_use' : 'cannot_listen', message, { cause });
   }
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }

@@ -90,7 +90,7 @@ async function outcome(
   const { state } = daemon.store;
   // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
   const sent = state.sent.get(msgId);
-  const to = state.outbox.get(msgId)?.message.to ?? [...(sent?.status.keys() ?? [])];
+  const { to = [...(sent?.status.keys() ?? [])], seats } = state.outbox.get(msgId)?.message ?? {};
   if (wait) await follow(daemon, msgId, session);
   const { status, reasons } = statusView(sent?.status ?? new Map());
   const queued = [...(state.outbox.get(msgId)?.pending ?? [])];
@@ -106,6 +106,7 @@ async function outcome(
     reasons,
     warnings,
     handle: handleOf(threadId),
+    seats,
     delivered: Object.keys(status).filter(arrived),
     offline: queued.filter(
       (name) => name !== EVERYONE && name !== daemon.name && !daemon.link.roster.members.has(name),
