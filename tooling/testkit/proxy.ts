@@ -16,6 +16,8 @@ export class LinkProxy {
   /** What has been passed on, over all connections. */
   readonly bytes: Record<Direction, number> = { up: 0, down: 0 };
   connections = 0;
+  /** How many of them have sent their request, be it passed on or not. */
+  requests = 0;
   /** Runs after each block has been passed on. */
   onBytes: (() => void) | undefined;
   private readonly lines: Set<Line> = new Set();
@@ -81,6 +83,7 @@ export class LinkProxy {
     const line: Line = { sockets: [near, far], stranded: false };
     this.connections++;
     this.lines.add(line);
+    near.once('readable', () => near.readableLength > 0 && this.requests++);
     // A socket's failure also ends the loop that reads it, which passes the failure on.
     for (const socket of line.sockets) socket.on('error', () => socket.destroy());
     void Promise.all([this.carry(line, near, far, 'up'), this.carry(line, far, near, 'down')]).then(() => {

@@ -32,7 +32,7 @@ test('an attempt of its own that reaches the relay late does not put the daemon 
   const { pid } = await alice.json('status');
   link.freeze();
   link.cut();
-  await until('an attempt that hangs', () => link.connections > 1);
+  await until('an attempt that hangs', () => link.requests > 1);
   process.kill(pid, 'SIGKILL');
   await until('the daemon to end', () => !startTime(pid));
   link.strand();
