@@ -14,6 +14,7 @@ import { wantsReceipts } from '../state/peers.ts';
 import { throttle } from '../throttle.ts';
 import { type Place, placeOf, unwrap } from './envelope.ts';
 import { storedName } from './file-names.ts';
+import { Flusher } from './flusher.ts';
 import type { Intake } from './intake.ts';
 import { onSignal, type Signal, sendSignal } from './signals.ts';
 import { hashFile } from './spool.ts';
@@ -25,6 +26,7 @@ interface Download extends Place {
   attachment: Attachment;
   path: string;
   fd: number;
+  flusher: Flusher;
   bytes: number;
   /** Missing for a resumed file, which is hashed from disk at its end. */
   hash?: Hash;
@@ -101,6 +103,7 @@ export class FileReceiver {
         attachment,
         path,
         fd,
+        flusher: new Flusher(path),
         bytes: offset,
         hash: offset ? undefined : createHash('sha256'),
       };
@@ -124,16 +127,24 @@ export class FileReceiver {
       throw error;
     }
     download.hash?.update(chunk);
+    download.flusher.wrote(chunk.length);
     this.reportProgress();
   }
 
-  /** Keeps what has come if its sender can resume. */
+  /** Keeps what has come if its sender can resume, and the disk has lost none of it. */
   private stop(): void {
     const { download } = this;
     if (!download) return;
     this.download = undefined;
     closeSync(download.fd);
-    if (!wantsReceipts(download.origin)) rmSync(download.path, { force: true });
+    const discard = (): void => rmSync(download.path, { force: true });
+    if (!wantsReceipts(download.origin)) discard();
+    this.enqueue(() =>
+      download.flusher.finish().catch((error: unknown) => {
+        discard();
+        throw error;
+      }),
+    );
   }
 
   private end(): void {
@@ -157,6 +168,7 @@ export class FileReceiver {
     let sha256: string;
     try {
       sha256 = hash?.digest('hex') ?? (await hashFile(handle)).sha256;
+      await download.flusher.finish();
       await handle.datasync();
     } finally {
       await handle.close();

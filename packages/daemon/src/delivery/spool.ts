@@ -8,6 +8,7 @@ import { formatBytes, MIB } from '@nexscope/protocol/limits';
 import { diskError } from '../disk-error.ts';
 import { syncFolder } from '../journal/journal.ts';
 import type { StoredFile } from '../state/events.ts';
+import { Flusher } from './flusher.ts';
 
 /** Reads through one buffer, so that a file of any size costs the same memory. */
 export async function hashFile(
@@ -49,11 +50,14 @@ async function copy(
   const target = await open(destination, 'w', 0o600);
   try {
     let size = 0;
+    const flusher = new Flusher(destination);
     const result = await hashFile(source, async (block) => {
       size += block.length;
       check(size);
       await target.writeFile(block);
+      flusher.wrote(block.length);
     });
+    await flusher.finish();
     await target.datasync();
     syncFolder(dirname(destination));
     return result;
