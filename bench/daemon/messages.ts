@@ -23,14 +23,21 @@ export async function latency(world: World): Promise<Row[]> {
     await repeat(50, 1, async () => samples.push(await measure()));
     return median(samples);
   };
-  const { ours, trip, sync, signature } = await interleave(30, {
+  const contenders = {
     ours: turn(say),
     trip: turn(await roundTrip(world)),
     sync: turn(syncedAppend(world)),
     signature: turn(signAndCheck()),
-  });
-  const measured = `${ms(ours)}; round trip ${ms(trip)}, fdatasync ${ms(sync)}, sign and check ${ms(signature)}`;
-  return [atMost("`say` to the other daemon's disk, sealed, p50", measured, ours / (trip + 2 * sync + signature), 4)];
+  };
+  async function row(what: string): Promise<Row> {
+    const { ours, trip, sync, signature } = await interleave(30, contenders);
+    const measured = `${ms(ours)}; round trip ${ms(trip)}, fdatasync ${ms(sync)}, sign and check ${ms(signature)}`;
+    return atMost(what, measured, ours / (trip + 2 * sync + signature), 4);
+  }
+  const fresh = await row("`say` to the other daemon's disk, sealed, p50");
+  // Code that runs once for each message is compiled only after thousands of them.
+  await repeat(5000, 1, say);
+  return [fresh, await row('The same, after 5,000 more messages')];
 }
 
 export async function rate(world: World): Promise<Row[]> {
