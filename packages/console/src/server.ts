@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Seeker } from '@nexscope/client/find-daemon';
-import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { errorCode, listenError, NexscopeError } from '@nexscope/protocol/errors';
 import { failureOf, forward, MAX_JSON_BYTES, parseObject, streamEvents } from './calls.ts';
 import { download, upload } from './files.ts';
 import { checkAddress, Guard, SAFETY_HEADERS } from './guard.ts';
@@ -85,7 +85,7 @@ export async function serveConsole(project: string, page: PageAssets, port: numb
   });
   await once(server.listen(port, '127.0.0.1'), 'listening').catch((cause) => {
     const message = `Port ${port} cannot be used (${errorCode(cause)}). Choose another, or leave --port out.`;
-    throw new NexscopeError(errorCode(cause) === 'EADDRINUSE' ? 'port_in_use' : 'cannot_listen', message, { cause });
+    throw listenError(message, cause);
   });
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return { origin, guard, scratch, close: () => server.close().closeAllConnections() };

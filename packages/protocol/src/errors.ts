@@ -62,6 +62,11 @@ export function errorCode(error: unknown): string | undefined {
   return typeof code === 'string' ? code : undefined;
 }
 
+/** The failure of a server that could not listen. */
+export function listenError(message: string, cause: unknown): NexscopeError {
+  return new NexscopeError(errorCode(cause) === 'EADDRINUSE' ? 'port_in_use' : 'cannot_listen', message, { cause });
+}
+
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message || (errorCode(error) ?? error.name) : String(error);
 }

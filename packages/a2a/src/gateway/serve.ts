@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { outsideDir } from '@nexscope/client/outside-seats';
 import { makePrivateDir } from '@nexscope/client/paths';
 import { tryLock } from '@nexscope/client/process-lock';
-import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { errorCode, listenError, NexscopeError } from '@nexscope/protocol/errors';
 import { gatewayApp } from './app.ts';
 import { Handler } from './handler.ts';
 import { Pusher } from './push.ts';
@@ -41,7 +41,7 @@ export async function serveGateway({ project, host, port, tokens, pushHosts, war
   } catch (cause) {
     leave();
     const message = `Cannot listen on ${host}, port ${port} (${errorCode(cause)}). Choose another --port or --host.`;
-    throw new NexscopeError(errorCode(cause) === 'EADDRINUSE' ? 'port_in_use' : 'cannot_listen', message, { cause });
+    throw listenError(message, cause);
   }
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
