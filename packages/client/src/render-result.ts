@@ -132,7 +132,9 @@ function said(result: SayResult, view: View): Rendered {
   }
   const slow = queued.filter((name) => !offline.includes(name));
   const refused = Object.entries(reasons).map(([name, reason]) => `${name} did not take it: ${reasonText(reason)}.`);
-  const meant = Object.entries(result.seats ?? {}).map(([name, seat]) => `@${name}/${seat}`);
+  const meant = Object.entries(result.seats ?? {})
+    .filter(([name]) => delivered.includes(name))
+    .map(([name, seat]) => `@${name}/${seat}`);
   const held = delivered.filter((name) => result.status[name] === 'held');
   const text = lines(
     delivered.length > 0 &&

@@ -13,6 +13,16 @@ async function sees(viewer, member, holds) {
 }
 
 describe.concurrent('seats', () => {
+  test('say names the seat only of a member that it reached', async () => {
+    const [alice, bob, carol] = await Promise.all([room.member(), room.member(), room.member()]);
+    await Promise.all([bob, carol].map((member) => sees(alice, member, ({ name }) => name)));
+    await carol.ok('stop');
+    const said = await alice.ok('say', `@${bob.name}/codex`, `@${carol.name}/claude`, 'look');
+    const line = said.split('\n').find((each) => each.startsWith('delivered to'));
+    expect(line).toContain(`for @${bob.name}/codex`);
+    expect(line).not.toContain(carol.name);
+  });
+
   test('seats are named for their host, or as asked, and @member/seat reaches one', async () => {
     const [alice, bob] = await Promise.all([room.member(AUTO), room.member()]);
     const seats = [await openSeat(alice), await openSeat(alice), await openSeat(alice, 'codex')];
