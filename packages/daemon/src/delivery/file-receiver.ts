@@ -138,7 +138,10 @@ export class FileReceiver {
     this.download = undefined;
     closeSync(download.fd);
     const discard = (): void => rmSync(download.path, { force: true });
-    if (!wantsReceipts(download.origin)) discard();
+    if (!wantsReceipts(download.origin)) {
+      discard();
+      return;
+    }
     this.enqueue(() =>
       download.flusher.finish().catch((error: unknown) => {
         discard();
