@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { activePath } from '@nexscope/daemon/journal/format';
+import { clonedMember, origin } from '@nexscope/testkit/clones';
 import { worldWithRelay } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import type { Browser } from 'playwright-core';
@@ -238,6 +239,20 @@ test('after two days in an inbox, the sender still sees "held", and the human ho
   await inbox.getByText('Arrived 2 days ago').waitFor();
   await sender.page.reload();
   await sender.page.getByText('alice: held').waitFor();
+});
+
+test("another member's claim shows as text, until it is released", async () => {
+  const source = origin(await worldWithRelay(), 'origin');
+  const [alice, bob] = await Promise.all([clonedMember(source, 'alice'), clonedMember(source, 'bob')]);
+  const { page, url, faults } = await startConsole(browser, alice);
+  await page.goto(url);
+  await page.getByText('Connected', { exact: true }).waitFor();
+  await bob.ok('claim', 'src/auth/**', '--why', '<b>new</b> login');
+  const claim = page.locator('.person', { hasText: 'bob' }).locator('.claim');
+  expect((await claim.textContent()).trim()).toBe('claims src/auth/**: <b>new</b> login');
+  await bob.ok('release');
+  await claim.waitFor({ state: 'detached' });
+  expect(faults).toEqual([]);
 });
 
 test('with 100,000 messages, 2,000 of them held, the page loads only what it shows', async () => {
