@@ -84,28 +84,6 @@ importers:
         specifier: 4.6.7
         version: 4.6.7
 
-  packages/a2a: {}
-
-  packages/claude-code: {}
-
-  packages/cli: {}
-
-  packages/client: {}
-
-  packages/codex: {}
-
-  packages/console: {}
-
-  packages/daemon: {}
-
-  packages/gemini: {}
-
-  packages/mcp: {}
-
-  packages/opencode: {}
-
-  packages/protocol: {}
-
   relay-server:
     dependencies:
       '@nats-io/kv':

@@ -1,5 +1,5 @@
+# The folders in packages/ install nothing of their own: the root has their dependencies, and setup.mjs links them.
 packages:
-  - packages/*
   - relay-server
   - tooling
 

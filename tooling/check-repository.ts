@@ -1,49 +1,12 @@
 // The rules of this repository that no linter knows: who may import whom, and what the manifests must agree on.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { readPackages } from '../packages/cli/bin/packages.cjs';
+import { declarationFaults, importFaults } from './import-rules.ts';
 
-const SHARED: string[] = ['client', 'protocol'];
-
-/** docs/architecture.md has the same table. A folder that is not listed may import nothing. */
-const MAY_IMPORT: Record<string, string[] | 'any'> = {
-  protocol: [],
-  client: ['protocol'],
-  daemon: SHARED,
-  a2a: SHARED,
-  mcp: SHARED,
-  'claude-code': SHARED,
-  codex: SHARED,
-  gemini: SHARED,
-  opencode: SHARED,
-  console: SHARED,
-  cli: 'any',
-  'relay-server': ['protocol'],
-};
-
-const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 const BREAKS_GIT_INSTALL = /^(build|prepare|prepack|(pre|post)?install)$/;
-
-const packageOf = (path: string): string | undefined =>
-  /^(?:packages\/([^/]+)|(relay-server))\//.exec(path)?.slice(1).find(Boolean);
-
-export function importFaults(path: string, source: string): string[] {
-  const owner = packageOf(path);
-  if (owner === undefined || /\/test\//.test(path)) return [];
-  const allowed = MAY_IMPORT[owner] ?? [];
-  return [...source.matchAll(IMPORT)].flatMap(([, specifier = '']) => {
-    const target = specifier.startsWith('.')
-      ? packageOf(posix.join(posix.dirname(path), specifier))
-      : /^@nexscope\/([^/]+)/.exec(specifier)?.[1];
-    // A package's own program may hand over to the launcher.
-    const launches = path.includes('/bin/') && specifier.endsWith('cli/bin/nexscope.cjs');
-    if (target === undefined || target === owner || launches) return [];
-    return target !== 'testkit' && (allowed === 'any' || allowed.includes(target))
-      ? []
-      : [`${path}: ${owner} may not import ${target}`];
-  });
-}
 
 function manifestFaults(read: (path: string) => string, files: string[]): string[] {
   const manifest = JSON.parse(read('package.json'));
@@ -89,13 +52,15 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const read = (path: string): string => readFileSync(join(root, path), 'utf8');
   const listed = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: root, encoding: 'utf8' });
   const files = listed.split('\0').filter((path) => path !== '' && existsSync(join(root, path)));
-  const sources = files.filter((path) => /\.(tsx?|[cm]js)$/.test(path));
+  const sources = new Map(files.filter((path) => /\.(tsx?|[cm]js)$/.test(path)).map((path) => [path, read(path)]));
+  const packages = readPackages(root);
   const faults = [
-    ...sources.flatMap((path) => importFaults(path, read(path))),
+    ...importFaults(packages, sources),
+    ...declarationFaults(packages, sources, Object.keys(JSON.parse(read('package.json')).dependencies)),
     ...manifestFaults(read, files),
     ...criterionFaults(read, files),
   ];
   for (const fault of faults) console.error(fault);
-  console.log(`Checked the imports of ${sources.length} files, and the manifests: ${faults.length} faults.`);
+  console.log(`Checked the imports of ${sources.size} files, and the manifests: ${faults.length} faults.`);
   process.exitCode = faults.length > 0 ? 1 : 0;
 }

@@ -9,13 +9,6 @@ export function sharedTestConfig(include: string[], timeoutMs: number): ViteUser
   return {
     root,
     define: { NEXSCOPE_ROOT: JSON.stringify(root) },
-    resolve: {
-      alias: [
-        { find: /^@nexscope\/testkit\/(.+)$/, replacement: `${root}/tooling/testkit/$1.ts` },
-        { find: /^@nexscope\/relay-server\/(.+)$/, replacement: `${root}/relay-server/src/$1.ts` },
-        { find: /^@nexscope\/([^/]+)\/(.+)$/, replacement: `${root}/packages/$1/src/$2.ts` },
-      ],
-    },
     // Most tests wait on child processes, so two files at once keep even a two-core machine busy.
     test: { include, testTimeout: timeoutMs, hookTimeout: timeoutMs, maxWorkers: 2 },
   };

@@ -1,7 +1,7 @@
 // What a host, or a person, waits for.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { socketPath } from '@nexscope/client/paths';
+import { socketPath } from '@nexscope/project/paths';
 import type { ClaudeWindow } from '../../tooling/testkit/claude-window.ts';
 import type { Project } from '../../tooling/testkit/project.ts';
 import { until } from '../../tooling/testkit/until.ts';

@@ -1,8 +1,8 @@
 // A member with a million messages behind it, beside one with none.
 import { mkdirSync } from 'node:fs';
-import { DEFAULT_SETTINGS } from '@nexscope/client/settings';
 import { Journal } from '@nexscope/daemon/journal/journal';
 import type { JournalEvent, StoredMessage } from '@nexscope/daemon/state/events';
+import { DEFAULT_SETTINGS } from '@nexscope/project/settings';
 import type { Project } from '../../tooling/testkit/project.ts';
 import type { World } from '../../tooling/testkit/world.ts';
 import { interleave, type Row } from '../report.ts';

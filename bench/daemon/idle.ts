@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DEFAULT_SETTINGS } from '@nexscope/client/settings';
+import { DEFAULT_SETTINGS } from '@nexscope/project/settings';
 import { LAUNCHER } from '../../tooling/testkit/program.ts';
 import { until } from '../../tooling/testkit/until.ts';
 import type { World } from '../../tooling/testkit/world.ts';

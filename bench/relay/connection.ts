@@ -4,7 +4,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { connect, type Socket } from 'node:net';
 
 export const OPCODE = { text: 1, binary: 2, close: 8, ping: 9 } as const;
-const PATIENCE_MS = 20_000;
+const TIMEOUT_MS = 20_000;
 
 /** One frame of under 64 KiB. */
 export function buildFrame(payload: string, binary: boolean, masked: boolean): Buffer {
@@ -30,7 +30,7 @@ export function upgradeRequest(port: number, path: string, headers: string[]): s
 /** Fails if `work` takes so long that something must have been lost. */
 export function within<Value>(what: string, work: Promise<Value>): Promise<Value> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`Timed out waiting for ${what}.`)), PATIENCE_MS);
+    const timer = setTimeout(() => reject(new Error(`Timed out waiting for ${what}.`)), TIMEOUT_MS);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

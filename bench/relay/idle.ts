@@ -12,7 +12,7 @@ const ROOMS = 200;
 const ROOM_SIZE = 50;
 const CROWD: number = ROOMS * ROOM_SIZE;
 const SETTLE_MS = 1500;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 function checkRooms(crowd: Idler[]): void {
   const short = crowd.filter(({ seen }) => seen !== ROOM_SIZE);
@@ -27,7 +27,7 @@ export async function idleMembers(): Promise<Row[]> {
     until(
       () => `${count} members (there are ${whole}). "ulimit -n" must be above that.`,
       () => whole >= count,
-      PATIENCE_MS,
+      TIMEOUT_MS,
     );
   try {
     const emptyKib = server.residentKib();

@@ -5,7 +5,7 @@ import { until } from '../../tooling/testkit/until.ts';
 import { type Place, run } from './run.ts';
 
 /** How long a key may go without effect before it counts as lost. */
-const KEY_PATIENCE_MS = 1_500;
+const KEY_TIMEOUT_MS = 1_500;
 
 type Pattern = string | RegExp | ((screen: string) => boolean);
 
@@ -50,7 +50,7 @@ export class Terminal {
     let pressedAt = 0;
     await this.waitUntil(`${key} to bring ${effect}`, async (screen) => {
       if (pressedAt > 0 && matches(effect, screen)) return true;
-      if (Date.now() - pressedAt > KEY_PATIENCE_MS) {
+      if (Date.now() - pressedAt > KEY_TIMEOUT_MS) {
         await this.press(key);
         pressedAt = Date.now();
       }
@@ -71,7 +71,7 @@ export class Terminal {
     let pressedAt = 0;
     await this.waitUntil(`"${line}" to leave the prompt`, async () => {
       if (pressedAt > 0 && !(await this.draftEndsWith(line))) return true;
-      if (Date.now() - pressedAt > KEY_PATIENCE_MS) {
+      if (Date.now() - pressedAt > KEY_TIMEOUT_MS) {
         // Codex turns an Enter that follows fast typing within about 120 ms into a line break, and shows no sign of it.
         await sleep(200);
         await this.press('Enter');

@@ -1,6 +1,5 @@
-import type { Results } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
-import type { Operation, Params } from '@nexscope/client/operations';
+import type { Operation, Params, Results } from '@nexscope/client/operations';
 import { errorCode } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
 import type { Project } from '../testkit/project.ts';

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { OPERATIONS, type Operation } from '@nexscope/client/operations';
-import { logPath, socketPath } from '@nexscope/client/paths';
+import { logPath, socketPath } from '@nexscope/project/paths';
 import { isRecord } from '@nexscope/protocol/parse-frame';
 import fc from 'fast-check';
 import { BareClient } from '../testkit/bare-client.ts';
@@ -13,7 +13,7 @@ import { TOKEN, World } from '../testkit/world.ts';
 import { damaged, type Run, type Tally } from './damage.ts';
 
 const BATCH = 100;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 /** These end the daemon by design. Each connection says its own `hello`. */
 const LEFT_OUT: string[] = ['shutdown', 'stop', 'leaveRoom', 'hello'];
 const one = fc.constantFrom;
@@ -70,7 +70,7 @@ async function exchange(project: Project, lines: string[]): Promise<string[]> {
   const socket = connect(socketPath(project.dir));
   const chunks: Buffer[] = [];
   socket.on('data', (chunk: Buffer) => chunks.push(chunk)).end(`${lines.join('\n')}\n`);
-  await once(socket, 'close', { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(() => socket.destroy());
+  await once(socket, 'close', { signal: AbortSignal.timeout(TIMEOUT_MS) }).finally(() => socket.destroy());
   const written = Buffer.concat(chunks).toString().split('\n').filter(Boolean);
   return written
     .map((line) => JSON.parse(line))

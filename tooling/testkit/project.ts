@@ -5,8 +5,8 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { ElicitRequestSchema, type ElicitResult } from '@modelcontextprotocol/sdk/types.js';
 import type { Caller } from '@nexscope/client/api';
 import { Connection } from '@nexscope/client/connection';
-import { dataDir, socketPath } from '@nexscope/client/paths';
-import { startTime } from '@nexscope/client/process-identity';
+import { dataDir, socketPath } from '@nexscope/project/paths';
+import { startTime } from '@nexscope/system/process-identity';
 import type { Loose } from './bare-client.ts';
 import { ClaudeWindow } from './claude-window.ts';
 import { type Env, LAUNCHER, type Outcome, Program } from './program.ts';

@@ -1,16 +1,21 @@
 // UserPromptExpansion fires only for a command that a human typed, or gave to `claude -p`.
 import type { SeatIdentity } from '@nexscope/client/api';
-import { contextOutput, type HookOutput, takeTurn } from '@nexscope/client/hook-call';
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
-import { findProject } from '@nexscope/client/project';
-import type { HookInput } from './hook.ts';
+import { contextOutput, type HookOutput, takeTurn } from '@nexscope/hooks/hook-call';
+import { findProject } from '@nexscope/project/find-project';
+import type { RunUpdate } from '@nexscope/setup/update/run';
 import { runSlash, SLASH_COMMANDS } from './slash.ts';
 
 const EVENT = 'UserPromptExpansion';
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
+
+export interface ExpansionInput {
+  cwd?: string;
+  command_name?: string;
+  command_args?: string;
+}
 
 export type Expand = (
-  input: HookInput,
+  input: ExpansionInput,
   folder: string,
   seat: SeatIdentity,
   print: (output: HookOutput) => Promise<void>,
@@ -33,8 +38,8 @@ export function expansion(update: RunUpdate): Expand {
     );
     let printed: Promise<void> | undefined;
     if (name === 'accept' && result) {
-      const seeker = { project: findProject(folder), caller: { role: 'agent', face: 'hook', seat } } as const;
-      await takeTurn(seeker, { moment: 'accepted' }, PATIENCE_MS, ({ forModel, proceed }) => {
+      const requester = { project: findProject(folder), caller: { role: 'agent', face: 'hook', seat } } as const;
+      await takeTurn(requester, { moment: 'accepted' }, TIMEOUT_MS, ({ forModel, proceed }) => {
         printed = print(proceed ? contextOutput(EVENT, { forModel, forHuman: text }) : answer(text));
         return printed;
       });

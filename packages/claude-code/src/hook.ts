@@ -2,26 +2,23 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Briefing, SeatIdentity } from '@nexscope/client/api';
-import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/client/hook-call';
+import { processSeat } from '@nexscope/client/caller';
 import type { Params } from '@nexscope/client/operations';
-import { doorbellPath, makePrivateDir } from '@nexscope/client/paths';
-import { findProject } from '@nexscope/client/project';
-import { processSeat } from '@nexscope/client/shell-caller';
-import { CONTINUE_LINE, isWakeUp, WAKE_LINE } from '@nexscope/client/wake-lines';
-import type { Expand } from './expansion.ts';
+import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { CONTINUE_LINE, isWakeUp, WAKE_LINE } from '@nexscope/hosts/wake-lines';
+import { findProject } from '@nexscope/project/find-project';
+import { doorbellPath, makePrivateDir } from '@nexscope/project/paths';
+import type { Expand, ExpansionInput } from './expansion.ts';
 
 /** The whole process has a second. On a machine so busy that starting took most of that, it still tries. */
-const patienceMs = (): number => Math.max(450, 800 - process.uptime() * 1000);
+const timeoutMs = (): number => Math.max(450, 800 - process.uptime() * 1000);
 
-export interface HookInput {
+interface HookInput extends ExpansionInput {
   hook_event_name?: string;
-  cwd?: string;
   prompt?: string;
   reason?: string;
   file_path?: string;
   agent_id?: string;
-  command_name?: string;
-  command_args?: string;
 }
 
 export const claudeSeat = (): SeatIdentity => processSeat('claude', Number(process.env.CLAUDE_PID) || process.ppid);
@@ -67,7 +64,7 @@ async function handle(input: HookInput, variant: string | undefined, expand: () 
     takeTurn(
       { project: findProject(folder), caller: { role: 'agent', face: 'hook', seat } },
       params,
-      patienceMs(),
+      timeoutMs(),
       deliver,
     );
   stampHook('claude', event);

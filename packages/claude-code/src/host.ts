@@ -1,5 +1,8 @@
 // Claude Code as the host of the MCP server. The hooks around each tool call come here, and so start no process.
 import { join } from 'node:path';
+import { processSeat } from '@nexscope/client/caller';
+import type { Params } from '@nexscope/client/operations';
+import { denial, suspectWords } from '@nexscope/hooks/guard';
 import {
   checkEdit,
   contextOutput,
@@ -8,14 +11,11 @@ import {
   subagentRefusal,
   takeTurn,
   toolDecision,
-} from '@nexscope/client/hook-call';
-import type { HookCall, McpHost } from '@nexscope/client/mcp-host';
-import type { Params } from '@nexscope/client/operations';
-import { denial, suspectWords } from '@nexscope/client/own-data';
-import { processSeat } from '@nexscope/client/shell-caller';
+} from '@nexscope/hooks/hook-call';
+import type { HookCall, McpHost } from '@nexscope/hooks/mcp-host';
 import { isRecord } from '@nexscope/protocol/parse-frame';
 
-const PATIENCE_MS = 800;
+const TIMEOUT_MS = 800;
 const OUR_TOOL = /^mcp__plugin_nexscope_nexscope__nexscope_(\w+)$/;
 /** The others run without the host's prompt: they are routine, or nexscope asks the human itself. */
 const HOST_ASKS: ReadonlySet<string> = new Set(['start', 'stop']);
@@ -43,18 +43,18 @@ function pathsOf(tool: string, json: unknown): string[] {
 }
 
 /** Context alone would reach the model only after the edit, so a warning denies the first attempt. */
-async function beforeEdit({ input, seeker }: HookCall, cwd: string, paths: string[]): Promise<HookOutput> {
+async function beforeEdit({ input, requester }: HookCall, cwd: string, paths: string[]): Promise<HookOutput> {
   const edit = { paths, cwd, subagent: String(input.agent_id ?? '') };
-  const { warning, question } = await checkEdit(seeker, edit, PATIENCE_MS);
+  const { warning, question } = await checkEdit(requester, edit, TIMEOUT_MS);
   if (!question) return warning ? toolDecision('deny', warning) : {};
   asked.set(input.tool_use_id, edit);
   return toolDecision('ask', question);
 }
 
-async function afterTool({ input, seeker }: HookCall): Promise<void> {
+async function afterTool({ input, requester }: HookCall): Promise<void> {
   const edit = asked.get(input.tool_use_id);
   asked.delete(input.tool_use_id);
-  if (edit) await checkEdit(seeker, { ...edit, approved: true }, PATIENCE_MS);
+  if (edit) await checkEdit(requester, { ...edit, approved: true }, TIMEOUT_MS);
 }
 
 async function beforeTool(call: HookCall): Promise<HookOutput> {
@@ -74,14 +74,15 @@ async function beforeTool(call: HookCall): Promise<HookOutput> {
 }
 
 async function hook(call: HookCall): Promise<void> {
-  const { input, seeker, reply } = call;
+  const { input, requester, reply } = call;
   const event = String(input.event);
   const moment = MOMENTS.get(event);
   stampHook('claude', event);
   if (event === 'PostToolUse') await afterTool(call);
   if (event === 'PreToolUse') await reply(await beforeTool(call));
-  else if (input.agent_id) await takeTurn(seeker, { moment: 'unblocked' }, PATIENCE_MS, () => undefined);
-  else if (moment) await takeTurn(seeker, { moment }, PATIENCE_MS, (briefing) => reply(contextOutput(event, briefing)));
+  else if (input.agent_id) await takeTurn(requester, { moment: 'unblocked' }, TIMEOUT_MS, () => undefined);
+  else if (moment)
+    await takeTurn(requester, { moment }, TIMEOUT_MS, (briefing) => reply(contextOutput(event, briefing)));
 }
 
 export const claudeHost = (): McpHost => ({ seat: () => processSeat('claude', process.ppid), hook });

@@ -2,22 +2,19 @@
 // read directly, because even its listing commands write to the user's config.
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { LAUNCHER, ROOT } from '@nexscope/client/installation';
-import { ConfigDocument, listOf, valueAt } from '@nexscope/client/installing/config-edit';
-import { JSONC } from '@nexscope/client/installing/config-edit-json';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { ConfigDocument, listOf, valueAt } from '@nexscope/setup/config-edit/document';
+import { JSONC } from '@nexscope/setup/config-edit/json';
 import {
   type Finding,
   findingsOf,
-  findProgram,
   type HostSetup,
-  homeOf,
-  requireProgram,
-  runProgram,
   type SetupOptions,
   type SetupReport,
-} from '@nexscope/client/installing/host-setup';
-import { shellCommand } from '@nexscope/client/shell-quote';
-import { NexscopeError } from '@nexscope/protocol/errors';
+} from '@nexscope/setup/host-setup';
+import { LAUNCHER, ROOT } from '@nexscope/system/installation';
+import { findProgram, homeOf, requireProgram, runProgram } from '@nexscope/system/programs';
+import { shellCommand } from '@nexscope/text/quote';
 
 const MARKETPLACE = 'nexscope';
 const PLUGIN = `nexscope@${MARKETPLACE}`;

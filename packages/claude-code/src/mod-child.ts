@@ -1,17 +1,18 @@
 // The processes behind hooks/register.ts, whose sandbox has no sockets: they stream the room, or do one job.
 import { readFileSync } from 'node:fs';
 import type { Message } from '@nexscope/client/api';
-import { noteHookFailure, takeTurn } from '@nexscope/client/hook-call';
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
-import { findProject } from '@nexscope/client/project';
-import { quote } from '@nexscope/client/quote';
-import { fileLine, label, plural } from '@nexscope/client/render-message';
 import { stayConnected } from '@nexscope/client/stay-connected';
+import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
+import { findProject } from '@nexscope/project/find-project';
+import { fileLine, label } from '@nexscope/render/message';
+import type { RunUpdate } from '@nexscope/setup/update/run';
+import { quote } from '@nexscope/text/quote';
+import { plural } from '@nexscope/text/words';
 import { claudeSeat } from './hook.ts';
 import { runSlash, SLASH_COMMANDS, typist } from './slash.ts';
 
 const PREVIEW = { lines: 4, characters: 400 } as const;
-const PATIENCE_MS = 800;
+const TIMEOUT_MS = 800;
 
 const emit = (line: object): boolean => process.stdout.write(`${JSON.stringify(line)}\n`);
 
@@ -41,7 +42,7 @@ export function streamRoom(): void {
   };
   process.stdout.on('error', () => process.exit(0));
   stayConnected({
-    seeker: () => ({ project: findProject(process.cwd()), caller }),
+    requester: () => ({ project: findProject(process.cwd()), caller }),
     async onConnect(connection) {
       connection.listeners = {
         tell: ({ line }) => emit({ log: line }),
@@ -69,7 +70,7 @@ export function streamRoom(): void {
 
 export async function reportIdle(): Promise<void> {
   const caller = { role: 'agent', face: 'hook', seat: claudeSeat() } as const;
-  await takeTurn({ project: findProject(process.cwd()), caller }, { moment: 'idle' }, PATIENCE_MS, () => undefined);
+  await takeTurn({ project: findProject(process.cwd()), caller }, { moment: 'idle' }, TIMEOUT_MS, () => undefined);
   process.exit(0);
 }
 

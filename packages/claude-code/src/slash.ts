@@ -1,15 +1,16 @@
 // Runs a slash command that a human typed. Its text arrives verbatim, and no shell or model sees it.
-import type { Caller, Results, SeatIdentity } from '@nexscope/client/api';
-import { COMMANDS, UPDATE } from '@nexscope/client/commands';
-import { parseLine } from '@nexscope/client/grammar';
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
-import type { Operation } from '@nexscope/client/operations';
-import { findProject } from '@nexscope/client/project';
-import { errorLine, flatten, renderResult, type View } from '@nexscope/client/render-result';
-import { runCommand } from '@nexscope/client/run-command';
-import { CLAIM_SLASH_COMMANDS } from '@nexscope/client/teamwork/claim-commands';
-import { HANDOFF_SLASH_COMMANDS } from '@nexscope/client/teamwork/handoff-commands';
-import { foldWithInLine, HELPER_SLASH_COMMANDS, TEAM_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
+import type { Caller, SeatIdentity } from '@nexscope/client/api';
+import type { Operation, Results } from '@nexscope/client/operations';
+import { CLAIM_SLASH_COMMANDS } from '@nexscope/commands/claim-commands';
+import { COMMANDS, UPDATE } from '@nexscope/commands/commands';
+import { parseLine } from '@nexscope/commands/grammar';
+import { HANDOFF_SLASH_COMMANDS } from '@nexscope/commands/handoff-commands';
+import { foldWithInLine, HELPER_SLASH_COMMANDS, TEAM_COMMANDS } from '@nexscope/commands/helper-commands';
+import { renderResult } from '@nexscope/commands/render-result';
+import { runCommand } from '@nexscope/commands/run-command';
+import { findProject } from '@nexscope/project/find-project';
+import { errorLine, flatten, type View } from '@nexscope/render/view';
+import type { RunUpdate } from '@nexscope/setup/update/run';
 
 /** Those that wait, such as `ask`, would freeze the window. Each name has a file in commands/. */
 export const SLASH_COMMANDS: string[] = [
@@ -75,10 +76,10 @@ export async function runSlash({ name, args, folder, cwd, seat }: Typed, update:
   try {
     const team = TEAM_COMMANDS.find((each) => each.name === name);
     if (team) {
-      const { runTeamCommand } = await import('@nexscope/client/team/commands');
+      const { runTeamCommand } = await import('@nexscope/team/commands');
       const given = parseLine(team, name === 'run' ? foldWithInLine(args) : args);
-      const seeker = { project: findProject(folder), caller };
-      const report = await runTeamCommand(team, given, { seeker, cwd, env, prefix: view.prefix });
+      const requester = { project: findProject(folder), caller };
+      const report = await runTeamCommand(team, given, { requester, cwd, env, prefix: view.prefix });
       return { text: fit(flatten({ ...report, warnings: [...given.warnings, ...report.warnings] }), name) };
     }
     const command = COMMANDS.find((each) => each.name === name);

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { claudeSetup } from '@nexscope/claude-code/install';
-import { ROOT } from '@nexscope/client/installation';
-import type { SetupOptions } from '@nexscope/client/installing/host-setup';
+import type { SetupOptions } from '@nexscope/setup/host-setup';
+import { ROOT } from '@nexscope/system/installation';
 import { afterEach, beforeEach, expect, it } from 'vitest';
+import { claudeSetup } from '../src/install.ts';
 
 const { install, uninstall, inspect } = claudeSetup;
 let home: string;

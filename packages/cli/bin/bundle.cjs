@@ -4,6 +4,7 @@ const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { homedir } = require('node:os');
 const { join, relative } = require('node:path');
+const { exportedFiles, readPackages } = require('./packages.cjs');
 
 const LOCK_WAIT_MS = 10 * 60_000;
 
@@ -116,16 +117,14 @@ function installDependencies(root) {
  * @returns {{ outputs: import('esbuild').OutputFile[], read: string[] }}
  */
 function build(root, options) {
-  const packages = fs.readdirSync(join(root, 'packages'));
   const { metafile, outputFiles } = require('esbuild').buildSync({
     ...options,
     absWorkingDir: root,
     bundle: true,
     minify: true,
-    // tsconfig paths do not apply below node_modules, which is where npm installs us.
+    // An install has no links to our packages in node_modules.
     alias: Object.fromEntries([
-      ...packages.map((name) => [`@nexscope/${name}`, join(root, 'packages', name, 'src')]),
-      ['@nexscope/relay-server', join(root, 'relay-server', 'src')],
+      ...[...exportedFiles(readPackages(root))].map(([specifier, file]) => [specifier, join(root, file)]),
       ['bufferutil', join(root, 'packages/protocol/src/mask.ts')],
     ]),
     tsconfigRaw: {},

@@ -1,7 +1,7 @@
 // History as a document. In each format a peer's text stays text.
 import type { Message } from '@nexscope/client/api';
-import { visible } from '@nexscope/client/quote';
-import { statusText } from '@nexscope/client/render-message';
+import { statusText } from '@nexscope/render/message';
+import { visible } from '@nexscope/text/quote';
 import { stringify } from 'csv-stringify/sync';
 import { toJson } from './output.ts';
 

@@ -1,4 +1,4 @@
-import type { OptionSpec } from '@nexscope/client/grammar';
+import type { OptionSpec } from '@nexscope/commands/grammar';
 
 /** Allowed before the command's name and after it. */
 export const GLOBAL_OPTIONS: OptionSpec[] = [

@@ -1,7 +1,7 @@
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
+import type { RunUpdate } from '@nexscope/setup/update/run';
 import type { Load } from './bundles.ts';
 
 export const lazyUpdate =
   (load: Load): RunUpdate =>
-  (seeker, options) =>
-    load('setup').runUpdate(seeker, options);
+  (requester, options) =>
+    load('setup').runUpdate(requester, options);

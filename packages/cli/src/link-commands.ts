@@ -1,6 +1,6 @@
 // The commands that give an outside A2A agent a seat, and take it away.
 import { callDaemon } from '@nexscope/client/call-daemon';
-import { findProject } from '@nexscope/client/project';
+import { findProject } from '@nexscope/project/find-project';
 import type { LocalCommand } from './local-commands.ts';
 import { print, toJson } from './output.ts';
 

@@ -1,11 +1,11 @@
 // The commands that are more than one call to the daemon.
 import type { Caller } from '@nexscope/client/api';
-import { type Described, readerFor } from '@nexscope/client/command';
-import { FILTERS, filtersOf, UPDATE } from '@nexscope/client/commands';
 import { findDaemon } from '@nexscope/client/find-daemon';
-import type { OptionSpec, Parsed } from '@nexscope/client/grammar';
-import { findProject } from '@nexscope/client/project';
-import { foldWith, TEAM_COMMANDS } from '@nexscope/client/teamwork/helper-commands';
+import { type Described, readerFor } from '@nexscope/commands/command';
+import { FILTERS, filtersOf, UPDATE } from '@nexscope/commands/commands';
+import type { OptionSpec, Parsed } from '@nexscope/commands/grammar';
+import { foldWith, TEAM_COMMANDS } from '@nexscope/commands/helper-commands';
+import { findProject } from '@nexscope/project/find-project';
 import type { Load } from './bundles.ts';
 import { LINK_COMMANDS } from './link-commands.ts';
 import { inform, print, toJson } from './output.ts';
@@ -111,10 +111,10 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     name: 'watch',
     summary: 'Stream what happens in the room, one event a line',
     async run({ folder, caller, json }) {
-      const seeker = { project: findProject(folder), caller };
+      const requester = { project: findProject(folder), caller };
       // Fails at once, with the usual words, if the project is in no room.
-      (await findDaemon(seeker)).close();
-      return watchRoom(seeker, json);
+      (await findDaemon(requester)).close();
+      return watchRoom(requester, json);
     },
   },
   {

@@ -1,10 +1,10 @@
 // Results go to standard output, and all else to standard error. Colour and the progress bar need a terminal.
 import { isatty } from 'node:tty';
 import type { Notifications } from '@nexscope/client/api';
-import { visible } from '@nexscope/client/quote';
-import { errorLine, type View } from '@nexscope/client/render-result';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
+import { errorLine, type View } from '@nexscope/render/view';
+import { visible } from '@nexscope/text/quote';
 
 const STYLES = { bold: [1, 22], dim: [2, 22], green: [32, 39], yellow: [33, 39] } as const;
 const BAR_WIDTH = 24;

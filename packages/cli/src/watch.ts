@@ -1,9 +1,9 @@
 import type { RoomEvent } from '@nexscope/client/api';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import { quoteInline } from '@nexscope/client/quote';
-import { fileLine, label } from '@nexscope/client/render-message';
+import type { Requester } from '@nexscope/client/find-daemon';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { errorCode } from '@nexscope/protocol/errors';
+import { fileLine, label } from '@nexscope/render/message';
+import { quoteInline } from '@nexscope/text/quote';
 import { fail, print, toJson } from './output.ts';
 
 function inWords(event: RoomEvent): string {
@@ -34,10 +34,10 @@ function inWords(event: RoomEvent): string {
 }
 
 /** Goes on across restarts of the daemon, and ends when the project leaves the room. */
-export function watchRoom(seeker: Seeker, json: boolean): Promise<number> {
+export function watchRoom(requester: Requester, json: boolean): Promise<number> {
   return new Promise((resolve) => {
     const end = stayConnected({
-      seeker: () => seeker,
+      requester: () => requester,
       onConnect(connection) {
         connection.listeners = { event: (event) => print(json ? toJson(event) : inWords(event)) };
         return connection.call('subscribe', {});

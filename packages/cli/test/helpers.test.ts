@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Connection } from '@nexscope/client/connection';
-import { startTime } from '@nexscope/client/process-identity';
+import { startTime } from '@nexscope/system/process-identity';
 import type { Project } from '@nexscope/testkit/project';
 import { until } from '@nexscope/testkit/until';
 import { World } from '@nexscope/testkit/world';

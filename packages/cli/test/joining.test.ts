@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { socketPath } from '@nexscope/client/paths';
+import { socketPath } from '@nexscope/project/paths';
 import { inAgentShell, room } from '@nexscope/testkit/room';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { LAUNCHER } from '@nexscope/client/installation';
-import { JSONC } from '@nexscope/client/installing/config-edit-json';
 import { geminiSetup } from '@nexscope/gemini/install';
 import { opencodeSetup } from '@nexscope/opencode/install';
+import { JSONC } from '@nexscope/setup/config-edit/json';
+import { LAUNCHER } from '@nexscope/system/installation';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { describe, expect, test } from 'vitest';
 

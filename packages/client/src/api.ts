@@ -1,13 +1,13 @@
 // What the daemon's operations take and give. These shapes are public: add fields, never change them.
+import type { Mode } from '@nexscope/project/settings';
 import type { Role } from '@nexscope/protocol/frames';
-
-import type { ClaimResults } from './teamwork/claim-operations.ts';
-import type { HandoffResults } from './teamwork/handoff-operations.ts';
-import type { HelperResults } from './teamwork/helper-operations.ts';
 
 export const API_VERSION = 1;
 
-export type Mode = 'manual' | 'auto';
+/** How many roles a playbook may have. */
+export const MAX_ROLES = 8;
+
+export type { Mode };
 
 export interface SeatIdentity {
   /** `claude:PID`, `codex:THREAD` and so on. */
@@ -160,6 +160,8 @@ export interface Status {
   sent?: SentSummary[];
   seat?: string;
   warnings?: string[];
+  /** Those of `warnings` that are about the journal. Missing if there are none. */
+  journalWarnings?: string[];
 }
 
 export interface SayResult {
@@ -255,42 +257,22 @@ export interface Trace {
   reason?: StopReason;
 }
 
-export interface Results extends ClaimResults, HandoffResults, HelperResults {
-  hello: { api: number; version: string; pid: number };
-  shutdown: Record<string, never>;
-  start: Status;
-  stop: Status;
-  status: Status;
-  who: { members: Member[]; connected: boolean };
-  wait: { member: Member };
-  mode: { mode: Mode; autoFrom: string[]; status?: string; warnings: string[] };
-  createRoom: Status;
-  joinRoom: Status;
-  leaveRoom: { room: string };
-  invite: Invited;
-  /** `applied`: the relay has been told. `durable`: it will remember across a restart. */
-  revoke: { name: string; applied: boolean; durable: boolean };
-  rekey: { invites: Invited[]; applied: boolean };
-  trust: { name: string; fingerprint: string; changed: boolean; released: number };
-  say: SayResult;
-  append: SayResult;
-  ask: AskResult;
-  cancel: { msgId: string; cancelled: string[]; mayHaveArrived: string[] };
-  inbox: { pending: Message[]; threads: HeldThread[]; more?: number };
-  accept: { messages: Message[]; stillHeld: number; seat?: string };
-  reject: { threadId: string; handle: string; rejected: number; stillHeld: number };
-  /** `more`: the page is full, so there may be older messages. */
-  history: { messages: Message[]; withheld: number; more: boolean };
-  turn: Briefing;
-  poll: Briefing;
-  beforeStop: Briefing;
-  confirm: Record<string, never>;
-  collect: { messages: Message[]; needsConfirm?: boolean };
-  /** `traces` lacks a message that was never let out, or is long forgotten. */
-  overview: { name: string; members: string[]; traces: Record<string, Trace> };
-  leaveThread: Record<string, never>;
-  link: { name: string; url: string };
-  unlink: { name: string };
-  attach: { seat: string };
-  subscribe: Record<string, never>;
+export interface Claim {
+  /** A file, folder or glob, from the repository's root. */
+  path: string;
+  /** The member, and its seat if an agent made the claim. */
+  by: string;
+  seat?: string;
+  why?: string;
+  /** Times in milliseconds, by the holder's clock. */
+  since: number;
+  until: number;
+}
+
+/** Empty when the edit may go ahead. */
+export interface EditCheck {
+  /** For the model. */
+  warning?: string;
+  /** For the human, when `claimConflicts` is `ask`. */
+  question?: string;
 }

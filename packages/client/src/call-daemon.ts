@@ -1,9 +1,9 @@
+import { readRecord } from '@nexscope/project/join-record';
 import { errorCode } from '@nexscope/protocol/errors';
-import type { Results, Status } from './api.ts';
+import type { Status } from './api.ts';
 import type { Listeners } from './connection.ts';
-import { findDaemon, type Revive, type Seeker } from './find-daemon.ts';
-import { readRecord } from './join-record.ts';
-import type { Operation, Params } from './operations.ts';
+import { findDaemon, type Requester, type Revive } from './find-daemon.ts';
+import type { Operation, Params, Results } from './operations.ts';
 
 const ATTEMPTS = 3;
 const REVIVE: Partial<Record<Operation, Revive>> = {
@@ -39,7 +39,7 @@ function statusWhenOut(project: string): Status {
 
 /** Runs one operation on a connection of its own. */
 export async function callDaemon<Op extends Operation>(
-  seeker: Seeker,
+  requester: Requester,
   operation: Op,
   params: Params<Op>,
   { listeners = {}, signal, deliver }: CallOptions<Results[Op]> = {},
@@ -47,7 +47,7 @@ export async function callDaemon<Op extends Operation>(
   const complete = SENDS.has(operation) ? { msgId: newMessageId(), ...params } : params;
   for (let attempt = 1; ; attempt++) {
     try {
-      const connection = await findDaemon(seeker, REVIVE[operation]);
+      const connection = await findDaemon(requester, REVIVE[operation]);
       const close = (): void => connection.close();
       connection.listeners = listeners;
       signal?.addEventListener('abort', close);
@@ -65,7 +65,7 @@ export async function callDaemon<Op extends Operation>(
     } catch (error) {
       const code = errorCode(error);
       if (code === 'not_joined' && (operation === 'status' || operation === 'stop')) {
-        const status = statusWhenOut(seeker.project) as Results[Op];
+        const status = statusWhenOut(requester.project) as Results[Op];
         await deliver?.(status);
         return status;
       }

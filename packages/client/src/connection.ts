@@ -1,8 +1,8 @@
 import { connect, type Socket } from 'node:net';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import type { Consent, Notifications, Results } from './api.ts';
-import { LineSplitter } from './line-splitter.ts';
-import type { Operation, Params } from './operations.ts';
+import { LineSplitter } from '@nexscope/system/line-splitter';
+import type { Consent, Notifications } from './api.ts';
+import type { Operation, Params, Results } from './operations.ts';
 
 export type Listeners = { [Name in keyof Notifications]?: (params: Notifications[Name]) => void };
 
@@ -11,7 +11,7 @@ interface Incoming {
   method?: keyof Notifications;
   params?: never;
   result?: never;
-  error?: { message: string; data?: { code?: string; consent?: Consent } };
+  error?: { message: string; data?: { code?: string; reason?: string; consent?: Consent } };
 }
 
 export class NeedsHuman extends NexscopeError {
@@ -30,7 +30,7 @@ export class NeedsHuman extends NexscopeError {
 function toError({ message, data }: NonNullable<Incoming['error']>): NexscopeError {
   return data?.consent
     ? new NeedsHuman(message, data.consent)
-    : new NexscopeError(data?.code ?? 'daemon_error', message);
+    : new NexscopeError(data?.code ?? 'daemon_error', message, { reason: data?.reason });
 }
 
 /** One JSON-RPC connection to a daemon. */

@@ -1,13 +1,13 @@
 // Reaches a project's daemon, and mends whatever stands in the way: a dead one, a hung one or an outdated one.
 import { existsSync } from 'node:fs';
+import { notJoined, readRecord } from '@nexscope/project/join-record';
+import { journalPath, lockPath, socketPath } from '@nexscope/project/paths';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { type Launched, launchInBackground } from '@nexscope/system/background-process';
+import { isNewer, VERSION } from '@nexscope/system/installation';
+import { lockHolder } from '@nexscope/system/process-lock';
 import { API_VERSION, type Caller } from './api.ts';
-import { type Launched, launchInBackground } from './background-process.ts';
 import { Connection } from './connection.ts';
-import { isNewer, VERSION } from './installation.ts';
-import { notJoined, readRecord } from './join-record.ts';
-import { journalPath, lockPath, socketPath } from './paths.ts';
-import { lockHolder } from './process-lock.ts';
 
 const HUNG_AFTER_MS = 5000;
 const GIVE_UP_AFTER_MS = 60_000;
@@ -16,7 +16,7 @@ const RETRY_MS = 15;
 /** When a missing daemon is started: for a joined project, also for one with history to read, or always. */
 export type Revive = 'joined' | 'history' | 'always';
 
-export interface Seeker {
+export interface Requester {
   project: string;
   caller: Caller;
 }
@@ -33,10 +33,12 @@ function sandboxed(cause: unknown): NexscopeError {
 }
 
 /** Connects and says hello, and gives nothing if no daemon answers. It starts, ends and deletes nothing. */
-export async function greetDaemon(seeker: Seeker): Promise<{ connection: Connection; version: string } | undefined> {
+export async function greetDaemon(
+  requester: Requester,
+): Promise<{ connection: Connection; version: string } | undefined> {
   let connection: Connection;
   try {
-    connection = await Connection.open(socketPath(seeker.project));
+    connection = await Connection.open(socketPath(requester.project));
   } catch (error) {
     const code = errorCode(error);
     if (code === 'EPERM' || code === 'EACCES') throw sandboxed(error);
@@ -46,7 +48,7 @@ export async function greetDaemon(seeker: Seeker): Promise<{ connection: Connect
   }
   const timer = setTimeout(() => connection.close(), HUNG_AFTER_MS);
   try {
-    const { version } = await connection.call('hello', { api: API_VERSION, caller: seeker.caller });
+    const { version } = await connection.call('hello', { api: API_VERSION, caller: requester.caller });
     return { connection, version };
   } catch (error) {
     connection.close();
@@ -74,14 +76,14 @@ function endHungDaemon(pid: number): void {
   }
 }
 
-export async function findDaemon(seeker: Seeker, revive: Revive = 'joined'): Promise<Connection> {
+export async function findDaemon(requester: Requester, revive: Revive = 'joined'): Promise<Connection> {
   const began = Date.now();
   let launched: Launched | undefined;
   let silent: { pid: number; since: number } | undefined;
   try {
     while (Date.now() - began < GIVE_UP_AFTER_MS) {
       const asked = Date.now();
-      const found = await greetDaemon(seeker);
+      const found = await greetDaemon(requester);
       if (found) {
         if (!isNewer(VERSION, found.version)) return found.connection;
         await found.connection.call('shutdown', {}).catch((error) => {
@@ -90,13 +92,13 @@ export async function findDaemon(seeker: Seeker, revive: Revive = 'joined'): Pro
         await found.connection.closed;
         continue;
       }
-      assertWanted(seeker.project, revive);
+      assertWanted(requester.project, revive);
       if (process.env.CODEX_SANDBOX_NETWORK_DISABLED) throw sandboxed(undefined);
       if (launched?.ended instanceof Error) throw launched.ended;
 
-      const holder = lockHolder(lockPath(seeker.project));
+      const holder = lockHolder(lockPath(requester.project));
       if (holder === undefined) {
-        if (!launched || launched.ended) launched = launchInBackground(['daemon', seeker.project]);
+        if (!launched || launched.ended) launched = launchInBackground(['daemon', requester.project]);
       } else if (silent?.pid !== holder) {
         silent = { pid: holder, since: asked };
       }

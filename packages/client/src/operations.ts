@@ -1,11 +1,25 @@
-// Every operation of the daemon, declared once: its parameters, and who may call it.
+// Every operation of the daemon, declared once: who may call it, its parameters and its result.
 // Start-up-critical faces import only the types, which keeps zod out of their bundles.
+import { HOST_NAMES } from '@nexscope/hosts/table';
+import type { Helper } from '@nexscope/project/join-record';
 import { NAME_PATTERN, NAME_RULE } from '@nexscope/protocol/names';
 import * as z from 'zod';
-import type { Results } from './api.ts';
-import { CLAIM_OPERATIONS } from './teamwork/claim-operations.ts';
-import { HANDOFF_OPERATIONS } from './teamwork/handoff-operations.ts';
-import { HELPER_OPERATIONS } from './teamwork/helper-operations.ts';
+import {
+  type AskResult,
+  type Briefing,
+  type Claim,
+  type EditCheck,
+  type HandoffSummary,
+  type HeldThread,
+  type Invited,
+  MAX_ROLES,
+  type Member,
+  type Message,
+  type Mode,
+  type SayResult,
+  type Status,
+  type Trace,
+} from './api.ts';
 
 /** `depends`: an agent may call it, but some parameters make it a human act. */
 export type Access = 'anyone' | 'human' | 'depends';
@@ -13,7 +27,11 @@ export type Access = 'anyone' | 'human' | 'depends';
 interface Declaration {
   access: Access;
   params: z.ZodObject;
+  result: object;
 }
+
+/** Declares the type of a result. Results are not checked at run time. */
+const returns = <Result extends object>(): { type?: Result } => ({});
 
 const name = z.string().regex(NAME_PATTERN, NAME_RULE);
 const mode = z.enum(['manual', 'auto']);
@@ -28,6 +46,13 @@ const budget = z.number().int().min(1000).max(100_000).default(9000);
 const msgId = z.string().regex(/^[\w-]{8,64}$/);
 /** Limits an act to the messages that a dialog showed. */
 const only = z.array(z.number().int());
+const WEEK_SECONDS = 604_800;
+const paths = z.array(z.string().min(1).max(4096)).max(1000);
+/** Where relative paths start. Without it, in the project's folder. */
+const cwd = z.string().optional();
+const ticket = z.string().max(64);
+/** The words of the command, which an agent is told to pass on to its human. */
+const args = z.array(z.string());
 
 const caller = z.object({
   role: z.enum(['human', 'agent']),
@@ -39,8 +64,12 @@ const caller = z.object({
 });
 
 export const OPERATIONS = {
-  hello: { access: 'anyone', params: z.object({ api: z.number().default(1), caller }) },
-  shutdown: { access: 'anyone', params: none },
+  hello: {
+    access: 'anyone',
+    params: z.object({ api: z.number().default(1), caller }),
+    result: returns<{ api: number; version: string; pid: number }>(),
+  },
+  shutdown: { access: 'anyone', params: none, result: returns<Record<string, never>>() },
   start: {
     access: 'depends',
     params: z.object({
@@ -50,10 +79,11 @@ export const OPERATIONS = {
       as: name.optional(),
       env,
     }),
+    result: returns<Status>(),
   },
-  stop: { access: 'anyone', params: none },
-  status: { access: 'anyone', params: none },
-  who: { access: 'anyone', params: none },
+  stop: { access: 'anyone', params: none, result: returns<Status>() },
+  status: { access: 'anyone', params: none, result: returns<Status>() },
+  who: { access: 'anyone', params: none, result: returns<{ members: Member[]; connected: boolean }>() },
   wait: {
     access: 'anyone',
     params: z.object({
@@ -61,6 +91,7 @@ export const OPERATIONS = {
       state: z.enum(['idle', 'working', 'blocked', 'done', 'online', 'offline']).default('idle'),
       timeoutSeconds: seconds.optional(),
     }),
+    result: returns<{ member: Member }>(),
   },
   mode: {
     access: 'depends',
@@ -69,6 +100,7 @@ export const OPERATIONS = {
       from: z.array(name).max(100).default([]),
       status: z.string().max(120).optional(),
     }),
+    result: returns<{ mode: Mode; autoFrom: string[]; status?: string; warnings: string[] }>(),
   },
   say: {
     access: 'depends',
@@ -82,8 +114,13 @@ export const OPERATIONS = {
       /** False returns as soon as the message is in the outbox. */
       wait: z.boolean().default(true),
     }),
+    result: returns<SayResult>(),
   },
-  append: { access: 'human', params: z.object({ threadId, text: z.string(), msgId: msgId.optional() }) },
+  append: {
+    access: 'human',
+    params: z.object({ threadId, text: z.string(), msgId: msgId.optional() }),
+    result: returns<SayResult>(),
+  },
   ask: {
     access: 'depends',
     params: z.object({
@@ -95,20 +132,47 @@ export const OPERATIONS = {
       role: role.optional(),
       timeoutSeconds: seconds.default(300),
     }),
+    result: returns<AskResult>(),
   },
-  cancel: { access: 'depends', params: z.object({ msgId: z.string().min(1) }) },
+  cancel: {
+    access: 'depends',
+    params: z.object({ msgId: z.string().min(1) }),
+    result: returns<{ msgId: string; cancelled: string[]; mayHaveArrived: string[] }>(),
+  },
   inbox: {
     access: 'anyone',
     /** Only as many whole messages as fit in `characters`, so that no more than that counts as shown. */
     params: z.object({ characters: z.number().int().positive().optional() }),
+    result: returns<{ pending: Message[]; threads: HeldThread[]; more?: number }>(),
   },
-  createRoom: { access: 'human', params: z.object({ room: name, name: name.optional(), env }) },
-  joinRoom: { access: 'human', params: z.object({ invite: z.string().max(8192), env }) },
-  leaveRoom: { access: 'human', params: z.object({ force: z.boolean().default(false) }) },
-  invite: { access: 'human', params: z.object({ name, expiresInSeconds: z.number().positive().max(1e9).optional() }) },
-  revoke: { access: 'human', params: z.object({ name }) },
-  rekey: { access: 'human', params: none },
-  trust: { access: 'human', params: z.object({ name }) },
+  createRoom: {
+    access: 'human',
+    params: z.object({ room: name, name: name.optional(), env }),
+    result: returns<Status>(),
+  },
+  joinRoom: { access: 'human', params: z.object({ invite: z.string().max(8192), env }), result: returns<Status>() },
+  leaveRoom: {
+    access: 'human',
+    params: z.object({ force: z.boolean().default(false) }),
+    result: returns<{ room: string }>(),
+  },
+  invite: {
+    access: 'human',
+    params: z.object({ name, expiresInSeconds: z.number().positive().max(1e9).optional() }),
+    result: returns<Invited>(),
+  },
+  revoke: {
+    access: 'human',
+    params: z.object({ name }),
+    /** `applied`: the relay has been told. `durable`: it will remember across a restart. */
+    result: returns<{ name: string; applied: boolean; durable: boolean }>(),
+  },
+  rekey: { access: 'human', params: none, result: returns<{ invites: Invited[]; applied: boolean }>() },
+  trust: {
+    access: 'human',
+    params: z.object({ name }),
+    result: returns<{ name: string; fingerprint: string; changed: boolean; released: number }>(),
+  },
   accept: {
     access: 'human',
     params: z.object({
@@ -117,8 +181,13 @@ export const OPERATIONS = {
       seat: name.optional(),
       only: only.optional(),
     }),
+    result: returns<{ messages: Message[]; stillHeld: number; seat?: string }>(),
   },
-  reject: { access: 'human', params: z.object({ threadId, reason: z.string().optional(), only: only.optional() }) },
+  reject: {
+    access: 'human',
+    params: z.object({ threadId, reason: z.string().optional(), only: only.optional() }),
+    result: returns<{ threadId: string; handle: string; rejected: number; stillHeld: number }>(),
+  },
   history: {
     access: 'anyone',
     params: z.object({
@@ -133,6 +202,8 @@ export const OPERATIONS = {
       /** Only messages whose `position` is lower. */
       before: z.number().int().optional(),
     }),
+    /** `more`: the page is full, so there may be older messages. */
+    result: returns<{ messages: Message[]; withheld: number; more: boolean }>(),
   },
   turn: {
     access: 'anyone',
@@ -154,21 +225,33 @@ export const OPERATIONS = {
       origin: z.enum(['human', 'wake', 'system']).default('human'),
       budget,
     }),
+    result: returns<Briefing>(),
   },
   poll: {
     access: 'anyone',
     params: z.object({ timeoutSeconds: seconds.default(0), budget }),
+    result: returns<Briefing>(),
   },
-  beforeStop: { access: 'anyone', params: none },
-  confirm: { access: 'anyone', params: none },
-  collect: { access: 'anyone', params: z.object({ timeoutSeconds: seconds.default(0) }) },
-  overview: { access: 'anyone', params: z.object({ msgIds: z.array(msgId).default([]) }) },
-  leaveThread: { access: 'anyone', params: z.object({ threadId }) },
+  beforeStop: { access: 'anyone', params: none, result: returns<Briefing>() },
+  confirm: { access: 'anyone', params: none, result: returns<Record<string, never>>() },
+  collect: {
+    access: 'anyone',
+    params: z.object({ timeoutSeconds: seconds.default(0) }),
+    result: returns<{ messages: Message[]; needsConfirm?: boolean }>(),
+  },
+  overview: {
+    access: 'anyone',
+    params: z.object({ msgIds: z.array(msgId).default([]) }),
+    /** `traces` lacks a message that was never let out, or is long forgotten. */
+    result: returns<{ name: string; members: string[]; traces: Record<string, Trace> }>(),
+  },
+  leaveThread: { access: 'anyone', params: z.object({ threadId }), result: returns<Record<string, never>>() },
   link: {
     access: 'human',
     params: z.object({ name, url: z.url({ protocol: /^https?$/ }).max(2000), token: z.string().max(8192).optional() }),
+    result: returns<{ name: string; url: string }>(),
   },
-  unlink: { access: 'human', params: z.object({ name }) },
+  unlink: { access: 'human', params: z.object({ name }), result: returns<{ name: string }>() },
   attach: {
     access: 'anyone',
     params: z.object({
@@ -176,16 +259,109 @@ export const OPERATIONS = {
       wakes: z.boolean().default(false),
       tells: z.boolean().default(false),
     }),
+    result: returns<{ seat: string }>(),
   },
-  subscribe: { access: 'anyone', params: none },
-  ...CLAIM_OPERATIONS,
-  ...HANDOFF_OPERATIONS,
-  ...HELPER_OPERATIONS,
-} as const satisfies Record<keyof Results, Declaration>;
+  subscribe: { access: 'anyone', params: none, result: returns<Record<string, never>>() },
+  claim: {
+    access: 'depends',
+    params: z.object({
+      paths: paths.min(1),
+      cwd,
+      why: z.string().max(120, 'A reason has at most 120 characters').optional(),
+      seconds: z.number().positive().max(WEEK_SECONDS, 'A claim lasts at most 7 days').default(7200),
+    }),
+    result: returns<{ claims: Claim[]; warnings: string[] }>(),
+  },
+  release: {
+    access: 'anyone',
+    params: z.object({ paths: paths.default([]), cwd }),
+    result: returns<{ released: Claim[]; warnings: string[] }>(),
+  },
+  claims: {
+    access: 'anyone',
+    params: z.object({}),
+    /** `withheld` names the members whose claims this agent may not read. */
+    result: returns<{ claims: Claim[]; withheld: string[]; warnings: string[] }>(),
+  },
+  checkEdit: {
+    access: 'anyone',
+    params: z.object({
+      paths,
+      cwd,
+      /** Names a subagent, which has not read the warnings that its seat got. */
+      subagent: z.string().max(128).default(''),
+      /** The human has said yes to the question about this edit. */
+      approved: z.boolean().default(false),
+    }),
+    result: returns<EditCheck>(),
+  },
+  handoff: {
+    access: 'anyone',
+    params: z.object({
+      to: z.union([z.string(), z.array(z.string())]).optional(),
+      text: z.string(),
+      threadId: z.string().optional(),
+      /** A commit that the recipient has. By default, all that is on a remote. */
+      base: z.string().min(1).max(1000).optional(),
+      /** A folder in the checkout to hand off. Outside the project's repository, it means the project's own. */
+      cwd: z.string().optional(),
+    }),
+    result: returns<SayResult & { checkout: string; summary: HandoffSummary }>(),
+  },
+  spawn: {
+    access: 'human',
+    params: z.object({
+      name,
+      host: z.enum(HOST_NAMES),
+      folder: z.string(),
+      worktree: z.object({ branch: z.string(), base: z.string() }).optional(),
+      args: args.default(['spawn']),
+    }),
+    result: returns<{ helper: Helper }>(),
+  },
+  helperStarts: {
+    access: 'anyone',
+    params: z.object({
+      ticket,
+      pid: z.number().int().positive(),
+      pane: z.object({ socket: z.string(), id: z.string().regex(/^%\d+$/) }).optional(),
+    }),
+    result: returns<{ helper: Helper }>(),
+  },
+  awaitHelper: { access: 'anyone', params: z.object({ ticket }), result: returns<{ started: boolean }>() },
+  findHelper: { access: 'human', params: z.object({ name }), result: returns<{ helper: Helper }>() },
+  kill: {
+    access: 'human',
+    params: z.object({ name }),
+    /** `returned`: how many of its tasks went to the inbox. */
+    result: returns<{ returned: number }>(),
+  },
+  cast: {
+    access: 'human',
+    params: z.object({
+      /** `spawns`: `who` is the name of a helper that is still to be spawned. */
+      players: z.array(z.object({ who: z.string(), spawns: z.boolean() })).max(MAX_ROLES),
+      args: args.default(['run']),
+    }),
+    /** The full address of each player in the order given, and of this member's human. */
+    result: returns<{ addresses: string[]; human: string }>(),
+  },
+  brief: {
+    access: 'human',
+    params: z.object({
+      briefs: z
+        .array(z.object({ to: z.string(), text: z.string() }))
+        .min(1)
+        .max(MAX_ROLES),
+    }),
+    result: returns<{ threadId: string; warnings: string[] }>(),
+  },
+} as const satisfies Record<string, Declaration>;
 
 export type Operation = keyof typeof OPERATIONS;
 export type Params<Op extends Operation> = z.input<(typeof OPERATIONS)[Op]['params']>;
 export type ValidParams<Op extends Operation> = z.output<(typeof OPERATIONS)[Op]['params']>;
+export type Results = { [Op in Operation]: NonNullable<(typeof OPERATIONS)[Op]['result']['type']> };
 
 /** One line that names each bad parameter. It never repeats a value. */
 export function describeIssues(error: z.ZodError): string {

@@ -1,7 +1,7 @@
 // The seats through which agents outside the room speak: the A2A gateway's, and one for each linked agent.
 import { join } from 'node:path';
+import { dataDir } from '@nexscope/project/paths';
 import type { SeatIdentity } from './api.ts';
-import { dataDir } from './paths.ts';
 
 export const OUTSIDE_HOST = 'a2a';
 export const GATEWAY_NAME = 'a2a';

@@ -1,24 +1,24 @@
 // For a face that outlives daemons: it connects whenever the project is in a room, and waits while it is not.
 import { type FSWatcher, watch } from 'node:fs';
+import { recordsDir } from '@nexscope/project/join-record';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { errorCode } from '@nexscope/protocol/errors';
 import type { Connection } from './connection.ts';
-import { findDaemon, type Seeker } from './find-daemon.ts';
-import { recordsDir } from './join-record.ts';
-import { makePrivateDir } from './paths.ts';
+import { findDaemon, type Requester } from './find-daemon.ts';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
 
 export interface Stay {
   /** Asked at each attempt, because `start --here` changes which project a folder belongs to. */
-  seeker(): Seeker;
+  requester(): Requester;
   onConnect(connection: Connection): Promise<unknown>;
   /** The connection ended, or with an error could not be made. */
   onAway(error?: unknown): void;
 }
 
 /** Returns the function that ends it. */
-export function stayConnected({ seeker, onConnect, onAway }: Stay): () => void {
+export function stayConnected({ requester, onConnect, onAway }: Stay): () => void {
   let connection: Connection | undefined;
   let project: string | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -35,7 +35,7 @@ export function stayConnected({ seeker, onConnect, onAway }: Stay): () => void {
     const began = Date.now();
     let failure: unknown;
     try {
-      const target = seeker();
+      const target = requester();
       project = target.project;
       connection = await findDaemon(target);
       if (!ended) await onConnect(connection);
@@ -57,7 +57,7 @@ export function stayConnected({ seeker, onConnect, onAway }: Stay): () => void {
     stirred = true;
     try {
       if (!busy) void attempt();
-      else if (connection && seeker().project !== project) connection.close();
+      else if (connection && requester().project !== project) connection.close();
     } catch (error) {
       onAway(error);
     }

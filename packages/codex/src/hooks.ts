@@ -1,6 +1,9 @@
 // Codex's hooks, which call the running MCP server. Their output has a developer's authority, so the daemon gives
 // this host only fixed lines and counts.
 import type { Briefing } from '@nexscope/client/api';
+import { threadSeat } from '@nexscope/client/caller';
+import type { Params } from '@nexscope/client/operations';
+import { denial, suspectWords } from '@nexscope/hooks/guard';
 import {
   checkEdit,
   contextOutput,
@@ -9,15 +12,12 @@ import {
   subagentRefusal,
   takeTurn,
   toolDecision,
-} from '@nexscope/client/hook-call';
-import type { HookCall } from '@nexscope/client/mcp-host';
-import type { Params } from '@nexscope/client/operations';
-import { denial, suspectWords } from '@nexscope/client/own-data';
-import { codexSeat } from '@nexscope/client/shell-caller';
-import { isWakeUp } from '@nexscope/client/wake-lines';
+} from '@nexscope/hooks/hook-call';
+import type { HookCall } from '@nexscope/hooks/mcp-host';
+import { isWakeUp } from '@nexscope/hosts/wake-lines';
 import { isRecord } from '@nexscope/protocol/parse-frame';
 
-const PATIENCE_MS = 800;
+const TIMEOUT_MS = 800;
 
 const MOMENTS = new Map<unknown, Params<'turn'>['moment']>([
   ['SessionStart', 'session-start'],
@@ -51,25 +51,25 @@ async function beforeEdit(
   paths: string[],
   subagent: boolean,
 ): Promise<HookOutput | undefined> {
-  const { caller, project } = call.seeker;
+  const { caller, project } = call.requester;
   // A subagent edits for its parent's seat.
-  const seat = subagent ? codexSeat(String(call.input.session_id)) : caller.seat;
-  const seeker = { project, caller: { ...caller, seat } };
+  const seat = subagent ? threadSeat('codex', String(call.input.session_id)) : caller.seat;
+  const requester = { project, caller: { ...caller, seat } };
   const edit = { paths, cwd, subagent: subagent ? caller.seat?.id : '' };
-  const { warning, question } = await checkEdit(seeker, edit, PATIENCE_MS);
+  const { warning, question } = await checkEdit(requester, edit, TIMEOUT_MS);
   if (!warning) return undefined;
   if (!question) return toolDecision('deny', warning);
   if (!(await call.confirm(question)))
     return toolDecision('deny', `${warning} They said no, or could not be asked. Do not make it another way.`);
-  await checkEdit(seeker, { ...edit, approved: true }, PATIENCE_MS);
+  await checkEdit(requester, { ...edit, approved: true }, TIMEOUT_MS);
   return undefined;
 }
 
 export async function runCodexHook(call: HookCall): Promise<void> {
-  const { input, seeker, reply } = call;
+  const { input, requester, reply } = call;
   const event = String(input.event);
   stampHook('codex', event);
-  const subagent = seeker.caller.seat?.pid === undefined;
+  const subagent = requester.caller.seat?.pid === undefined;
   if (event === 'PreToolUse') {
     const { reads, edits } = pathsOf(input.tool_name, input.tool_input);
     const cwd = typeof input.cwd === 'string' ? input.cwd : call.cwd;
@@ -82,7 +82,7 @@ export async function runCodexHook(call: HookCall): Promise<void> {
   const moment = MOMENTS.get(event);
   if (!moment || subagent) return;
   const origin = isWakeUp(String(input.prompt)) ? 'wake' : 'human';
-  await takeTurn(seeker, { moment, origin }, PATIENCE_MS, (briefing) => reply(outputFor(event, briefing)));
+  await takeTurn(requester, { moment, origin }, TIMEOUT_MS, (briefing) => reply(outputFor(event, briefing)));
   // With no daemon to ask, a wake-up has nothing to deliver. If the daemon did answer, this reply is ignored.
   if (origin === 'wake') await reply(outputFor(event, { stale: true }));
 }

@@ -2,11 +2,11 @@
 import { existsSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { SeatIdentity } from '@nexscope/client/api';
-import { type Env, findProgram, runProgram } from '@nexscope/client/installing/host-setup';
-import type { McpHost } from '@nexscope/client/mcp-host';
-import { codexSeat } from '@nexscope/client/shell-caller';
-import { NOTICE_LINE } from '@nexscope/client/wake-lines';
+import { threadSeat } from '@nexscope/client/caller';
+import type { McpHost } from '@nexscope/hooks/mcp-host';
+import { NOTICE_LINE } from '@nexscope/hosts/wake-lines';
 import { isRecord } from '@nexscope/protocol/parse-frame';
+import { type Env, findProgram, runProgram } from '@nexscope/system/programs';
 import { runCodexHook } from './hooks.ts';
 
 /** The PATH that holds the Codex which started us. The user's own need not, as when an editor brings Codex along. */
@@ -48,7 +48,7 @@ export function codexHost(env: Env, cwd: string): McpHost {
         (isRecord(turn) && turn.thread_source === 'subagent') ||
         (hookInput?.session_id ?? meta.threadId) !== meta.threadId;
       // With no pid it can speak but opens no seat, so it gets no tasks.
-      return codexSeat(meta.threadId, subagent ? undefined : process.pid);
+      return threadSeat('codex', meta.threadId, subagent ? undefined : process.pid);
     },
     hook(call) {
       if (call.input.event === 'UserPromptSubmit') [promptHookRuns, failed, paused] = [true, false, false];

@@ -13,14 +13,14 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { LAUNCHER, ROOT } from '@nexscope/client/installation';
-import { valueAt } from '@nexscope/client/installing/config-edit';
-import type { SetupOptions } from '@nexscope/client/installing/host-setup';
-import { CODEX_HOOKS } from '@nexscope/codex/hook-events';
-import { codexSetup } from '@nexscope/codex/install/setup';
+import { valueAt } from '@nexscope/setup/config-edit/document';
+import type { SetupOptions } from '@nexscope/setup/host-setup';
+import { LAUNCHER, ROOT } from '@nexscope/system/installation';
 import fc from 'fast-check';
 import { parse, stringify } from 'smol-toml';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { CODEX_HOOKS } from '../src/hook-events.ts';
+import { codexSetup } from '../src/install/setup.ts';
 
 const { install, uninstall, inspect } = codexSetup;
 const USER_HOOK = '{ hooks = [{ type = "command", command = "mine" }] }';

@@ -1,6 +1,6 @@
 // The page's only way out: its own server.
-import type { Message, Results, SayResult } from '@nexscope/client/api';
-import type { Params } from '@nexscope/client/operations';
+import type { Message, SayResult } from '@nexscope/client/api';
+import type { Params, Results } from '@nexscope/client/operations';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import type { Failure, PageOperation, StreamLine, UploadLine } from '../src/contract.ts';
 

@@ -1,5 +1,5 @@
 import type { Message } from '@nexscope/client/api';
-import { nameList } from '@nexscope/client/render-message';
+import { nameList } from '@nexscope/text/words';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { call } from './api.ts';

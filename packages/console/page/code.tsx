@@ -2,12 +2,12 @@ import type { HLJSApi } from 'highlight.js';
 import type { ComponentChild, VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 
-const MOST_HIGHLIGHTED = 10_000;
+const MAX_HIGHLIGHTED = 10_000;
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&#x27;': "'" };
 
 /** highlight.js gives spans and escaped text. They are rebuilt as elements, so that nothing is parsed as HTML. */
 function highlight(hljs: HLJSApi, text: string, language: string): ComponentChild[] {
-  if (text.length > MOST_HIGHLIGHTED || !hljs.getLanguage(language)) return [text];
+  if (text.length > MAX_HIGHLIGHTED || !hljs.getLanguage(language)) return [text];
   const top: ComponentChild[] = [];
   const open = [top];
   const { value } = hljs.highlight(text, { language, ignoreIllegals: true });

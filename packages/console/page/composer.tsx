@@ -1,4 +1,4 @@
-import { type Grammar, parseLine } from '@nexscope/client/grammar';
+import { type Grammar, parseLine } from '@nexscope/commands/grammar';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';

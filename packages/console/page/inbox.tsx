@@ -1,5 +1,7 @@
 import type { Member, Message } from '@nexscope/client/api';
-import { age, holdText, plural } from '@nexscope/client/render-message';
+import { holdText } from '@nexscope/render/message';
+import { age } from '@nexscope/text/dates';
+import { plural } from '@nexscope/text/words';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { call } from './api.ts';

@@ -1,13 +1,13 @@
 // A peer's Markdown as elements. HTML stays text, images are never fetched, and no word of the source is hidden.
-import { visible } from '@nexscope/client/quote';
+import { visible } from '@nexscope/text/quote';
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
 import { type ComponentChild, h, isValidElement, type VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { codeBlock, isDiff } from './code.tsx';
 
 /** The lexer's time grows with the square of the length, and of the number of marks, for some texts. */
-const MOST_CHARACTERS = 20_000;
-const MOST_MARKS = 1500;
+const MAX_CHARACTERS = 20_000;
+const MAX_MARKS = 1500;
 
 function link({ href, title, text, raw }: Tokens.Link | Tokens.Image, label: ComponentChild): ComponentChild {
   if (!/^(https?:\/\/|mailto:)/i.test(href)) return raw;
@@ -85,7 +85,7 @@ function render(text: string): ComponentChild {
   const source = visible(text.replaceAll('\r\n', '\n'));
   if (isDiff(source)) return codeBlock(source);
   const plain = <p class="plain">{source}</p>;
-  if (source.length > MOST_CHARACTERS || source.split(/[*_[>~]/).length > MOST_MARKS) return plain;
+  if (source.length > MAX_CHARACTERS || source.split(/[*_[>~]/).length > MAX_MARKS) return plain;
   try {
     const nodes = all(Lexer.lex(source, { gfm: true, breaks: true }));
     return showsAll(source, textOf(nodes)) ? nodes : plain;

@@ -1,8 +1,8 @@
 // The small pieces that every pane uses.
 import type { Message } from '@nexscope/client/api';
-import { visible } from '@nexscope/client/quote';
-import { handoffLines } from '@nexscope/client/render-message';
 import { formatBytes } from '@nexscope/protocol/limits';
+import { handoffLines } from '@nexscope/render/message';
+import { visible } from '@nexscope/text/quote';
 import { type Context, createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { saveFile } from './api.ts';

@@ -1,11 +1,11 @@
 import type { Activity, Member, Message } from '@nexscope/client/api';
-import { visible } from '@nexscope/client/quote';
+import { visible } from '@nexscope/text/quote';
 import type { VNode } from 'preact';
 import { Icon } from './parts.tsx';
 import { summary } from './timeline.tsx';
 
 const URGENCY: Activity[] = ['blocked', 'done', 'working', 'idle'];
-const MOST_THREADS = 8;
+const MAX_THREADS = 8;
 
 function urgency({ keyChanged, seats = [] }: Member): number {
   return keyChanged ? -1 : Math.min(URGENCY.length, ...seats.map(({ state }) => URGENCY.indexOf(state)));
@@ -71,7 +71,7 @@ export function People({ members, messages, onThread }: PeopleProps): VNode {
           ))}
         </ul>
         {threads.length > 0 && <h3>Threads</h3>}
-        {threads.slice(0, MOST_THREADS).map((message) => (
+        {threads.slice(0, MAX_THREADS).map((message) => (
           <button type="button" class="thread" key={message.threadId} onClick={() => onThread(message)}>
             <b>{message.from}</b> {summary(message)}
           </button>

@@ -1,4 +1,4 @@
-import { parseDate } from '@nexscope/client/dates';
+import { parseDate } from '@nexscope/text/dates';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { type Filter, isSearch } from './use-history.ts';

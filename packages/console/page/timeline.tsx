@@ -1,6 +1,6 @@
 import type { Message } from '@nexscope/client/api';
-import { visible } from '@nexscope/client/quote';
-import { holdText, statusText } from '@nexscope/client/render-message';
+import { holdText, statusText } from '@nexscope/render/message';
+import { visible } from '@nexscope/text/quote';
 import { Fragment, type VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { call } from './api.ts';

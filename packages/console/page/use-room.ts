@@ -1,5 +1,6 @@
 // The standing facts of the room, kept in step with the daemon.
-import type { Member, Results, Status } from '@nexscope/client/api';
+import type { Member, Status } from '@nexscope/client/api';
+import type { Results } from '@nexscope/client/operations';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { call, followRoom, listen } from './api.ts';

@@ -1,8 +1,8 @@
 // Passes the page's calls on to the daemon, and the daemon's events back.
 import type { ServerResponse } from 'node:http';
-import type { Results } from '@nexscope/client/api';
 import { callDaemon } from '@nexscope/client/call-daemon';
-import type { Seeker } from '@nexscope/client/find-daemon';
+import type { Requester } from '@nexscope/client/find-daemon';
+import type { Results } from '@nexscope/client/operations';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
@@ -37,9 +37,13 @@ export function checkCall(operation: string, params: Record<string, unknown>): a
     throw new NexscopeError('bad_params', 'A decision must name the messages that were shown. Give "only".');
 }
 
-export async function forward(seeker: Seeker, operation: string, params: Record<string, unknown>): Promise<unknown> {
+export async function forward(
+  requester: Requester,
+  operation: string,
+  params: Record<string, unknown>,
+): Promise<unknown> {
   checkCall(operation, params);
-  const result = await callDaemon(seeker, operation, params);
+  const result = await callDaemon(requester, operation, params);
   if (operation !== 'inbox') return result;
   // The daemon lists every held thread, and the page needs only those that it shows.
   const inbox = result as Results['inbox'];
@@ -47,7 +51,7 @@ export async function forward(seeker: Seeker, operation: string, params: Record<
   return { ...inbox, threads: inbox.threads.filter(({ handle }) => shown.has(handle)) };
 }
 
-export function streamEvents(seeker: Seeker, response: ServerResponse): void {
+export function streamEvents(requester: Requester, response: ServerResponse): void {
   function send(line: StreamLine): void {
     // A page that has stopped reading connects again, and loads afresh.
     if (response.writableLength > MAX_UNREAD_BYTES) response.destroy();
@@ -55,7 +59,7 @@ export function streamEvents(seeker: Seeker, response: ServerResponse): void {
   }
   response.writeHead(200, { 'content-type': 'application/x-ndjson' }).flushHeaders();
   const end = stayConnected({
-    seeker: () => seeker,
+    requester: () => requester,
     async onConnect(connection) {
       connection.listeners = { event: send };
       await connection.call('subscribe', {});

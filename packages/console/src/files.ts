@@ -4,18 +4,18 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { callDaemon } from '@nexscope/client/call-daemon';
-import type { Seeker } from '@nexscope/client/find-daemon';
+import type { Requester } from '@nexscope/client/find-daemon';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import { checkCall, failureOf, MAX_JSON_BYTES, parseObject } from './calls.ts';
 import type { UploadLine } from './contract.ts';
 
-const MOST_UPLOADS = 4;
+const MAX_UPLOADS = 4;
 let uploads = 0;
 
 /** Serves the file that came with the message at this position. The page never names a path. */
-export async function download(seeker: Seeker, position: unknown, response: ServerResponse): Promise<void> {
-  const { messages } = await callDaemon(seeker, 'history', { before: (Number(position) || 0) + 1, limit: 1 });
+export async function download(requester: Requester, position: unknown, response: ServerResponse): Promise<void> {
+  const { messages } = await callDaemon(requester, 'history', { before: (Number(position) || 0) + 1, limit: 1 });
   const file = messages.find(
     (each) => each.position === position && each.direction === 'in' && each.gate !== 'rejected',
   )?.file;
@@ -37,13 +37,13 @@ function checkUpload(name: string, head: number, size: number): void {
     const cause = `The file is too large: the console takes ${formatBytes(LIMITS.fileBytes)}.`;
     throw new NexscopeError('file_too_large', `${cause} Split it, or send a link.`);
   }
-  if (uploads >= MOST_UPLOADS)
-    throw new NexscopeError('busy', `${MOST_UPLOADS} files are being sent. Wait for one to finish.`);
+  if (uploads >= MAX_UPLOADS)
+    throw new NexscopeError('busy', `${MAX_UPLOADS} files are being sent. Wait for one to finish.`);
 }
 
 /** The body is `head` bytes of `say`'s parameters and then the file, so no copy outlives its request. */
 export async function upload(
-  seeker: Seeker,
+  requester: Requester,
   scratch: string,
   query: URLSearchParams,
   request: IncomingMessage,
@@ -69,7 +69,7 @@ export async function upload(
     const params = parseObject(json);
     checkCall('say', params);
     const result = await callDaemon(
-      seeker,
+      requester,
       'say',
       { ...params, filePath },
       { listeners: { progress: (progress) => response.write(line({ progress })) } },

@@ -6,7 +6,7 @@ import { errorMessage } from '@nexscope/protocol/errors';
 import type { RunningConsole } from './server.ts';
 
 /** An opener that runs this long has become the browser. */
-const PATIENCE_MS = 3000;
+const TIMEOUT_MS = 3000;
 
 /** Gives what stood in the way, or nothing if a browser was started. */
 export async function openBrowser(
@@ -20,7 +20,7 @@ export async function openBrowser(
   const page = `<!doctype html><meta http-equiv="refresh" content="0;url=${url}"><a href="${url}">Open nexscope</a>`;
   writeFileSync(file, page, { mode: 0o600 });
   return new Promise((resolve) => {
-    setTimeout(resolve, PATIENCE_MS, undefined).unref();
+    setTimeout(resolve, TIMEOUT_MS, undefined).unref();
     spawn(opener, [file], { env, stdio: 'ignore', detached: true })
       .on('error', (error) => resolve(errorMessage(error)))
       // Explorer ends with 1 even when it succeeds.

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { makePrivateDir, userDir } from '@nexscope/client/paths';
-import { startTime } from '@nexscope/client/process-identity';
+import { makePrivateDir, userDir } from '@nexscope/project/paths';
+import { startTime } from '@nexscope/system/process-identity';
 
 /** A private folder that ends with this process. What a killed console left is removed by the next. */
 export function makeScratch(): string {

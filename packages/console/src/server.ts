@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Seeker } from '@nexscope/client/find-daemon';
+import type { Requester } from '@nexscope/client/find-daemon';
 import { errorCode, listenError, NexscopeError } from '@nexscope/protocol/errors';
 import { failureOf, forward, MAX_JSON_BYTES, parseObject, streamEvents } from './calls.ts';
 import { download, upload } from './files.ts';
@@ -47,7 +47,7 @@ function sendJson(response: ServerResponse, status: number, value: unknown): voi
 }
 
 export async function serveConsole(project: string, page: PageAssets, port: number): Promise<RunningConsole> {
-  const seeker: Seeker = { project, caller: { role: 'human', face: 'console' } };
+  const requester: Requester = { project, caller: { role: 'human', face: 'console' } };
   const guard = new Guard();
   const scratch = makeScratch();
   const assets = new Map([
@@ -68,11 +68,11 @@ export async function serveConsole(project: string, page: PageAssets, port: numb
     const name = pathname.slice('/api/'.length);
     if (name === 'session') return sendJson(response, 200, { secret: guard.exchange(request) });
     guard.check(request);
-    if (name === 'events') return streamEvents(seeker, response);
-    if (name === 'upload') return upload(seeker, scratch, searchParams, request, response);
+    if (name === 'events') return streamEvents(requester, response);
+    if (name === 'upload') return upload(requester, scratch, searchParams, request, response);
     const params = await readParams(request);
-    if (name === 'download') return download(seeker, params.position, response);
-    sendJson(response, 200, await forward(seeker, name, params));
+    if (name === 'download') return download(requester, params.position, response);
+    sendJson(response, 200, await forward(requester, name, params));
   }
 
   const server = createServer((request, response) => {

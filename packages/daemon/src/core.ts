@@ -1,7 +1,7 @@
 // What every part of the daemon shares. A feature takes this, and registers with the store, the link or the tick.
 import type { Caller, Notifications } from '@nexscope/client/api';
-import type { JoinRecord } from '@nexscope/client/join-record';
-import type { Settings } from '@nexscope/client/settings';
+import type { JoinRecord } from '@nexscope/project/join-record';
+import type { Settings } from '@nexscope/project/settings';
 import type { Logger } from 'pino';
 import type { FileStore } from './delivery/file-store.ts';
 import type { Store } from './journal/store.ts';

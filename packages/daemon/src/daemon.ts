@@ -1,6 +1,6 @@
 // Puts the parts together. A new feature is a new file and a line here.
-import type { JoinRecord } from '@nexscope/client/join-record';
-import { dataDir } from '@nexscope/client/paths';
+import type { JoinRecord } from '@nexscope/project/join-record';
+import { dataDir } from '@nexscope/project/paths';
 import type { Logger } from 'pino';
 import { Claims } from './claims/claims.ts';
 import type { Core } from './core.ts';

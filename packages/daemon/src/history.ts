@@ -8,9 +8,9 @@ import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '.
 
 const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
 const MESSAGES: string = ofTypes('sent', 'received', 'detained');
-const MOST_CHARACTERS = 32_000_000;
-const MOST_NEEDLES = 4;
-const MOST_IDS_IN_A_PATTERN = 100;
+const MAX_CHARACTERS = 32_000_000;
+const MAX_NEEDLES = 4;
+const MAX_IDS_IN_A_PATTERN = 100;
 
 type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
 
@@ -72,7 +72,7 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
   const oldest = messages.at(-1)?.position;
   if (oldest === undefined) return;
   const found = new Map(messages.map(({ msgId }) => [msgId, new Map<string, Receipt>()]));
-  const few = messages.length <= MOST_IDS_IN_A_PATTERN;
+  const few = messages.length <= MAX_IDS_IN_A_PATTERN;
   const pattern = new RegExp(
     few ? [...found.keys()].map((msgId) => `"${literal(msgId)}"`).join('|') : ofTypes('status', 'spread'),
     'g',
@@ -87,7 +87,7 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
   for await (const event of scanBackward(
     store.journal.folder,
     patternFor,
-    found.size <= MOST_NEEDLES ? [...found.keys()].map((msgId) => JSON.stringify(msgId)) : [],
+    found.size <= MAX_NEEDLES ? [...found.keys()].map((msgId) => JSON.stringify(msgId)) : [],
   )) {
     if (event.t === 'spread' && found.has(event.msgId)) {
       found.set(event.msgId, new Map(event.names.map((name) => [name, [event.msgId, 'delivered']])));
@@ -147,7 +147,7 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
     } else if (forAgent && isPrivate(decisions.get(event.n) ?? event)) page.withheld++;
     else page.messages.push(incoming(core, event, decisions.get(event.n)));
     characters += event.message.text.length;
-    page.more = page.messages.length === limit || (characters > MOST_CHARACTERS && page.messages.length > 0);
+    page.more = page.messages.length === limit || (characters > MAX_CHARACTERS && page.messages.length > 0);
     if (page.more) break;
   }
   await findStatuses(core, forgotten);

@@ -1,10 +1,10 @@
 // Joins and leaves, and keeps the join record and the settings in force in step.
 import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { type JoinRecord, writeRecord } from '@nexscope/client/join-record';
-import { configPath } from '@nexscope/client/paths';
-import { LOCAL_RELAY } from '@nexscope/client/relay-address';
-import type { Settings } from '@nexscope/client/settings';
+import { type JoinRecord, writeRecord } from '@nexscope/project/join-record';
+import { configPath } from '@nexscope/project/paths';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
+import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { newKey } from '@nexscope/protocol/seal';
 import type { Core } from './core.ts';
@@ -13,7 +13,7 @@ import { diskError } from './disk-error.ts';
 import { UNREACHABLE } from './link/refusals.ts';
 import { type Plan, sameRoom, settingsOf } from './policy/joining.ts';
 
-const MOST_NUMBERED = 99;
+const MAX_NUMBERED = 99;
 const FIRST_ATTEMPT_MS = 45_000;
 
 export class Membership {
@@ -74,7 +74,7 @@ export class Membership {
           settings.relayUrl !== LOCAL_RELAY &&
           room?.token === record?.room?.token;
         if (!problem || (problem.code === UNREACHABLE && known)) break;
-        if (problem.code !== 'name_taken' || !plan.numbered || number > MOST_NUMBERED) throw this.withPath(problem);
+        if (problem.code !== 'name_taken' || !plan.numbered || number > MAX_NUMBERED) throw this.withPath(problem);
         name = `${plan.name}-${number}`;
       }
       if (moves) this.dropUnsent();
@@ -155,7 +155,7 @@ export class Membership {
     core.name = record?.name ?? '';
     core.settings = settingsOf(record);
     core.store.rotateBytes = core.settings.rotateBytes;
-    core.link.patienceMs = Math.min(10_000, core.settings.heartbeatSeconds * 1000);
+    core.link.timeoutMs = Math.min(10_000, core.settings.heartbeatSeconds * 1000);
     core.store.settle();
     for (const changed of this.onChange) changed();
   }

@@ -1,9 +1,9 @@
 // Tells the human when something comes to wait for them: on the desktop, and through a command of their own.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { nameList, plural } from '@nexscope/client/render-message';
-import type { UserSettings } from '@nexscope/client/settings';
-import { followUserSettings } from '@nexscope/client/user-settings';
+import type { UserSettings } from '@nexscope/project/settings';
+import { followUserSettings } from '@nexscope/project/user-settings';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
+import { nameList, plural } from '@nexscope/text/words';
 import { runBounded } from './bounded-run.ts';
 import type { Core } from './core.ts';
 import { handleOf } from './ids.ts';
@@ -15,8 +15,8 @@ const GATHER_MS = 500;
 const DESKTOP_REST_MS = 10_000;
 const DESKTOP_SECONDS = 10;
 const COMMAND_REST_MS = 500;
-const MOST_ITEMS = 50;
-const MOST_CHARACTERS = 4000;
+const MAX_ITEMS = 50;
+const MAX_CHARACTERS = 4000;
 const APPLESCRIPT = ['on run argv', 'display notification (item 2 of argv) with title (item 1 of argv)', 'end run'];
 
 function newlyHeld(event: JournalEvent): number[] {
@@ -42,7 +42,7 @@ function desktopCommand(title: string, body: string): string[] {
 }
 
 function eventOf({ name, project, store }: Core, held: Held[], { notifyText }: UserSettings): string {
-  const items = held.slice(0, MOST_ITEMS).map(({ message, outbound, why, at }) => {
+  const items = held.slice(0, MAX_ITEMS).map(({ message, outbound, why, at }) => {
     const { from, to, threadId, text, file } = message;
     // What is held on its way out may hold a secret, so its text stays here whatever the setting.
     const content = notifyText && !outbound;
@@ -53,8 +53,8 @@ function eventOf({ name, project, store }: Core, held: Held[], { notifyText }: U
       thread: handleOf(threadId),
       reason: why,
       ts: at,
-      ...(content && { text: text.slice(0, MOST_CHARACTERS).replace(/\p{Cs}$/u, ''), file: file?.name }),
-      ...(content && text.length > MOST_CHARACTERS && { cut: true }),
+      ...(content && { text: text.slice(0, MAX_CHARACTERS).replace(/\p{Cs}$/u, ''), file: file?.name }),
+      ...(content && text.length > MAX_CHARACTERS && { cut: true }),
     };
   });
   const counts = { count: held.length, waiting: store.state.inbox.size };

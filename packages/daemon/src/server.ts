@@ -2,10 +2,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import { NeedsHuman } from '@nexscope/client/connection';
-import { LineSplitter } from '@nexscope/client/line-splitter';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
 import { isRecord } from '@nexscope/protocol/parse-frame';
+import { LineSplitter } from '@nexscope/system/line-splitter';
 import type { Logger } from 'pino';
 import type { Session } from './core.ts';
 
@@ -32,7 +32,11 @@ function describe(error: unknown, log: Logger): object {
     );
   }
   const consent = error instanceof NeedsHuman ? error.consent : undefined;
-  return { code: RPC_CODES[error.code] ?? -32000, message: error.message, data: { code: error.code, consent } };
+  return {
+    code: RPC_CODES[error.code] ?? -32000,
+    message: error.message,
+    data: { code: error.code, reason: error.reason, consent },
+  };
 }
 
 function parseRequest(line: string): Record<string, unknown> {

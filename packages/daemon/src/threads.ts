@@ -1,7 +1,8 @@
 // Finds the thread that someone named: by its id, its handle, or any unambiguous start of either.
-import { quoteInline } from '@nexscope/client/quote';
-import { nameList } from '@nexscope/client/render-message';
+
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
 import type { Core } from './core.ts';
 import { readHistory } from './history.ts';
 import { handleOf } from './ids.ts';

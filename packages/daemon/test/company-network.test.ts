@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { plainTextWarnings } from '@nexscope/client/relay-address';
+import { plainTextWarnings } from '@nexscope/project/relay-address';
 import { selfSigned } from '@nexscope/testkit/certificate';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startTime } from '@nexscope/client/process-identity';
+import { startTime } from '@nexscope/system/process-identity';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { reaches, textsAt } from '@nexscope/testkit/mail';
 import { LinkProxy } from '@nexscope/testkit/proxy';

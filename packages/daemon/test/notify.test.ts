@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startTime } from '@nexscope/client/process-identity';
+import { startTime } from '@nexscope/system/process-identity';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { appendFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startTime } from '@nexscope/client/process-identity';
+import { startTime } from '@nexscope/system/process-identity';
 import { BareClient } from '@nexscope/testkit/bare-client';
 import { historyOf, reaches, textsAt } from '@nexscope/testkit/mail';
 import { LAUNCHER } from '@nexscope/testkit/program';

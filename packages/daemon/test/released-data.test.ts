@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { projectKey } from '@nexscope/client/paths';
+import { projectKey } from '@nexscope/project/paths';
 import { newcomer, SEALED_RELAY } from '@nexscope/testkit/sealed-room';
 import { worldWithRelay } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';

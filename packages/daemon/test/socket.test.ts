@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { socketPath } from '@nexscope/client/paths';
+import { socketPath } from '@nexscope/project/paths';
 import { room } from '@nexscope/testkit/room';
 import { expect, test } from 'vitest';
 

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WAKE_LINE } from '@nexscope/client/wake-lines';
+import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { until } from '@nexscope/testkit/until';
 import { describe, expect, test } from 'vitest';
 import { AUTO, hasTasks, openSeat, sharedRoom, threadIn } from './seat-kit.ts';

@@ -2,12 +2,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Briefing } from '@nexscope/client/api';
-import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/client/hook-call';
+import { processSeat } from '@nexscope/client/caller';
 import type { Params } from '@nexscope/client/operations';
-import { denial, suspectWords } from '@nexscope/client/own-data';
-import { findProject } from '@nexscope/client/project';
-import { processSeat } from '@nexscope/client/shell-caller';
-import { CONTINUE_LINE } from '@nexscope/client/wake-lines';
+import { denial, suspectWords } from '@nexscope/hooks/guard';
+import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { CONTINUE_LINE } from '@nexscope/hosts/wake-lines';
+import { findProject } from '@nexscope/project/find-project';
 
 const MOMENTS = new Map<string, Params<'turn'>['moment']>([
   ['SessionStart', 'session-start'],
@@ -56,8 +56,8 @@ async function handle(input: HookInput): Promise<void> {
   if (!moment || (moment === 'prompt' && prompt.startsWith(CONTINUE_LINE))) return;
   // The shell replaces itself with a lone command, so the parent is Gemini, as it is for the MCP server.
   const caller = { role: 'agent', face: 'hook', seat: processSeat('gemini', process.ppid) } as const;
-  const patienceMs = Math.max(450, 800 - process.uptime() * 1000);
-  await takeTurn({ project: findProject(cwd), caller }, { moment }, patienceMs, (briefing) =>
+  const timeoutMs = Math.max(450, 800 - process.uptime() * 1000);
+  await takeTurn({ project: findProject(cwd), caller }, { moment }, timeoutMs, (briefing) =>
     print(outputFor(event, briefing)),
   );
 }

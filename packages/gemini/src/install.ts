@@ -1,10 +1,11 @@
 import { join, resolve } from 'node:path';
-import { LAUNCHER } from '@nexscope/client/installation';
-import { ConfigDocument, type KeyPath, keysOf, listOf, valueAt } from '@nexscope/client/installing/config-edit';
-import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/client/installing/config-edit-host';
-import { JSONC } from '@nexscope/client/installing/config-edit-json';
-import { type HostSetup, homeOf, type SetupOptions } from '@nexscope/client/installing/host-setup';
-import { shellCommand } from '@nexscope/client/shell-quote';
+import { ConfigDocument, type KeyPath, keysOf, listOf, valueAt } from '@nexscope/setup/config-edit/document';
+import { JSONC } from '@nexscope/setup/config-edit/json';
+import type { HostSetup, SetupOptions } from '@nexscope/setup/host-setup';
+import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/setup/json-host';
+import { LAUNCHER } from '@nexscope/system/installation';
+import { homeOf } from '@nexscope/system/programs';
+import { shellCommand } from '@nexscope/text/quote';
 import { GEMINI_HOOKS } from './hook-events.ts';
 
 const LAUNCH = { command: process.execPath, args: [LAUNCHER, 'mcp', '--host', 'gemini'] };

@@ -3,7 +3,7 @@ import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import type { NeedsHuman } from '@nexscope/client/connection';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 
-const PATIENCE_MS = 3_600_000;
+const TIMEOUT_MS = 3_600_000;
 
 type Answer = 'yes' | 'no' | 'dismissed' | 'unasked';
 
@@ -15,10 +15,7 @@ export async function putQuestion(server: Server, message: string, signal: Abort
   const choice = { type: 'string' as const, title: 'Your decision', enum: ['No', 'Yes'] };
   const requestedSchema = { type: 'object' as const, properties: { approve: choice }, required: ['approve'] };
   try {
-    const { action, content } = await server.elicitInput(
-      { message, requestedSchema },
-      { signal, timeout: PATIENCE_MS },
-    );
+    const { action, content } = await server.elicitInput({ message, requestedSchema }, { signal, timeout: TIMEOUT_MS });
     if (action === 'accept' && content?.approve === 'Yes') return 'yes';
     return content?.approve === 'No' ? 'no' : 'dismissed';
   } catch (cause) {

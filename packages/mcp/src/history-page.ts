@@ -1,7 +1,8 @@
 // History for a model: the newest messages that fit in one result, and the exact call that gets the rest.
-import type { Message, Results } from '@nexscope/client/api';
-import { fittingLength } from '@nexscope/client/quote';
-import { messageBlock, type View } from '@nexscope/client/render-result';
+import type { Message } from '@nexscope/client/api';
+import type { Results } from '@nexscope/client/operations';
+import { messageBlock, type View } from '@nexscope/render/view';
+import { fittingLength } from '@nexscope/text/quote';
 
 export const PAGE_BYTES = 9000;
 const ROOM_FOR_LABELS = 4500;

@@ -1,17 +1,18 @@
 // Translates one tool call into the daemon's operations, and their results into text.
 import { resolve } from 'node:path';
-import type { Caller, Results } from '@nexscope/client/api';
+import type { Caller } from '@nexscope/client/api';
 import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
+import { settingVariables } from '@nexscope/client/caller';
 import { NeedsHuman } from '@nexscope/client/connection';
-import { DATE_RULE, parseDate } from '@nexscope/client/dates';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
-import type { Operation, Params } from '@nexscope/client/operations';
-import { quoteInline } from '@nexscope/client/quote';
-import { plural } from '@nexscope/client/render-message';
-import { flatten, renderResult, stillHeldLine, type View } from '@nexscope/client/render-result';
-import { settingVariables } from '@nexscope/client/shell-caller';
+import type { Requester } from '@nexscope/client/find-daemon';
+import type { Operation, Params, Results } from '@nexscope/client/operations';
+import { renderResult } from '@nexscope/commands/render-result';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { flatten, stillHeldLine, type View } from '@nexscope/render/view';
+import type { RunUpdate } from '@nexscope/setup/update/run';
+import { DATE_RULE, parseDate } from '@nexscope/text/dates';
+import { quoteInline } from '@nexscope/text/quote';
+import { plural } from '@nexscope/text/words';
 import { historyPage, messagePage, PAGE_BYTES } from './history-page.ts';
 import { TOOLS } from './tools.ts';
 
@@ -23,7 +24,7 @@ const ASK_SECONDS = 110;
 type Args = Record<string, unknown>;
 
 export interface ToolCall {
-  seeker: Seeker;
+  requester: Requester;
   cwd: string;
   signal: AbortSignal;
   update: RunUpdate;
@@ -52,15 +53,15 @@ function checkArgs(name: string, given: Args): Args {
 async function withConsent<Result>(
   call: ToolCall,
   args: Args,
-  act: (seeker: Seeker, args: Args) => Promise<Result>,
+  act: (requester: Requester, args: Args) => Promise<Result>,
 ): Promise<Result> {
   try {
-    return await act(call.seeker, args);
+    return await act(call.requester, args);
   } catch (error) {
     if (!(error instanceof NeedsHuman)) throw error;
     await call.askHuman(error);
-    const caller: Caller = { role: 'human', face: 'elicitation', seat: call.seeker.caller.seat };
-    return act({ ...call.seeker, caller }, error.consent.params ?? args);
+    const caller: Caller = { role: 'human', face: 'elicitation', seat: call.requester.caller.seat };
+    return act({ ...call.requester, caller }, error.consent.params ?? args);
   }
 }
 
@@ -71,8 +72,8 @@ function operate<Op extends Operation>(
   deliver?: CallOptions<Results[Op]>['deliver'],
 ): Promise<Results[Op]> {
   const listeners = { note: ({ text }: { text: string }) => call.note(text) };
-  return withConsent(call, args, (seeker, params) =>
-    callDaemon(seeker, operation, params as Params<Op>, { signal: call.signal, listeners, deliver }),
+  return withConsent(call, args, (requester, params) =>
+    callDaemon(requester, operation, params as Params<Op>, { signal: call.signal, listeners, deliver }),
   );
 }
 
@@ -134,7 +135,7 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
     );
   },
   async update(call) {
-    const { lines } = await withConsent(call, {}, (seeker) => call.update(seeker, { env: process.env }));
+    const { lines } = await withConsent(call, {}, (requester) => call.update(requester, { env: process.env }));
     return call.reply(lines.join('\n'));
   },
 };

@@ -3,17 +3,17 @@ import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { CallToolRequestSchema, type CallToolResult, ListToolsRequestSchema } from '@modelcontextprotocol/sdk/types.js';
 import type { SeatIdentity } from '@nexscope/client/api';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import { noteHookFailure, takeTurn } from '@nexscope/client/hook-call';
-import { VERSION } from '@nexscope/client/installation';
-import type { RunUpdate } from '@nexscope/client/installing/run-update';
-import type { McpHost } from '@nexscope/client/mcp-host';
-import { findProject } from '@nexscope/client/project';
-import { errorLine } from '@nexscope/client/render-result';
-import { processSeat } from '@nexscope/client/shell-caller';
-import { Anchor } from './anchor.ts';
+import { processSeat } from '@nexscope/client/caller';
+import type { Requester } from '@nexscope/client/find-daemon';
+import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
+import type { McpHost } from '@nexscope/hooks/mcp-host';
+import { findProject } from '@nexscope/project/find-project';
+import { errorLine } from '@nexscope/render/view';
+import type { RunUpdate } from '@nexscope/setup/update/run';
+import { VERSION } from '@nexscope/system/installation';
 import { askHuman, canAsk, putQuestion } from './consent.ts';
 import { runTool } from './run-tool.ts';
+import { Anchor } from './seat-connection.ts';
 import { INSTRUCTIONS, TOOLS } from './tools.ts';
 
 const MAX_RESULT_BYTES = 9800;
@@ -33,8 +33,9 @@ function bounded(text: string): string {
 }
 
 /** Shows the seat as blocked while its human is being asked. */
-async function whileBlocked<Result>(seeker: Seeker, ask: () => Promise<Result>): Promise<Result> {
-  const mark = (moment: 'blocked' | 'unblocked'): Promise<void> => takeTurn(seeker, { moment }, 500, () => undefined);
+async function whileBlocked<Result>(requester: Requester, ask: () => Promise<Result>): Promise<Result> {
+  const mark = (moment: 'blocked' | 'unblocked'): Promise<void> =>
+    takeTurn(requester, { moment }, 500, () => undefined);
   await mark('blocked');
   return ask().finally(() => mark('unblocked'));
 }
@@ -48,13 +49,13 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
   let chosen: McpHost | undefined;
   const host = (): McpHost => (chosen ??= hostFor(server.getClientVersion()?.name ?? ''));
 
-  function seekerFor(seat: SeatIdentity, face: string): Seeker {
+  function requesterFor(seat: SeatIdentity, face: string): Requester {
     return { project: findProject(cwd), caller: { role: 'agent', face, seat, canAsk: canAsk(server) } };
   }
 
   function anchor(seat: SeatIdentity | undefined): void {
     if (seat?.pid === undefined) return;
-    if (!anchors.has(seat.id)) anchors.set(seat.id, new Anchor(host(), seat, () => seekerFor(seat, 'mcp')));
+    if (!anchors.has(seat.id)) anchors.set(seat.id, new Anchor(host(), seat, () => requesterFor(seat, 'mcp')));
     anchors.get(seat.id)?.refresh();
   }
 
@@ -77,22 +78,22 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
       async function asHook(run: NonNullable<McpHost['hook']>): Promise<void> {
         const respond = (output: object): Promise<void> =>
           reply(Object.keys(output).length > 0 ? JSON.stringify(output) : '');
-        const seeker = seekerFor(seat, 'hook');
+        const requester = requesterFor(seat, 'hook');
         const confirm = async (question: string): Promise<boolean> =>
-          (await whileBlocked(seeker, () => putQuestion(server, question, signal))) === 'yes';
-        await run({ input, cwd, seeker, reply: respond, confirm });
+          (await whileBlocked(requester, () => putQuestion(server, question, signal))) === 'yes';
+        await run({ input, cwd, requester, reply: respond, confirm });
       }
       async function asTool(): Promise<void> {
-        const seeker = seekerFor(seat, 'mcp');
+        const requester = requesterFor(seat, 'mcp');
         await runTool(name, input, {
-          seeker,
+          requester,
           cwd,
           signal,
           update,
           reply: (text, isError) => reply(bounded(text), isError),
           async askHuman(refusal) {
             if (!canAsk(server)) throw refusal;
-            await whileBlocked(seeker, () => askHuman(server, refusal, signal));
+            await whileBlocked(requester, () => askHuman(server, refusal, signal));
           },
           note(message) {
             const { progressToken } = meta;

@@ -4,7 +4,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { Answer, BridgeLine, Request } from './bridge-lines.ts';
 
 /** The bridge gives the daemon far less. This covers its first start, which may have to bundle it. */
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 export interface BridgeListeners {
   wake(line: string): void;
@@ -33,7 +33,7 @@ export class BridgeClient {
         this.waiting.delete(id);
         resolve(answer);
       };
-      const timer = setTimeout(() => settle({}), PATIENCE_MS);
+      const timer = setTimeout(() => settle({}), TIMEOUT_MS);
       this.waiting.set(id, settle);
       child.stdin.write(`${JSON.stringify({ id, request })}\n`);
     });

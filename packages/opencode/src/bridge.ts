@@ -1,18 +1,18 @@
 // The plugin's way to the daemon. It is a Node process of its own, because OpenCode's runtime cannot start a daemon.
 import { resolve } from 'node:path';
+import { processSeat } from '@nexscope/client/caller';
 import type { Connection } from '@nexscope/client/connection';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import { noteHookFailure, stampHook, takeTurn } from '@nexscope/client/hook-call';
-import { LineSplitter } from '@nexscope/client/line-splitter';
+import type { Requester } from '@nexscope/client/find-daemon';
 import type { Params } from '@nexscope/client/operations';
-import { denial, suspectWords } from '@nexscope/client/own-data';
-import { findProject } from '@nexscope/client/project';
-import { processSeat } from '@nexscope/client/shell-caller';
 import { stayConnected } from '@nexscope/client/stay-connected';
-import { isWakeUp } from '@nexscope/client/wake-lines';
+import { denial, suspectWords } from '@nexscope/hooks/guard';
+import { noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { isWakeUp } from '@nexscope/hosts/wake-lines';
+import { findProject } from '@nexscope/project/find-project';
+import { LineSplitter } from '@nexscope/system/line-splitter';
 import type { Answer, BridgeLine, Request } from './bridge-lines.ts';
 
-const PATIENCE_MS = 800;
+const TIMEOUT_MS = 800;
 
 const failed = (error: unknown): void => noteHookFailure('opencode', error);
 
@@ -33,7 +33,10 @@ function deniedTool(tool: string, args: Record<string, unknown>): string | undef
 
 export function runBridge(): void {
   const seat = processSeat('opencode', process.ppid);
-  const seeker = (): Seeker => ({ project: findProject(process.cwd()), caller: { role: 'agent', face: 'hook', seat } });
+  const requester = (): Requester => ({
+    project: findProject(process.cwd()),
+    caller: { role: 'agent', face: 'hook', seat },
+  });
   let anchor: Connection | undefined;
   let wakes = false;
   const announce = async (): Promise<unknown> => anchor?.call('attach', { wakes, tells: true });
@@ -49,11 +52,11 @@ export function runBridge(): void {
         ? { moment: request.moment }
         : { moment: 'prompt', origin: isWakeUp(request.text) ? 'wake' : request.typed ? 'human' : 'system' };
     stampHook('opencode', params.moment);
-    return takeTurn(seeker(), params, PATIENCE_MS, reply);
+    return takeTurn(requester(), params, TIMEOUT_MS, reply);
   }
 
   stayConnected({
-    seeker,
+    requester,
     onConnect(connection) {
       connection.listeners = {
         wake: ({ line }) => send({ wake: line }),

@@ -1,12 +1,13 @@
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { LAUNCHER, ROOT } from '@nexscope/client/installation';
-import { ConfigDocument, keysOf, listOf } from '@nexscope/client/installing/config-edit';
-import { readUserFile, type UserFile } from '@nexscope/client/installing/config-edit-file';
-import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/client/installing/config-edit-host';
-import { JSONC } from '@nexscope/client/installing/config-edit-json';
-import { type HostSetup, homeOf, type SetupOptions } from '@nexscope/client/installing/host-setup';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { ConfigDocument, keysOf, listOf } from '@nexscope/setup/config-edit/document';
+import { JSONC } from '@nexscope/setup/config-edit/json';
+import { readUserFile, type UserFile } from '@nexscope/setup/config-edit/user-file';
+import type { HostSetup, SetupOptions } from '@nexscope/setup/host-setup';
+import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/setup/json-host';
+import { LAUNCHER, ROOT } from '@nexscope/system/installation';
+import { homeOf } from '@nexscope/system/programs';
 
 const COMMAND: string[] = [process.execPath, LAUNCHER, 'mcp', '--host', 'opencode'];
 /** A call may wait for a peer. */

@@ -47,12 +47,16 @@ export class NexscopeError extends Error {
     return value instanceof Error && value.name === 'NexscopeError';
   }
 
+  /** Tells apart failures that share a code, for callers that treat them differently. */
+  readonly reason: string | undefined;
+
   constructor(
     readonly code: string,
     message: string,
-    options?: ErrorOptions,
+    options?: ErrorOptions & { reason?: string },
   ) {
     super(message, options);
+    this.reason = options?.reason;
   }
 }
 

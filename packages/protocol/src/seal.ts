@@ -18,7 +18,7 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 const KEY_BYTES = 32;
 const SIGNATURE_BYTES = 64;
-const MOST_CACHED_KEYS = 1000;
+const MAX_CACHED_KEYS = 1000;
 /** The DER that precedes an Ed25519 seed in PKCS #8. */
 const PKCS8_PREFIX: Buffer = Buffer.from('302e020100300506032b657004220420', 'hex');
 
@@ -117,7 +117,7 @@ export class Seal {
   }
 
   private verifier(signer: string): KeyObject {
-    if (this.verifiers.size > MOST_CACHED_KEYS) this.verifiers.clear();
+    if (this.verifiers.size > MAX_CACHED_KEYS) this.verifiers.clear();
     const key =
       this.verifiers.get(signer) ?? createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: signer }, format: 'jwk' });
     this.verifiers.set(signer, key);

@@ -1,6 +1,6 @@
-import { mask, unmask } from '@nexscope/protocol/mask';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { mask, unmask } from '../src/mask.ts';
 
 test('masking is that of RFC 6455, at any length and alignment, and touches nothing else', () => {
   const key = fc.uint8Array({ minLength: 4, maxLength: 4 });

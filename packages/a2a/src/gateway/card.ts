@@ -1,5 +1,5 @@
 import { AgentCard } from '@a2a-js/sdk';
-import { VERSION } from '@nexscope/client/installation';
+import { VERSION } from '@nexscope/system/installation';
 
 export function cardOf(member: string, origin: string, pushNotifications: boolean): AgentCard {
   const url = `${origin}/agents/${member}`;

@@ -3,9 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Artifact, type Message, type Part, Role, type Task, type TaskStatus } from '@a2a-js/sdk';
 import { ContentTypeNotSupportedError, RequestMalformedError } from '@a2a-js/sdk/errors';
-import { readIfPresent } from '@nexscope/client/atomic-file';
-import { makePrivateDir } from '@nexscope/client/paths';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import { readIfPresent } from '@nexscope/system/atomic-file';
 import { BOUNDS } from './limits.ts';
 import { digest, type Letter, type StoredTask, type Turn } from './task-store.ts';
 

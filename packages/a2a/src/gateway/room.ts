@@ -5,9 +5,9 @@ import { TaskState } from '@a2a-js/sdk';
 import type { Message, Trace } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
 import { gatewaySeat } from '@nexscope/client/outside-seats';
-import { reasonText } from '@nexscope/client/render-message';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { errorCode } from '@nexscope/protocol/errors';
+import { reasonText } from '@nexscope/render/message';
 import { digest, isOver, type Letter, type StoredTask, type TaskStore, type Turn } from './task-store.ts';
 
 const COLLECT_SECONDS = 3600;
@@ -55,7 +55,7 @@ export class Room {
   join(project: string): Promise<() => void> {
     return new Promise((resolve, reject) => {
       const end = stayConnected({
-        seeker: () => ({ project, caller: { role: 'agent', face: 'a2a', seat: gatewaySeat() } }),
+        requester: () => ({ project, caller: { role: 'agent', face: 'a2a', seat: gatewaySeat() } }),
         onConnect: async (connection) => {
           await connection.call('attach', {});
           this.connection = connection;

@@ -3,16 +3,16 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { outsideDir } from '@nexscope/client/outside-seats';
-import { makePrivateDir } from '@nexscope/client/paths';
-import { tryLock } from '@nexscope/client/process-lock';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { errorCode, listenError, NexscopeError } from '@nexscope/protocol/errors';
+import { tryLock } from '@nexscope/system/process-lock';
 import { gatewayApp } from './app.ts';
 import { Handler } from './handler.ts';
 import { Pusher } from './push.ts';
 import { Room } from './room.ts';
 import { TaskStore } from './task-store.ts';
 
-const MOST_CONNECTIONS = 1024;
+const MAX_CONNECTIONS = 1024;
 
 export interface GatewayOptions {
   project: string;
@@ -34,7 +34,7 @@ export async function serveGateway({ project, host, port, tokens, pushHosts, war
   const room = new Room(store, warn);
   const handler = new Handler(store, room, pusher);
   const server = createServer(gatewayApp({ handler, room, tokens, pushes: pusher.enabled, warn }));
-  server.maxConnections = MOST_CONNECTIONS;
+  server.maxConnections = MAX_CONNECTIONS;
   const leave = await room.join(project);
   try {
     await once(server.listen(port, host), 'listening');

@@ -4,10 +4,10 @@ import { EventEmitter } from 'node:events';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type TaskPushNotificationConfig, TaskState } from '@a2a-js/sdk';
-import { writeAtomically } from '@nexscope/client/atomic-file';
 import { outsideDir, uploadsDir } from '@nexscope/client/outside-seats';
-import { makePrivateDir } from '@nexscope/client/paths';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { writeAtomically } from '@nexscope/system/atomic-file';
 import { BOUNDS } from './limits.ts';
 
 export interface Turn {

@@ -1,14 +1,14 @@
 // What `nexscope a2a link` does.
 import { callDaemon } from '@nexscope/client/call-daemon';
-import { pause, type Seeker } from '@nexscope/client/find-daemon';
+import { pause, type Requester } from '@nexscope/client/find-daemon';
 import { OUTSIDE_HOST } from '@nexscope/client/outside-seats';
-import { quoteInline } from '@nexscope/client/quote';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
+import { quoteInline } from '@nexscope/text/quote';
 import { type Link, reach } from './remote.ts';
 
-const CARD_PATIENCE_MS = 15_000;
-const SEAT_PATIENCE_MS = 30_000;
+const CARD_TIMEOUT_MS = 15_000;
+const SEAT_TIMEOUT_MS = 30_000;
 
 export interface Linked {
   name: string;
@@ -32,29 +32,29 @@ function check({ name, url, token }: Link): void {
 }
 
 /** Returns this member's name. */
-async function awaitSeat(seeker: Seeker, name: string): Promise<string> {
-  for (const deadline = Date.now() + SEAT_PATIENCE_MS; Date.now() < deadline; await pause(50)) {
-    const me = (await callDaemon(seeker, 'who', {})).members.find(({ self }) => self);
+async function awaitSeat(requester: Requester, name: string): Promise<string> {
+  for (const deadline = Date.now() + SEAT_TIMEOUT_MS; Date.now() < deadline; await pause(50)) {
+    const me = (await callDaemon(requester, 'who', {})).members.find(({ self }) => self);
     if (me?.seats?.some((seat) => seat.name === name && seat.host === OUTSIDE_HOST && seat.wakeable)) return me.name;
   }
   throw new NexscopeError('no_seat', `${name} is linked, but its seat has not opened. Run "nexscope doctor".`);
 }
 
-export async function linkAgent(seeker: Seeker, link: Link): Promise<Linked> {
+export async function linkAgent(requester: Requester, link: Link): Promise<Linked> {
   const { name, url } = link;
   check(link);
   // Before anyone is contacted, the daemon refuses an agent, and a project that is in no room.
-  if (seeker.caller.role === 'human') await callDaemon(seeker, 'who', {});
-  else await callDaemon(seeker, 'link', { name, url });
-  const { card, client } = await reach(link, AbortSignal.timeout(CARD_PATIENCE_MS)).catch((error: unknown) => {
+  if (requester.caller.role === 'human') await callDaemon(requester, 'who', {});
+  else await callDaemon(requester, 'link', { name, url });
+  const { card, client } = await reach(link, AbortSignal.timeout(CARD_TIMEOUT_MS)).catch((error: unknown) => {
     if (!(error instanceof NexscopeError)) throw error;
     throw new NexscopeError(error.code, `${quoteInline(url)} was not linked. ${error.message}`, { cause: error });
   });
-  await callDaemon(seeker, 'link', link);
+  await callDaemon(requester, 'link', link);
   return {
     name,
     url,
-    member: await awaitSeat(seeker, name),
+    member: await awaitSeat(requester, name),
     title: String(card.name ?? name).slice(0, 80),
     protocolVersion: client.protocolVersion,
     streaming: card.capabilities?.streaming === true,

@@ -5,8 +5,8 @@ import type { Job, Ledger } from './ledger.ts';
 import { type Link, type Remote, reach } from './remote.ts';
 import { contextAfter, toMessage, toReply } from './translate.ts';
 
-const CANCEL_PATIENCE_MS = 3000;
-const MOST_CAUSE_LENGTH = 500;
+const CANCEL_TIMEOUT_MS = 3000;
+const MAX_CAUSE_LENGTH = 500;
 
 export interface Consultation {
   link: Link;
@@ -18,7 +18,7 @@ export interface Consultation {
 
 async function cancel(remote: Remote | undefined, id: string | undefined): Promise<string> {
   if (!remote || !id) return '';
-  const signal = AbortSignal.timeout(CANCEL_PATIENCE_MS);
+  const signal = AbortSignal.timeout(CANCEL_TIMEOUT_MS);
   return remote.client.cancelTask({ tenant: '', id, metadata: undefined }, { signal }).then(
     () => ' Its task was cancelled.',
     () => ' Its task could not be cancelled, and may still run.',
@@ -28,7 +28,7 @@ async function cancel(remote: Remote | undefined, id: string | undefined): Promi
 function causeOf(error: unknown, { token }: Link): string {
   if (error instanceof NexscopeError) return error.message;
   const said = token ? errorMessage(error).replaceAll(token, '[token]') : errorMessage(error);
-  return `The error was: ${said.slice(0, MOST_CAUSE_LENGTH)}`;
+  return `The error was: ${said.slice(0, MAX_CAUSE_LENGTH)}`;
 }
 
 export async function consult(job: Job, { link, ledger, timeoutSeconds, stopped }: Consultation): Promise<void> {

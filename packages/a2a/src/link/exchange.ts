@@ -7,7 +7,7 @@ import type { Remote } from './remote.ts';
 const FIRST_POLL_MS = 100;
 const LONGEST_POLL_MS = 3000;
 /** So many polls in a row may find the agent away. */
-const MOST_MISSES = 5;
+const MAX_MISSES = 5;
 const UNDER_WAY: ReadonlySet<TaskState | undefined> = new Set([
   undefined,
   TaskState.TASK_STATE_UNSPECIFIED,
@@ -49,7 +49,7 @@ export async function poll({ client, signal }: Exchange, id: string): Promise<Ou
       if (isOver(task)) return task;
       misses = 0;
     } catch (error) {
-      if (errorCode(error) !== 'agent_unreachable' || ++misses > MOST_MISSES) throw error;
+      if (errorCode(error) !== 'agent_unreachable' || ++misses > MAX_MISSES) throw error;
     }
   }
 }

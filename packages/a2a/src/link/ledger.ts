@@ -2,15 +2,15 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Message } from '@nexscope/client/api';
-import { readIfPresent, writeAtomically } from '@nexscope/client/atomic-file';
 import { outsideDir, uploadsDir } from '@nexscope/client/outside-seats';
-import { makePrivateDir } from '@nexscope/client/paths';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { errorMessage } from '@nexscope/protocol/errors';
+import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
 import type { Link } from './remote.ts';
 import { type Context, digest, type Reply } from './translate.ts';
 
-const MOST_THREADS = 2000;
-const MOST_DONE = 500;
+const MAX_THREADS = 2000;
+const MAX_DONE = 500;
 
 export interface Job {
   /** Derived from the mention. The ids of what is sent either way are derived from it. */
@@ -93,13 +93,13 @@ export class Ledger {
     job.reply = { text, paths };
     this.threads.delete(job.mention.threadId);
     if (context) this.threads.set(job.mention.threadId, context);
-    this.threads = new Map([...this.threads].slice(-MOST_THREADS));
+    this.threads = new Map([...this.threads].slice(-MAX_THREADS));
     this.save();
   }
 
   finish(job: Job): void {
     this.jobs = this.jobs.filter((each) => each !== job);
-    this.done = [...this.done, job.id].slice(-MOST_DONE);
+    this.done = [...this.done, job.id].slice(-MAX_DONE);
     this.save();
     rmSync(join(this.uploads, job.id), { recursive: true, force: true });
   }

@@ -1,6 +1,6 @@
 // The daemon's child that holds the seats of all linked agents. It follows the join record, and ends with the daemon.
 import { isDeepStrictEqual } from 'node:util';
-import { readRecord } from '@nexscope/client/join-record';
+import { readRecord } from '@nexscope/project/join-record';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { LinkedSeat } from './seat.ts';
 

@@ -7,7 +7,7 @@ import {
   JsonRpcTransportFactory,
   RestTransportFactory,
 } from '@a2a-js/sdk/client';
-import type { JoinRecord } from '@nexscope/client/join-record';
+import type { JoinRecord } from '@nexscope/project/join-record';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 
@@ -20,7 +20,7 @@ export interface Remote {
 
 const CARD_PATHS: string[] = ['.well-known/agent-card.json', '.well-known/agent.json'];
 /** The largest file in base64, and room to spare. */
-const MOST_RESPONSE_BYTES: number = 1.5 * LIMITS.fileBytes;
+const MAX_RESPONSE_BYTES: number = 1.5 * LIMITS.fileBytes;
 const legacyCompat = { enabled: true };
 
 function bounded(response: Response): Response {
@@ -29,10 +29,10 @@ function bounded(response: Response): Response {
   const counter = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, stream): void {
       bytes += chunk.length;
-      if (bytes > MOST_RESPONSE_BYTES)
+      if (bytes > MAX_RESPONSE_BYTES)
         throw new NexscopeError(
           'agent_too_large',
-          `Its answer is over ${formatBytes(MOST_RESPONSE_BYTES)}. Ask for less.`,
+          `Its answer is over ${formatBytes(MAX_RESPONSE_BYTES)}. Ask for less.`,
         );
       stream.enqueue(chunk);
     },

@@ -11,7 +11,7 @@ import type { Link } from './remote.ts';
 
 const COLLECT_SECONDS = 60;
 const RETRY_MS = 2000;
-const MOST_AT_ONCE = 8;
+const MAX_AT_ONCE = 8;
 
 export interface Surroundings {
   project: string;
@@ -30,7 +30,7 @@ export class LinkedSeat {
     private readonly around: Surroundings,
   ) {
     this.ledger = new Ledger(around.project, link, around.log);
-    setMaxListeners(MOST_AT_ONCE + 1, this.stopping.signal);
+    setMaxListeners(MAX_AT_ONCE + 1, this.stopping.signal);
     void this.persist(() => this.connected((connection) => this.listen(connection)));
   }
 
@@ -86,7 +86,7 @@ export class LinkedSeat {
   private startJobs(): void {
     for (const job of this.ledger.jobs) {
       const { threadId } = job.mention;
-      if (this.busyThreads.has(threadId) || this.busyThreads.size >= MOST_AT_ONCE) continue;
+      if (this.busyThreads.has(threadId) || this.busyThreads.size >= MAX_AT_ONCE) continue;
       this.busyThreads.add(threadId);
       void this.work(job);
     }

@@ -3,11 +3,11 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { type Artifact, Message, type Part, TaskState } from '@a2a-js/sdk';
 import type { Message as Mention } from '@nexscope/client/api';
-import { fittingLength } from '@nexscope/client/quote';
 import { LIMITS } from '@nexscope/protocol/limits';
+import { fittingLength } from '@nexscope/text/quote';
 import { isTask, type Outcome } from './exchange.ts';
 
-const MOST_FILES = 20;
+const MAX_FILES = 20;
 const OPENING_BYTES = 2000;
 const ENDINGS: Partial<Record<TaskState, string>> = {
   [TaskState.TASK_STATE_FAILED]: 'reports that the task failed.',
@@ -81,7 +81,7 @@ export function toReply(name: string, outcome: Outcome, { shown = [] }: Partial<
       ...fresh.map((artifact) => read(artifact.parts, artifact.name, files)),
     ]),
   ];
-  if (files.splice(MOST_FILES).length > 0) blocks.push(`Only the first ${MOST_FILES} files are passed on.`);
+  if (files.splice(MAX_FILES).length > 0) blocks.push(`Only the first ${MAX_FILES} files are passed on.`);
   const text = blocks.filter(Boolean).join('\n\n') || `The linked agent ${name} finished, and said nothing.`;
   if (Buffer.byteLength(text) <= LIMITS.textBytes - OPENING_BYTES) return { text, files };
   const opening = text.slice(0, fittingLength(text, OPENING_BYTES));

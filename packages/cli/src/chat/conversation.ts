@@ -1,12 +1,13 @@
 // Carries out the lines that are entered, in their order.
-import type { Caller, Message, Results } from '@nexscope/client/api';
-import type { Command } from '@nexscope/client/command';
-import type { Parsed } from '@nexscope/client/grammar';
-import type { Operation } from '@nexscope/client/operations';
-import { visible } from '@nexscope/client/quote';
-import { errorLine, renderResult, type View } from '@nexscope/client/render-result';
-import { runCommand } from '@nexscope/client/run-command';
-import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import type { Caller, Message } from '@nexscope/client/api';
+import type { Operation, Results } from '@nexscope/client/operations';
+import type { Command } from '@nexscope/commands/command';
+import type { Parsed } from '@nexscope/commands/grammar';
+import { renderResult } from '@nexscope/commands/render-result';
+import { runCommand } from '@nexscope/commands/run-command';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { errorLine, type View } from '@nexscope/render/view';
+import { visible } from '@nexscope/text/quote';
 import { completions, interpret, isReply } from './lines.ts';
 import type { Room } from './room.ts';
 import type { Screen, Typist } from './screen.ts';
@@ -132,7 +133,7 @@ export class Conversation {
         },
       );
     } catch (error) {
-      const unread = errorCode(error) === 'nothing_held' && errorLine(error).includes('no longer wait');
+      const unread = error instanceof NexscopeError && error.reason === 'no_longer_held';
       throw unread ? new NexscopeError('nothing_held', UNREAD, { cause: error }) : error;
     } finally {
       this.progress = undefined;

@@ -1,7 +1,7 @@
 // Breaks the draft into the rows of a terminal.
 import { createInterface, type Interface } from 'node:readline';
 import { PassThrough } from 'node:stream';
-import { visible } from '@nexscope/client/quote';
+import { visible } from '@nexscope/text/quote';
 
 /** Stands for a line break in the draft, where a real one would make readline enter the line. It is a noncharacter. */
 export const BREAK = '\ufdd0';

@@ -1,10 +1,10 @@
 // What a typed line means, and how a half-typed one could go on.
 import type { Member } from '@nexscope/client/api';
-import type { Command, Described } from '@nexscope/client/command';
-import { COMMANDS } from '@nexscope/client/commands';
-import { type Parsed, parseLine, usageOf } from '@nexscope/client/grammar';
-import { suggest } from '@nexscope/client/suggestion';
+import type { Command, Described } from '@nexscope/commands/command';
+import { COMMANDS } from '@nexscope/commands/commands';
+import { type Parsed, parseLine, usageOf } from '@nexscope/commands/grammar';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { suggest } from '@nexscope/text/suggestion';
 
 const SAY = COMMANDS.find(({ name }) => name === 'say') as Command;
 /** In a line with no command, `-f` is more likely a word than an option. */

@@ -1,15 +1,17 @@
 // Turns the daemon's events into lines, and remembers what the human has been shown.
 import type { Member, Message, Mode, RoomEvent } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
-import { quoteInline, visible } from '@nexscope/client/quote';
-import { age, nameList, plural, reasonText } from '@nexscope/client/render-message';
-import { errorLine, messageBlock, type View } from '@nexscope/client/render-result';
-import type { UserSettings } from '@nexscope/client/settings';
-import { followUserSettings } from '@nexscope/client/user-settings';
+import type { UserSettings } from '@nexscope/project/settings';
+import { followUserSettings } from '@nexscope/project/user-settings';
+import { reasonText } from '@nexscope/render/message';
+import { errorLine, messageBlock, type View } from '@nexscope/render/view';
+import { age } from '@nexscope/text/dates';
+import { quoteInline, visible } from '@nexscope/text/quote';
+import { nameList, plural } from '@nexscope/text/words';
 import type { Screen } from './screen.ts';
 
 const RECENT = 20;
-const MOST_MISSED = 200;
+const MAX_MISSED = 200;
 const INBOX_CHARACTERS = 20_000;
 const REMEMBERED = 5000;
 
@@ -74,7 +76,7 @@ export class Room {
     const early: RoomEvent[] = [];
     connection.listeners = { event: (event) => early.push(event) };
     await connection.call('subscribe', {});
-    const { messages, more } = await connection.call('history', { limit: this.visited ? MOST_MISSED : RECENT });
+    const { messages, more } = await connection.call('history', { limit: this.visited ? MAX_MISSED : RECENT });
     const inbox = await connection.call('inbox', { characters: INBOX_CHARACTERS });
     if (more && messages[0] && !this.seen.has(keyOf(messages[0]))) this.note('/history -n N shows earlier messages.');
     const byPosition = new Map([...messages, ...inbox.pending].map((message) => [message.position, message]));

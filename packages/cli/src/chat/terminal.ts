@@ -2,12 +2,12 @@
 // drawing loses its place when the window is resized or the draft is taller than the window.
 import { createInterface, emitKeypressEvents, type Interface, type Key } from 'node:readline';
 import { PassThrough } from 'node:stream';
-import { nameList } from '@nexscope/client/render-message';
+import { nameList } from '@nexscope/text/words';
 import { paint } from '../output.ts';
 import { BREAK, type Layout, layOut, wrap } from './layout.ts';
 import type { Screen, Typist } from './screen.ts';
 
-const MOST_ROWS = 8;
+const MAX_ROWS = 8;
 const up = (rows: number): string => (rows > 0 ? `\x1b[${rows}A` : '');
 const columns = (): number => process.stdout.columns || 80;
 
@@ -139,7 +139,7 @@ export class TerminalScreen implements Screen {
   private input(): string {
     if (!this.typist) return '';
     const { line, cursor } = this.editor;
-    const most = Math.max(1, Math.min(MOST_ROWS, (process.stdout.rows || 24) - 3));
+    const most = Math.max(1, Math.min(MAX_ROWS, (process.stdout.rows || 24) - 3));
     const { rows, row, lead } = layOut(line, cursor, columns(), most);
     const [summary = ''] = wrap(`── ${this.typist.summary(line)}`, columns() - 1);
     this.drawn = { rows: [summary, ...rows], row: row + 1, lead };

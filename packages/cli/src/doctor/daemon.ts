@@ -1,19 +1,20 @@
 import type { Status } from '@nexscope/client/api';
 import { callDaemon } from '@nexscope/client/call-daemon';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import type { Finding } from '@nexscope/client/installing/host-setup';
-import { lockPath, logPath } from '@nexscope/client/paths';
-import { lockHolder } from '@nexscope/client/process-lock';
-import { age, nameList, plural } from '@nexscope/client/render-message';
+import type { Requester } from '@nexscope/client/find-daemon';
+import { lockPath, logPath } from '@nexscope/project/paths';
 import { errorMessage } from '@nexscope/protocol/errors';
+import type { Finding } from '@nexscope/setup/host-setup';
+import { lockHolder } from '@nexscope/system/process-lock';
+import { age } from '@nexscope/text/dates';
+import { nameList, plural } from '@nexscope/text/words';
 import { failure } from './relay.ts';
 
-export async function checkDaemon(seeker: Seeker): Promise<{ findings: Finding[]; status?: Status }> {
+export async function checkDaemon(requester: Requester): Promise<{ findings: Finding[]; status?: Status }> {
   const check = 'daemon';
-  const log = logPath(seeker.project);
+  const log = logPath(requester.project);
   try {
-    const before = lockHolder(lockPath(seeker.project));
-    const status = await callDaemon(seeker, 'status', {});
+    const before = lockHolder(lockPath(requester.project));
+    const status = await callDaemon(requester, 'status', {});
     if (!status.joined) {
       const detail = status.problem
         ? `This project left the room: ${status.problem}`
@@ -37,7 +38,7 @@ export async function checkDaemon(seeker: Seeker): Promise<{ findings: Finding[]
     for (const warning of status.warnings ?? []) {
       findings.push({
         ...failure(warning),
-        check: warning.includes('history.jsonl') ? 'journal' : 'room',
+        check: status.journalWarnings?.includes(warning) ? 'journal' : 'room',
         level: 'warn',
       });
     }

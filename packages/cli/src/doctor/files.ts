@@ -1,16 +1,16 @@
 import { accessSync, constants, existsSync, statfsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { readConfig, settingsFromVariables } from '@nexscope/client/config-file';
-import type { Finding } from '@nexscope/client/installing/host-setup';
-import { readRecord } from '@nexscope/client/join-record';
-import { configPath, dataDir, journalPath, userDir } from '@nexscope/client/paths';
-import type { Settings } from '@nexscope/client/settings';
-import { settingVariables } from '@nexscope/client/shell-caller';
-import { shellCommand } from '@nexscope/client/shell-quote';
-import { userConfigPath } from '@nexscope/client/user-settings';
+import { settingVariables } from '@nexscope/client/caller';
 import { planJoin } from '@nexscope/daemon/policy/joining';
+import { readConfig, settingsFromVariables } from '@nexscope/project/config-file';
+import { readRecord } from '@nexscope/project/join-record';
+import { configPath, dataDir, journalPath, userDir } from '@nexscope/project/paths';
+import type { Settings } from '@nexscope/project/settings';
+import { userConfigPath } from '@nexscope/project/user-settings';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
+import type { Finding } from '@nexscope/setup/host-setup';
+import { shellCommand } from '@nexscope/text/quote';
 
 const LOW_SPACE: number = 100 * MIB;
 

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { readIfPresent } from '@nexscope/client/atomic-file';
-import { hookLogPath, hookStampsDir } from '@nexscope/client/hook-call';
-import type { Finding, HostSetup } from '@nexscope/client/installing/host-setup';
-import { age } from '@nexscope/client/render-message';
+import { hookLogPath, hookStampsDir } from '@nexscope/hooks/hook-call';
+import type { Finding, HostSetup } from '@nexscope/setup/host-setup';
+import { readIfPresent } from '@nexscope/system/atomic-file';
+import { age } from '@nexscope/text/dates';
 
 const RECENT_MS = 3_600_000;
 

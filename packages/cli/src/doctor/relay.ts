@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Status } from '@nexscope/client/api';
-import type { Finding } from '@nexscope/client/installing/host-setup';
-import { LOCAL_RELAY, plainTextWarnings } from '@nexscope/client/relay-address';
-import type { Settings } from '@nexscope/client/settings';
-import { NETWORK_VARIABLE, settingVariables } from '@nexscope/client/shell-caller';
+import { NETWORK_VARIABLE, settingVariables } from '@nexscope/client/caller';
 import { Link } from '@nexscope/daemon/link/link';
+import { LOCAL_RELAY, plainTextWarnings } from '@nexscope/project/relay-address';
+import type { Settings } from '@nexscope/project/settings';
+import type { Finding } from '@nexscope/setup/host-setup';
 import { pino } from 'pino';
 
 const check = 'relay';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import type { Finding } from '@nexscope/client/installing/host-setup';
-import { readUserSettings, userConfigPath } from '@nexscope/client/user-settings';
+import { readUserSettings, userConfigPath } from '@nexscope/project/user-settings';
 import { errorMessage } from '@nexscope/protocol/errors';
+import type { Finding } from '@nexscope/setup/host-setup';
 
 export function checkUserConfig(): Finding[] {
   const check = 'user config';

@@ -1,6 +1,6 @@
 import { serveGateway } from '@nexscope/a2a/gateway/serve';
 import { findDaemon } from '@nexscope/client/find-daemon';
-import { findProject } from '@nexscope/client/project';
+import { findProject } from '@nexscope/project/find-project';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Invocation } from '../local-commands.ts';
 import { inform, print, toJson } from '../output.ts';

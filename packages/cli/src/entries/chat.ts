@@ -1,10 +1,10 @@
 import { isatty } from 'node:tty';
 import type { Caller } from '@nexscope/client/api';
-import { findDaemon, type Seeker } from '@nexscope/client/find-daemon';
-import { findProject } from '@nexscope/client/project';
-import { errorLine, type View } from '@nexscope/client/render-result';
+import { findDaemon, type Requester } from '@nexscope/client/find-daemon';
 import { stayConnected } from '@nexscope/client/stay-connected';
+import { findProject } from '@nexscope/project/find-project';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { errorLine, type View } from '@nexscope/render/view';
 import { Conversation } from '../chat/conversation.ts';
 import { Room } from '../chat/room.ts';
 import { plainScreen } from '../chat/screen.ts';
@@ -22,9 +22,9 @@ function whyAway(error: unknown): string {
 export async function chat(folder: string, shell: Caller, json: boolean): Promise<number> {
   if (json) throw new NexscopeError('usage', 'The chat has no JSON form. Use "nexscope watch --json".');
   const caller: Caller = { ...shell, face: 'chat' };
-  const seeker = (): Seeker => ({ project: findProject(folder), caller });
+  const requester = (): Requester => ({ project: findProject(folder), caller });
   // Fails at once, with the usual words, if the project is in no room.
-  (await findDaemon(seeker())).close();
+  (await findDaemon(requester())).close();
 
   const interactive = isatty(0) && isatty(1) && process.env.TERM !== 'dumb';
   const screen = interactive ? new TerminalScreen() : plainScreen();
@@ -34,7 +34,7 @@ export async function chat(folder: string, shell: Caller, json: boolean): Promis
   // No line is read before the history is shown, since a line may decide on it or reply to it.
   await new Promise<void>((ready) => {
     disconnect = stayConnected({
-      seeker,
+      requester,
       onConnect: (connection) => room.follow(connection).then(ready),
       onAway(error) {
         // The project may come back with another journal, where the same positions are other messages.

@@ -9,13 +9,13 @@ import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { LAUNCHER, VERSION } from '@nexscope/client/installation';
-import { shellCommand } from '@nexscope/client/shell-quote';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { LAUNCHER, VERSION } from '@nexscope/system/installation';
+import { shellCommand } from '@nexscope/text/quote';
 import { paint, print } from '../output.ts';
 
 const SOURCE = 'export const isAdmin = (user) => user.role == "admin";\n';
-const MOST_ROUNDS = 20;
+const MAX_ROUNDS = 20;
 
 type Env = Record<string, string>;
 
@@ -102,7 +102,7 @@ async function autoMode(alice: Actor, bob: Actor): Promise<void> {
   await heading('In auto mode, two agents that always reply are stopped by the hop limit');
   for (const actor of [alice, bob]) await actor.type('mode', 'auto');
   const threadId = threadIn(await alice.type('say', '@bob', 'tabs or spaces?'));
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     const actor = round % 2 === 0 ? bob : alice;
     if (!(await actor.tool('nexscope_poll', {}, false)).includes('Task, from auto mode')) {
       check((await actor.type('inbox')).includes('hop limit'), 'the last message is held at the hop limit');

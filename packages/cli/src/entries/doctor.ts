@@ -1,6 +1,6 @@
-import type { Seeker } from '@nexscope/client/find-daemon';
-import type { Finding, HostSetup } from '@nexscope/client/installing/host-setup';
-import { visible } from '@nexscope/client/quote';
+import type { Requester } from '@nexscope/client/find-daemon';
+import type { Finding, HostSetup } from '@nexscope/setup/host-setup';
+import { visible } from '@nexscope/text/quote';
 import { checkDaemon, checkOutbox } from '../doctor/daemon.ts';
 import { checkConfig, checkPermissions } from '../doctor/files.ts';
 import { checkHosts } from '../doctor/hosts.ts';
@@ -14,11 +14,11 @@ function inWords({ level, check, detail, mend }: Finding): string {
 }
 
 /** Returns the exit status: 1 if anything failed. */
-export async function doctor(seeker: Seeker, hosts: Record<string, HostSetup>, json: boolean): Promise<number> {
-  const { project } = seeker;
+export async function doctor(requester: Requester, hosts: Record<string, HostSetup>, json: boolean): Promise<number> {
+  const { project } = requester;
   const config = checkConfig(project);
   const permissions = checkPermissions(project);
-  const { status, findings: daemon } = await checkDaemon(seeker);
+  const { status, findings: daemon } = await checkDaemon(requester);
   const findings = [
     ...config.findings,
     ...checkUserConfig(),

@@ -1,9 +1,9 @@
 import { isatty } from 'node:tty';
 import { callDaemon } from '@nexscope/client/call-daemon';
-import type { Seeker } from '@nexscope/client/find-daemon';
-import { readRecord } from '@nexscope/client/join-record';
+import type { Requester } from '@nexscope/client/find-daemon';
 import type { Params } from '@nexscope/client/operations';
-import { visible } from '@nexscope/client/quote';
+import { readRecord } from '@nexscope/project/join-record';
+import { visible } from '@nexscope/text/quote';
 import { FORMATS } from '../export-formats.ts';
 import { write } from '../output.ts';
 
@@ -11,15 +11,15 @@ const PAGE = 50_000;
 
 /** Pages come newest first, so each is kept as text until the oldest has come. */
 export async function exportHistory(
-  seeker: Seeker,
+  requester: Requester,
   filters: Params<'history'>,
   name: keyof typeof FORMATS,
 ): Promise<void> {
   const { opening, entry } = FORMATS[name];
-  const member = readRecord(seeker.project)?.name ?? 'this member';
+  const member = readRecord(requester.project)?.name ?? 'this member';
   const pages: string[] = [];
   for (let before: number | undefined, more = true; more; ) {
-    const page = await callDaemon(seeker, 'history', { ...filters, limit: PAGE, before });
+    const page = await callDaemon(requester, 'history', { ...filters, limit: PAGE, before });
     pages.push(page.messages.map((message) => entry(message, member)).join(''));
     ({ more } = page);
     before = page.messages[0]?.position;

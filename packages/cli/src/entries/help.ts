@@ -1,7 +1,7 @@
 // Help, and the answer to an unknown command. Commander is loaded only for these: it would add a quarter to `say`.
-import type { Described } from '@nexscope/client/command';
-import { type OptionSpec, usageOf } from '@nexscope/client/grammar';
-import { VERSION } from '@nexscope/client/installation';
+import type { Described } from '@nexscope/commands/command';
+import { type OptionSpec, usageOf } from '@nexscope/commands/grammar';
+import { VERSION } from '@nexscope/system/installation';
 import { Command, CommanderError } from 'commander';
 import { GLOBAL_OPTIONS } from '../global-options.ts';
 

@@ -1,10 +1,10 @@
 // The relay behind the local room: on loopback, one for each user, and gone once it has been empty for a while.
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { localRelayLock, writeLocalRelay } from '@nexscope/client/local-relay-record';
-import { makePrivateDir, userDir } from '@nexscope/client/paths';
-import { tryLock } from '@nexscope/client/process-lock';
+import { localRelayLock, writeLocalRelay } from '@nexscope/project/local-relay-record';
+import { makePrivateDir, userDir } from '@nexscope/project/paths';
 import { startRelay } from '@nexscope/relay-server/relay';
+import { tryLock } from '@nexscope/system/process-lock';
 
 const EMPTY_FOR_MS = 30_000;
 

@@ -1,7 +1,7 @@
 import { claudeHost } from '@nexscope/claude-code/host';
-import type { McpHost } from '@nexscope/client/mcp-host';
-import { processSeat } from '@nexscope/client/shell-caller';
+import { processSeat } from '@nexscope/client/caller';
 import { codexHost } from '@nexscope/codex/host';
+import type { McpHost } from '@nexscope/hooks/mcp-host';
 import { runMcpServer } from '@nexscope/mcp/server';
 import { isName } from '@nexscope/protocol/names';
 import type { Load } from '../bundles.ts';

@@ -1,13 +1,13 @@
 // The installers and `update`, in a bundle of their own so that everyday commands do not load their parsers.
 
 import { claudeSetup } from '@nexscope/claude-code/install';
-import { LAUNCHER } from '@nexscope/client/installation';
-import type { HostSetup } from '@nexscope/client/installing/host-setup';
 import { codexSetup } from '@nexscope/codex/install/setup';
 import { geminiSetup } from '@nexscope/gemini/install';
 import { opencodeSetup } from '@nexscope/opencode/install';
+import type { HostSetup } from '@nexscope/setup/host-setup';
+import { LAUNCHER } from '@nexscope/system/installation';
 
-export { runUpdate } from '@nexscope/client/installing/run-update';
+export { runUpdate } from '@nexscope/setup/update/run';
 
 export const hosts: Record<string, HostSetup> = {
   claude: claudeSetup,

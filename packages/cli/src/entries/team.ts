@@ -1,14 +1,14 @@
-import type { Described } from '@nexscope/client/command';
-import { findProject } from '@nexscope/client/project';
-import { runTeamCommand } from '@nexscope/client/team/commands';
+import type { Described } from '@nexscope/commands/command';
+import { findProject } from '@nexscope/project/find-project';
+import { runTeamCommand } from '@nexscope/team/commands';
 import type { Invocation } from '../local-commands.ts';
 import { inform, print, toJson } from '../output.ts';
 
-export { hostHelper } from '@nexscope/client/team/launch';
+export { hostHelper } from '@nexscope/team/launch';
 
 export async function runAndShow(command: Described, { parsed, folder, caller, json }: Invocation): Promise<void> {
   const place = {
-    seeker: { project: findProject(folder), caller },
+    requester: { project: findProject(folder), caller },
     cwd: folder,
     env: process.env,
     prefix: 'nexscope ',

@@ -1,10 +1,10 @@
 import { findDaemon } from '@nexscope/client/find-daemon';
-import { LAUNCHER } from '@nexscope/client/installation';
-import { findProject } from '@nexscope/client/project';
-import { shellCommand } from '@nexscope/client/shell-quote';
 import { openBrowser } from '@nexscope/console/open-browser';
 import { serveConsole } from '@nexscope/console/server';
+import { findProject } from '@nexscope/project/find-project';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { LAUNCHER } from '@nexscope/system/installation';
+import { shellCommand } from '@nexscope/text/quote';
 import type { Invocation } from '../local-commands.ts';
 import { inform, print, toJson } from '../output.ts';
 

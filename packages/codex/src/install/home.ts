@@ -1,8 +1,9 @@
 import { join, resolve } from 'node:path';
-import { ConfigDocument } from '@nexscope/client/installing/config-edit';
-import { JSONC } from '@nexscope/client/installing/config-edit-json';
-import { TOML } from '@nexscope/client/installing/config-edit-toml';
-import { homeOf, type SetupOptions } from '@nexscope/client/installing/host-setup';
+import { ConfigDocument } from '@nexscope/setup/config-edit/document';
+import { JSONC } from '@nexscope/setup/config-edit/json';
+import { TOML } from '@nexscope/setup/config-edit/toml';
+import type { SetupOptions } from '@nexscope/setup/host-setup';
+import { homeOf } from '@nexscope/system/programs';
 
 /** The files in CODEX_HOME that configure servers and hooks. */
 export interface CodexHome {

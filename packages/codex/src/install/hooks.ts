@@ -1,7 +1,7 @@
 // Codex records its trust in a hook under the hook's position, so nothing here moves a hook that is trusted.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type ConfigDocument, type KeyPath, keysOf, listOf, valueAt } from '@nexscope/client/installing/config-edit';
+import { type ConfigDocument, type KeyPath, keysOf, listOf, valueAt } from '@nexscope/setup/config-edit/document';
 import { CODEX_HOOKS } from '../hook-events.ts';
 import type { CodexHome } from './home.ts';
 

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { LAUNCHER } from '@nexscope/client/installation';
-import { listOf, sameValue } from '@nexscope/client/installing/config-edit';
-import { type Finding, findProgram, type SetupOptions } from '@nexscope/client/installing/host-setup';
-import { DEFAULT_ALIAS } from '@nexscope/client/installing/server-alias';
-import { shellCommand } from '@nexscope/client/shell-quote';
+import { listOf, sameValue } from '@nexscope/setup/config-edit/document';
+import { DEFAULT_ALIAS, type Finding, type SetupOptions } from '@nexscope/setup/host-setup';
+import { LAUNCHER } from '@nexscope/system/installation';
+import { findProgram } from '@nexscope/system/programs';
+import { shellCommand } from '@nexscope/text/quote';
 import { CODEX_HOOKS } from '../hook-events.ts';
 import { type CodexHome, codexFolder, openCodexHome } from './home.ts';
 import { hookInput, hookPath, ourHooks, trustKeys } from './hooks.ts';

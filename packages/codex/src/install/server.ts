@@ -1,10 +1,10 @@
 // Our entry under `mcp_servers`. It is known by what it runs, because comments do not survive Codex's own edits.
 
-import { LAUNCHER } from '@nexscope/client/installation';
-import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/client/installing/config-edit';
-import { aliasAmong } from '@nexscope/client/installing/server-alias';
-import { SETTING_VARIABLES } from '@nexscope/client/settings';
+import { SETTING_VARIABLES } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/setup/config-edit/document';
+import { aliasAmong } from '@nexscope/setup/host-setup';
+import { LAUNCHER } from '@nexscope/system/installation';
 
 const OUR_PROGRAM = /(^|[\\/])nexscope(\.cjs|-mcp)?$/;
 

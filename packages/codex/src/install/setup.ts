@@ -1,15 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '@nexscope/client/installation';
-import { changeLine, readUserFile, saveUserFiles, type UserFile } from '@nexscope/client/installing/config-edit-file';
-import { hasSection, removeSection, setSection } from '@nexscope/client/installing/config-edit-markdown';
+import { hasSection, removeSection, setSection } from '@nexscope/setup/config-edit/markdown';
+import { changeLine, readUserFile, saveUserFiles, type UserFile } from '@nexscope/setup/config-edit/user-file';
 import {
+  DEFAULT_ALIAS,
   findingsOf,
   type HostSetup,
+  otherAliasLine,
   type SetupOptions,
   type SetupReport,
-} from '@nexscope/client/installing/host-setup';
-import { DEFAULT_ALIAS, otherAliasLine } from '@nexscope/client/installing/server-alias';
+} from '@nexscope/setup/host-setup';
+import { ROOT } from '@nexscope/system/installation';
 import { type CodexHome, openCodexHome } from './home.ts';
 import { removeHooks, setHooks } from './hooks.ts';
 import { hooksFinding, inspectCodex, installCommand, serverFinding, TRUST_STEP } from './inspect.ts';

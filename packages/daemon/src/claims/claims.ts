@@ -1,5 +1,5 @@
 // Who works on what in this repository: this member's claims and recent edits, and those that its peers share.
-import type { Claim } from '@nexscope/client/teamwork/claim-operations';
+import type { Claim } from '@nexscope/client/api';
 import type { Core } from '../core.ts';
 import type { Membership } from '../membership.ts';
 import { newKeyOf } from '../rooms/keys.ts';

@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Caller } from '@nexscope/client/api';
-import { quoteInline } from '@nexscope/client/quote';
-import { nameList } from '@nexscope/client/render-message';
-import { holderOf } from '@nexscope/client/teamwork/claim-commands';
-import type { Claim, ClaimResults } from '@nexscope/client/teamwork/claim-operations';
+import type { Caller, Claim } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { holderOf } from '@nexscope/render/message';
+import { quoteInline } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
 import type { Daemon } from '../daemon.ts';
 import type { Handlers } from '../operations/handler.ts';
 import { linkSettled } from '../operations/status.ts';
@@ -68,7 +67,7 @@ function reachWarnings({ claims, link }: Daemon): string[] {
   return link.roster.relay ? [] : ['This relay is too old to carry claims, so they stay within this project.'];
 }
 
-export const claimHandlers: Handlers<keyof ClaimResults> = {
+export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit'> = {
   claim: {
     async humanAct(daemon, params) {
       const { why, seconds, cwd = '' } = params;

@@ -1,11 +1,11 @@
 // Whether a claim covers a path. A glob becomes a regular expression, and a peer can write one that never ends.
 import { type Context, createContext, Script } from 'node:vm';
-import type { Claim } from '@nexscope/client/teamwork/claim-operations';
+import type { Claim } from '@nexscope/client/api';
 import { errorCode } from '@nexscope/protocol/errors';
 import picomatch from 'picomatch';
 import type { Logger } from 'pino';
 
-const PATIENCE_MS = 50;
+const TIMEOUT_MS = 50;
 const DISTRUST_MS = 60_000;
 const WILDCARD = /[*?{]/;
 
@@ -54,7 +54,7 @@ export class Matcher {
     this.context ??= createContext({});
     this.context.work = work;
     // A busy machine can cost an honest glob its first try.
-    for (const timeout of [PATIENCE_MS, 4 * PATIENCE_MS]) {
+    for (const timeout of [TIMEOUT_MS, 4 * TIMEOUT_MS]) {
       try {
         return this.script.runInContext(this.context, { timeout });
       } catch (error) {

@@ -1,16 +1,15 @@
 // The repository that a project is a clone of: what tells it from others, and how its paths are written.
-import { execFile } from 'node:child_process';
+
 import { existsSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
-import { promisify } from 'node:util';
-import { readIfPresent } from '@nexscope/client/atomic-file';
-import { isWithin, realPath } from '@nexscope/client/own-data';
-import { foldersUpward, gitDir } from '@nexscope/client/project';
+import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { isWithin, realPath } from '@nexscope/project/own-data';
 import { errorCode } from '@nexscope/protocol/errors';
+import { readIfPresent } from '@nexscope/system/atomic-file';
+import { fields, gitIn } from '@nexscope/system/git';
 import type { Core } from '../core.ts';
 
-export const MOST_ROOTS = 4;
-const GIT_MS = 30_000;
+export const MAX_ROOTS = 4;
 
 /** The git folder that a checkout shares with its worktrees. */
 function commonDir(folder: string): string | undefined {
@@ -68,10 +67,10 @@ export class Repository {
   private async askGit(): Promise<void> {
     if (!this.common()) return;
     this.foundShallow = this.shallow;
-    const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_')));
     const args = ['rev-list', '--max-parents=0', '--reverse', '--ignore-missing', 'HEAD', '--'];
-    const { stdout } = await promisify(execFile)('git', args, { cwd: this.core.project, env, timeout: GIT_MS });
-    this.roots = stdout.split('\n').filter(Boolean).slice(0, MOST_ROOTS);
+    // Replacements count here, so that a clone whose history was grafted on has the same first commit as a full one.
+    const git = gitIn(this.core.project, { env: { GIT_NO_REPLACE_OBJECTS: undefined } });
+    this.roots = fields(await git(args)).slice(0, MAX_ROOTS);
     if (this.roots.length > 0) this.onFound();
   }
 }

@@ -1,8 +1,8 @@
 // Claims and recent edits as they travel in a member's presence.
-import type { Claim } from '@nexscope/client/teamwork/claim-operations';
+import type { Claim } from '@nexscope/client/api';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import * as z from 'zod';
-import { MOST_ROOTS } from './repository.ts';
+import { MAX_ROOTS } from './repository.ts';
 
 export const CLAIM_LIMITS = { claims: 100, pathCharacters: 200, bytes: 3500, edits: 30 } as const;
 
@@ -17,7 +17,7 @@ const group = z.object({
   until: z.number(),
 });
 const WORK = z.object({
-  roots: z.array(z.string().max(64)).max(MOST_ROOTS),
+  roots: z.array(z.string().max(64)).max(MAX_ROOTS),
   claims: z.array(group).max(CLAIM_LIMITS.claims).catch([]),
   edits: z.array(z.object({ path, seat })).max(CLAIM_LIMITS.edits).catch([]),
 });

@@ -2,7 +2,7 @@
 // held/ those that wait for the human, and files/ those that an agent may read.
 import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { makePrivateDir } from '@nexscope/client/paths';
+import { makePrivateDir } from '@nexscope/project/paths';
 import type { Store } from '../journal/store.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Arrival, Held, State } from '../state/state.ts';

@@ -1,7 +1,7 @@
 // The way in for every message: drop a second copy, keep the sender's order, apply the limits, then the gate.
 import type { StopReason } from '@nexscope/client/api';
-import { reasonText } from '@nexscope/client/render-message';
 import { LIMITS } from '@nexscope/protocol/limits';
+import { reasonText } from '@nexscope/render/message';
 import type { Core, OpenAsk } from '../core.ts';
 import { awaitedByGateway, type Circumstances, routeArrival } from '../policy/gate.ts';
 import { newKeyOf } from '../rooms/keys.ts';

@@ -1,6 +1,6 @@
 // Receipts travel as reliably as messages: each stays in the recipient's journal until the sender has noted it.
 import type { DeliveryState } from '@nexscope/client/api';
-import { isStopReason } from '@nexscope/client/render-message';
+import { isStopReason } from '@nexscope/render/message';
 import type { Core } from '../core.ts';
 import type { Receipt } from '../state/events.ts';
 import type { Peer } from '../state/state.ts';

@@ -2,12 +2,12 @@
 import type { HandoffSummary } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
-import { decoded, fields, type Git } from './git.ts';
+import { decoded, fields, type Git } from '@nexscope/system/git';
 import { checkPath, escapingLinks, unsafe } from './safe-paths.ts';
 
 const LINK = '120000';
 const FILES_LISTED = 20;
-const MOST_LINK_COMMITS = 200;
+const MAX_LINK_COMMITS = 200;
 
 export interface Contents {
   /** The snapshot commit. */
@@ -51,8 +51,8 @@ async function readTree(git: Git, commit: string): Promise<Tree> {
 }
 
 async function checkTrees(git: Git, commits: Set<string>, base: string | undefined, mostBytes: number): Promise<void> {
-  if (commits.size > MOST_LINK_COMMITS) {
-    const cause = `Over ${MOST_LINK_COMMITS} of the hand-off's commits change links, which is too many to check.`;
+  if (commits.size > MAX_LINK_COMMITS) {
+    const cause = `Over ${MAX_LINK_COMMITS} of the hand-off's commits change links, which is too many to check.`;
     throw new NexscopeError('unsafe_handoff', `${cause} Its sender can name a later --base.`);
   }
   const before: Tree = base ? await readTree(git, base) : { bytes: 0, links: new Map() };

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { HandoffResults } from '@nexscope/client/teamwork/handoff-operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Daemon } from '../daemon.ts';
@@ -38,7 +37,7 @@ async function attach(daemon: Daemon, message: StoredMessage, path: string, chec
   message.handoff = true;
 }
 
-export const handoffHandlers: Handlers<keyof HandoffResults> = {
+export const handoffHandlers: Handlers<'handoff'> = {
   handoff: {
     async run(daemon, { to, text, threadId, base, cwd }, session) {
       if (text.trim() === '') throw new NexscopeError('empty_message', 'The note is empty. Say what is left to do.');

@@ -2,11 +2,11 @@
 // The checkout's index, files, refs and objects stay as they are.
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { quoteInline } from '@nexscope/client/quote';
-import { nameList } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { decoded, fields, type Git, gitIn, unlessFailed } from '@nexscope/system/git';
+import { quoteInline } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
 import type { Contents } from './contents.ts';
-import { decoded, fields, type Git, gitIn, unlessFailed } from './git.ts';
 import type { Quarantine, Repository } from './quarantine.ts';
 
 const REF = 'refs/heads/handoff';
@@ -33,7 +33,7 @@ async function snapshotTree({ root, own }: Repository, { folder }: Quarantine, w
   const index = join(folder, 'snapshot-index');
   // With its time, by which git knows the entries that it must not trust.
   if (existsSync(join(own, 'index'))) cpSync(join(own, 'index'), index, { preserveTimestamps: true });
-  const git = gitIn(root, { GIT_INDEX_FILE: index, GIT_OBJECT_DIRECTORY: join(folder, 'objects') });
+  const git = gitIn(root, { env: { GIT_INDEX_FILE: index, GIT_OBJECT_DIRECTORY: join(folder, 'objects') } });
   await git(['add', '--update']);
   const untracked = fields(await git(['ls-files', '-z', '--others', '--exclude-standard']), '\0');
   const nested = untracked.filter((path) => path.endsWith('/')).map((path) => quoteInline(decoded(path)));

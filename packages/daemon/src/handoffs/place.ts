@@ -1,4 +1,4 @@
-import { foldersUpward, gitDir } from '@nexscope/client/project';
+import { foldersUpward, gitDir } from '@nexscope/project/find-project';
 import { digest } from '../ids.ts';
 import type { StoredMessage } from '../state/events.ts';
 

@@ -4,10 +4,10 @@ import { copyFileSync, existsSync, mkdirSync, mkdtempSync, writeFileSync } from 
 import { rm } from 'node:fs/promises';
 import { devNull } from 'node:os';
 import { join, resolve } from 'node:path';
-import { realPath } from '@nexscope/client/own-data';
+import { realPath } from '@nexscope/project/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { type Git, gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core.ts';
-import { type Git, gitIn, unlessFailed } from './git.ts';
 
 export interface Repository {
   /** The top folder of the checkout, and the way from there to the folder that was asked about. */
@@ -48,7 +48,7 @@ export async function inQuarantine<Result>(
   const folder = mkdtempSync(join(files.shelf('incoming'), 'quarantine-'));
   try {
     const alone = { GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: '1', HOME: folder, XDG_CONFIG_HOME: folder };
-    const git = gitIn(folder, { ...alone, GIT_DIR: folder });
+    const git = gitIn(folder, { env: { ...alone, GIT_DIR: folder } });
     await git(['init', '--quiet', '--bare', '--template=', `--object-format=${format}`]);
     mkdirSync(join(folder, 'objects', 'info'), { recursive: true });
     writeFileSync(join(folder, 'objects', 'info', 'alternates'), `${join(common, 'objects')}\n`);

@@ -1,10 +1,11 @@
 // Which paths and links a package may hold. Names are bytes, as git gives them.
-import { quoteInline } from '@nexscope/client/quote';
+
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { decoded } from './git.ts';
+import { decoded } from '@nexscope/system/git';
+import { quoteInline } from '@nexscope/text/quote';
 
 /** As many as Linux follows. */
-const MOST_LINKS_FOLLOWED = 40;
+const MAX_LINKS_FOLLOWED = 40;
 
 /** A name as the most lenient file system reads it. */
 const folded = (path: string): string =>
@@ -46,7 +47,7 @@ function escapes(path: string, links: Map<string, string>): boolean {
     if (IN_GIT.test(step)) return true;
     const target = links.get([...reached, step].join('/'));
     if (target === undefined) reached.push(step);
-    else if (/^(\/|[a-z]:)|\0/i.test(target) || target.length > 4096 || ++followed > MOST_LINKS_FOLLOWED) return true;
+    else if (/^(\/|[a-z]:)|\0/i.test(target) || target.length > 4096 || ++followed > MAX_LINKS_FOLLOWED) return true;
     else ahead.unshift(...target.split('/'));
   }
   return false;

@@ -1,12 +1,13 @@
 // Opens a package in a quarantine.
+
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
+import { fields, GitError } from '@nexscope/system/git';
 import type { Core } from '../core.ts';
 import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
-import { fields } from './git.ts';
 import type { Quarantine } from './quarantine.ts';
 
 function damaged(cause: string): NexscopeError {
@@ -42,7 +43,7 @@ export async function unpack({ files, settings }: Core, { git }: Quarantine, hel
   try {
     await git(['index-pack', '--stdin', '--fix-thin', '--strict'], { input: createReadStream(path, { start }) });
   } catch (error) {
-    const complaint = errorMessage(error).replace(/\. Mend that.*/, '');
+    const complaint = error instanceof GitError ? error.summary : errorMessage(error);
     throw damaged(`it is damaged, or has a path that leads out of the worktree or into .git (${complaint})`);
   }
   return inspect(git, contents, settings.maxStoredFileBytes);

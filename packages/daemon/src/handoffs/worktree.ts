@@ -1,12 +1,12 @@
 // Turns accepted hand-offs into worktrees: all of them, or none.
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gitDir } from '@nexscope/client/project';
+import { gitDir } from '@nexscope/project/find-project';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import { gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
-import { gitIn, unlessFailed } from './git.ts';
 import { placeOf } from './place.ts';
 import { inQuarantine, projectRepository, type Quarantine, type Repository } from './quarantine.ts';
 import { unpack } from './unpack.ts';
@@ -63,7 +63,9 @@ export async function withWorktrees<Result>(core: Core, chosen: Held[], release:
   try {
     for (const held of handoffs) await makeWorktree(core, held, undo);
     if (!chosen.every(({ position }) => core.store.state.inbox.has(position)))
-      throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.');
+      throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
+        reason: 'no_longer_held',
+      });
     return release();
   } catch (error) {
     for (const step of undo.reverse()) {

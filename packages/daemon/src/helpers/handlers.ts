@@ -1,17 +1,16 @@
 // Who may have a helper, how many, and the record of each. The caller's face runs git and tmux.
 import { randomBytes } from 'node:crypto';
-import type { Helper } from '@nexscope/client/join-record';
 import type { Params } from '@nexscope/client/operations';
-import { startTime } from '@nexscope/client/process-identity';
-import type { HelperResults } from '@nexscope/client/teamwork/helper-operations';
+import type { Helper } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { startTime } from '@nexscope/system/process-identity';
 import type { Daemon } from '../daemon.ts';
 import type { Handlers, HumanAct } from '../operations/handler.ts';
 import { dismissSeat } from '../seats/tasks.ts';
 import { playHandlers } from './plays.ts';
 import { admitHelpers, helpersOf, namedHelper } from './roster.ts';
 
-const START_PATIENCE_MS = 20_000;
+const START_TIMEOUT_MS = 20_000;
 
 const killAct = <Op extends 'findHelper' | 'kill'>(
   _daemon: Daemon,
@@ -26,7 +25,9 @@ const killAct = <Op extends 'findHelper' | 'kill'>(
 const withTicket = (daemon: Daemon, ticket: string): Helper | undefined =>
   helpersOf(daemon).find((helper) => helper.ticket === ticket);
 
-export const helperHandlers: Handlers<keyof HelperResults> = {
+export const helperHandlers: Handlers<
+  'spawn' | 'helperStarts' | 'awaitHelper' | 'findHelper' | 'kill' | 'cast' | 'brief'
+> = {
   ...playHandlers,
   spawn: {
     humanAct: (_daemon, params) => ({
@@ -61,7 +62,7 @@ export const helperHandlers: Handlers<keyof HelperResults> = {
   awaitHelper: {
     async run(daemon, { ticket }, session) {
       const started = (): boolean => withTicket(daemon, ticket)?.process !== undefined;
-      await daemon.waits.until(started, START_PATIENCE_MS, session.closed);
+      await daemon.waits.until(started, START_TIMEOUT_MS, session.closed);
       return { started: started() };
     },
   },

@@ -1,11 +1,11 @@
 // Tells a helper's seat from any other window of the same host, by the process that it runs below.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { Helper } from '@nexscope/client/join-record';
-import { startTime } from '@nexscope/client/process-identity';
+import type { Helper } from '@nexscope/project/join-record';
 import { errorCode } from '@nexscope/protocol/errors';
+import { startTime } from '@nexscope/system/process-identity';
 
-const MOST_GENERATIONS = 16;
+const MAX_GENERATIONS = 16;
 
 /** 0 if the process has ended. */
 function parentOf(pid: number): number {
@@ -27,7 +27,7 @@ export const isRunning = ({ process }: Helper): boolean =>
 export function helperAbove(pid: number, helpers: Helper[]): Helper | undefined {
   const running = helpers.filter(isRunning);
   if (running.length === 0) return undefined;
-  for (let at = pid, left = MOST_GENERATIONS; at > 1 && left > 0; at = parentOf(at), left--) {
+  for (let at = pid, left = MAX_GENERATIONS; at > 1 && left > 0; at = parentOf(at), left--) {
     const helper = running.find(({ process }) => process?.pid === at);
     if (helper) return helper;
   }

@@ -8,7 +8,7 @@ import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
 import { admitHelpers } from './roster.ts';
 
 /** The seats of an older run go by the mode again. */
-const MOST_PLAYS = 32;
+const MAX_PLAYS = 32;
 
 /** A mistyped player would leave the others waiting, so what `say` only warns of is refused. */
 function addressOf(daemon: Daemon, who: string): string {
@@ -47,7 +47,7 @@ export const playHandlers: Handlers<'cast' | 'brief'> = {
       const threadId = newId('t');
       const prepared = await Promise.all(briefs.map((brief) => prepare(daemon, { ...brief, role: 'user' }, session)));
       const seats = prepared.flatMap(({ message }) => message.seats?.[daemon.name] ?? []);
-      daemon.membership.update({ plays: [...(daemon.record?.plays ?? []), { threadId, seats }].slice(-MOST_PLAYS) });
+      daemon.membership.update({ plays: [...(daemon.record?.plays ?? []), { threadId, seats }].slice(-MAX_PLAYS) });
       for (const each of prepared) post(daemon, { ...each, message: { ...each.message, threadId } }, session);
       const away = new Set(prepared.flatMap(({ message }) => message.to));
       for (const name of [daemon.name, ...daemon.link.roster.names]) away.delete(name);

@@ -1,17 +1,17 @@
-import type { Helper } from '@nexscope/client/join-record';
-import { nameList } from '@nexscope/client/render-message';
+import type { Helper } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { nameList } from '@nexscope/text/words';
 import type { Daemon } from '../daemon.ts';
 import { isRunning } from './lineage.ts';
 
-const MOST_HELPERS = 8;
+const MAX_HELPERS = 8;
 
 export const helpersOf = ({ record }: Daemon): Helper[] => record?.helpers ?? [];
 
 const namesOf = (daemon: Daemon): string =>
   nameList(
     helpersOf(daemon).map(({ name }) => name),
-    MOST_HELPERS,
+    MAX_HELPERS,
   );
 
 export function namedHelper(daemon: Daemon, name: string): Helper {
@@ -30,7 +30,7 @@ export function admitHelpers(daemon: Daemon, names: string[]): void {
       throw new NexscopeError('seat_taken', `${name} is the name of a member. Choose another name.`);
     daemon.seats.assertFree(name);
   }
-  if (kept.length + names.length <= MOST_HELPERS) return;
-  const cause = `A project has at most ${MOST_HELPERS} helpers, and this one has ${namesOf(daemon)}.`;
+  if (kept.length + names.length <= MAX_HELPERS) return;
+  const cause = `A project has at most ${MAX_HELPERS} helpers, and this one has ${namesOf(daemon)}.`;
   throw new NexscopeError('too_many_helpers', `${cause} End one with "nexscope kill NAME".`);
 }

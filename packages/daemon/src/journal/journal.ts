@@ -11,7 +11,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from '@nexscope/client/atomic-file';
+import { writeAtomically } from '@nexscope/system/atomic-file';
 import { diskError } from '../disk-error.ts';
 import { activePath, HEADER, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 

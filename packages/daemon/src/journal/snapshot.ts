@@ -1,8 +1,8 @@
 // state.json spares a start the reading of the whole journal. Any doubt about it means reading the journal instead.
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { readIfPresent, writeAtomically } from '@nexscope/client/atomic-file';
-import { VERSION } from '@nexscope/client/installation';
+import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
+import { VERSION } from '@nexscope/system/installation';
 import { emptyState, type State } from '../state/state.ts';
 import { activePath, readRange } from './format.ts';
 import type { Journal } from './journal.ts';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, checkServerIdentity, rootCertificates } from 'node:tls';
-import type { RoomCredentials } from '@nexscope/client/join-record';
-import { LOCAL_RELAY } from '@nexscope/client/relay-address';
-import { NETWORK_VARIABLE } from '@nexscope/client/shell-caller';
+import { NETWORK_VARIABLE } from '@nexscope/client/caller';
+import type { RoomCredentials } from '@nexscope/project/join-record';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { CAP, CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
 import { HttpsProxyAgent } from 'https-proxy-agent';

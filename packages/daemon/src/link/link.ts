@@ -17,7 +17,7 @@ const ADMISSION_MS = 10_000;
 const BACKOFF = { firstMs: 250, awayMs: 10_000, refusedMs: 30_000 } as const;
 /** A version 1 relay keeps a dead connection's name for up to 90 s. */
 const GHOST_MS = 120_000;
-const MOST_UNREADABLE = 100;
+const MAX_UNREADABLE = 100;
 
 interface LinkEvents {
   frame: [RelayFrame];
@@ -41,7 +41,7 @@ export class Link extends EventEmitter<LinkEvents> {
   trying = false;
   problem: NexscopeError | undefined;
   /** How long a ping may go unanswered. */
-  patienceMs = 10_000;
+  timeoutMs = 10_000;
   /** Set while a file goes out with no window, since a ping then waits behind all of it. */
   flooding = false;
   /** While set, the outbox waits. */
@@ -100,7 +100,7 @@ export class Link extends EventEmitter<LinkEvents> {
   probe(): void {
     if (!this.connected || this.timer) return;
     this.socket?.ping();
-    this.expectLife(this.patienceMs * (this.flooding ? 6 : 1));
+    this.expectLife(this.timeoutMs * (this.flooding ? 6 : 1));
   }
 
   send(frame: ClientFrame): void {
@@ -187,7 +187,7 @@ export class Link extends EventEmitter<LinkEvents> {
         this.emit('signer', from, key);
       },
       onFault: (from, fault) => {
-        if (fault === 'other_key') trim(this.unreadable.add(from), MOST_UNREADABLE);
+        if (fault === 'other_key') trim(this.unreadable.add(from), MAX_UNREADABLE);
         this.log.warn({ from, fault }, 'refused a frame that is not properly sealed');
       },
     });

@@ -1,8 +1,8 @@
-import { type Launched, launchInBackground } from '@nexscope/client/background-process';
 import { pause } from '@nexscope/client/find-daemon';
-import { type LocalRelay, localRelayLock, readLocalRelay } from '@nexscope/client/local-relay-record';
-import { lockHolder } from '@nexscope/client/process-lock';
+import { type LocalRelay, localRelayLock, readLocalRelay } from '@nexscope/project/local-relay-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { type Launched, launchInBackground } from '@nexscope/system/background-process';
+import { lockHolder } from '@nexscope/system/process-lock';
 
 const GIVE_UP_AFTER_MS = 30_000;
 

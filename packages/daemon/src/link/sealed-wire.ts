@@ -15,7 +15,7 @@ import { fileCipher, isKey, newKey, type Seal } from '@nexscope/protocol/seal';
 import { trim } from '../state/state.ts';
 
 const CHALLENGE_CAP = 'challenge:';
-const MOST_SENDERS = 10_000;
+const MAX_SENDERS = 10_000;
 
 type Sealable = Exclude<RoutedFrame, { type: 'file-end' }>;
 
@@ -95,7 +95,7 @@ export class SealedWire {
       count: ++this.count,
       for: names.flatMap((name) => this.challenges.get(name) ?? []),
     };
-    if (everyone && 'msgId' in frame) trim(this.audiences.set(frame.msgId, this.challenges), MOST_SENDERS);
+    if (everyone && 'msgId' in frame) trim(this.audiences.set(frame.msgId, this.challenges), MAX_SENDERS);
     if (frame.type === 'file-start') {
       header.fileKey = newKey();
       this.encrypting = fileCipher(header.fileKey);
@@ -167,7 +167,7 @@ export class SealedWire {
     const sender = `${signer} ${String(header.own).slice(0, 32)} ${isInfo}`;
     if (header.count <= (this.counts.get(sender) ?? 0)) return false;
     this.counts.delete(sender);
-    trim(this.counts.set(sender, header.count), MOST_SENDERS);
+    trim(this.counts.set(sender, header.count), MAX_SENDERS);
     return true;
   }
 

@@ -1,6 +1,7 @@
 // Takes back a message that is still in the outbox.
-import { quoteInline } from '@nexscope/client/quote';
+
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
 import { stopDrafts } from '../delivery/expiry.ts';
 import type { Handlers } from './handler.ts';
 

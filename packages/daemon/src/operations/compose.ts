@@ -3,7 +3,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { ValidParams } from '@nexscope/client/operations';
 import { OUTSIDE_HOST } from '@nexscope/client/outside-seats';
-import { realPath } from '@nexscope/client/own-data';
+import { realPath } from '@nexscope/project/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import type { Session } from '../core.ts';

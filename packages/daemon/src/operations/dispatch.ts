@@ -1,9 +1,9 @@
 // Every call passes here: its parameters are checked, then who is calling, and its answer waits for the disk.
 import { API_VERSION } from '@nexscope/client/api';
-import { VERSION } from '@nexscope/client/installation';
-import { notJoined } from '@nexscope/client/join-record';
 import { describeIssues, OPERATIONS, type Operation, type ValidParams } from '@nexscope/client/operations';
+import { notJoined } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { VERSION } from '@nexscope/system/installation';
 import { claimHandlers } from '../claims/handlers.ts';
 import type { Daemon } from '../daemon.ts';
 import { handoffHandlers } from '../handoffs/handlers.ts';

@@ -1,8 +1,8 @@
-import type { Results } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
-import { LAUNCHER } from '@nexscope/client/installation';
-import type { Operation, Params, ValidParams } from '@nexscope/client/operations';
-import { shellCommand } from '@nexscope/client/shell-quote';
+import type { Operation, Params, Results, ValidParams } from '@nexscope/client/operations';
+import { findHost } from '@nexscope/hosts/table';
+import { LAUNCHER } from '@nexscope/system/installation';
+import { shellCommand } from '@nexscope/text/quote';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 
@@ -40,10 +40,10 @@ export function needsHuman<Op extends Operation>(
 ): NeedsHuman {
   const variables = act.variables?.length ? ['env', ...act.variables] : [];
   const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
+  const prefix = findHost(caller.seat?.host)?.slashPrefix;
   // A slash command cannot wait for an answer, or set a variable.
-  const typable =
-    caller.seat?.host === 'claude' && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
-  const slash = typable ? `type /nexscope:${act.args[0]} here, or ` : '';
+  const typable = prefix && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
+  const slash = typable ? `type ${prefix}${act.args[0]} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
 }

@@ -1,6 +1,7 @@
 import type { Message } from '@nexscope/client/api';
-import { handoffLines, holdText, nameList, renderMessage } from '@nexscope/client/render-message';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
+import { nameList } from '@nexscope/text/words';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { handleOf } from '../ids.ts';
@@ -66,7 +67,9 @@ export function choose(daemon: Daemon, typed: string | undefined, only?: number[
   const wanted = new Set(only);
   const shown = held.filter(({ position, previewed }) => (only ? wanted.has(position) : previewed));
   if (only && shown.length === 0)
-    throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.');
+    throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
+      reason: 'no_longer_held',
+    });
   const chosen = oneWay(shown.length > 0 ? shown : held);
   return { threadId, chosen, stillHeld: held.length - chosen.length };
 }

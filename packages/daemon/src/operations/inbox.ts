@@ -1,10 +1,11 @@
 // The human's side of the gate: look, accept, reject.
 
-import type { Message, Results } from '@nexscope/client/api';
-import { quote } from '@nexscope/client/quote';
-import { plural } from '@nexscope/client/render-message';
+import type { Message } from '@nexscope/client/api';
+import type { Results } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB } from '@nexscope/protocol/limits';
+import { quote } from '@nexscope/text/quote';
+import { plural } from '@nexscope/text/words';
 import type { Daemon } from '../daemon.ts';
 import { refusalOf, sentEvent } from '../delivery/post.ts';
 import { previewHandoffs } from '../handoffs/previews.ts';

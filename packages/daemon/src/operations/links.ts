@@ -1,14 +1,14 @@
 // Outside A2A agents that have a seat here. A process of its own talks to them, so the daemon loads none of A2A.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { LAUNCHER } from '@nexscope/client/installation';
 import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { LAUNCHER } from '@nexscope/system/installation';
 import type { Core } from '../core.ts';
 import type { Membership } from '../membership.ts';
 import { dismissSeat } from '../seats/tasks.ts';
 import type { Handlers } from './handler.ts';
 
-const MOST_LINKS = 16;
+const MAX_LINKS = 16;
 
 /** The child reads the links from the join record, is told of each change, and ends when its channel closes. */
 export function runLinks(core: Core, membership: Membership): void {
@@ -43,8 +43,8 @@ export const linkHandlers: Handlers<'link' | 'unlink'> = {
       if (seated || name === me || name === GATEWAY_NAME || store.state.peers.has(name)) {
         throw new NexscopeError('seat_taken', `${name} is the name of a member or a seat. Choose another.`);
       }
-      if (others.length >= MOST_LINKS)
-        throw new NexscopeError('too_many_seats', `A project has at most ${MOST_LINKS} links. Unlink one.`);
+      if (others.length >= MAX_LINKS)
+        throw new NexscopeError('too_many_seats', `A project has at most ${MAX_LINKS} links. Unlink one.`);
       membership.update({ links: [...others, link] });
       return { name, url };
     },

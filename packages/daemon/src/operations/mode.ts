@@ -1,7 +1,7 @@
 import type { ValidParams } from '@nexscope/client/operations';
-import { quoteInline } from '@nexscope/client/quote';
-import type { Settings } from '@nexscope/client/settings';
+import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
 import type { Daemon } from '../daemon.ts';
 import { circumstancesOf } from '../delivery/intake.ts';
 import { scanForSecret } from '../outbound/gate.ts';

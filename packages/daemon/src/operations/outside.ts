@@ -13,7 +13,7 @@ import { incomingView } from '../views.ts';
 import { rerouteAnswers } from './ask.ts';
 import type { Handlers } from './handler.ts';
 
-const MOST_AT_ONCE = 50;
+const MAX_AT_ONCE = 50;
 
 function outsideSeat({ seats }: Daemon, { caller }: Session): Seat {
   const seat = seats.required(caller);
@@ -32,7 +32,7 @@ export const outsideHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> =
       const waiting = (): (Arrival & Partial<Task>)[] => (gateway ? answers() : unreadTasks(daemon, seat));
       session.unconfirmed.length = 0;
       await waits.until(() => waiting().length > 0, timeoutSeconds * 1000, session.closed);
-      const taken = waiting().slice(0, MOST_AT_ONCE);
+      const taken = waiting().slice(0, MAX_AT_ONCE);
       if (taken.length === 0) return { messages: [] };
       const positions = taken.map(({ position }) => position);
       session.unconfirmed.push({

@@ -1,13 +1,13 @@
 // Sealed rooms: making one, joining one, and deciding who belongs. All of it is for humans.
 import { randomBytes } from 'node:crypto';
-import type { Invited, Results } from '@nexscope/client/api';
-import type { RoomCredentials, RoomMember } from '@nexscope/client/join-record';
-import type { Operation, Params } from '@nexscope/client/operations';
-import { LOCAL_RELAY } from '@nexscope/client/relay-address';
-import { suggest } from '@nexscope/client/suggestion';
+import type { Invited } from '@nexscope/client/api';
+import type { Operation, Params, Results } from '@nexscope/client/operations';
+import type { RoomCredentials, RoomMember } from '@nexscope/project/join-record';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { MAX_REVOKED, roomSecret } from '@nexscope/protocol/room-token';
 import { fingerprint, keyId, newKey } from '@nexscope/protocol/seal';
+import { suggest } from '@nexscope/text/suggestion';
 import type { Daemon } from '../daemon.ts';
 import { gateOf } from '../delivery/intake.ts';
 import { readInvite, signToken, writeInvite } from '../rooms/invite.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { SayResult } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
-import { quote, quoteInline } from '@nexscope/client/quote';
+import { quote, quoteInline } from '@nexscope/text/quote';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { handleOf } from '../ids.ts';
@@ -14,9 +14,9 @@ import { checkText, type Prepared, post, prepare, type Saying } from './compose.
 import type { Handlers, HumanAct } from './handler.ts';
 
 /** How long `say` waits for a sign of progress before it reports the message as queued. */
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 /** An agent is not kept waiting for a long transfer. */
-const AGENT_PATIENCE_MS = 25_000;
+const AGENT_TIMEOUT_MS = 25_000;
 const PROGRESS_EVERY_MS = 100;
 
 export function isAway({ link, name: me }: Daemon, name: string): boolean {
@@ -26,7 +26,7 @@ export function isAway({ link, name: me }: Daemon, name: string): boolean {
 /** Waits until each recipient has the message or is away, for as long as there is progress. */
 async function follow(daemon: Daemon, msgId: string, session: Session): Promise<void> {
   const { store, waits } = daemon;
-  const deadline = session.caller.role === 'agent' ? Date.now() + AGENT_PATIENCE_MS : Number.POSITIVE_INFINITY;
+  const deadline = session.caller.role === 'agent' ? Date.now() + AGENT_TIMEOUT_MS : Number.POSITIVE_INFINITY;
   const settled = (): boolean =>
     [...(store.state.outbox.get(msgId)?.pending ?? [])].every((name) => isAway(daemon, name));
   const hasFile = store.state.outbox.get(msgId)?.message.file !== undefined;
@@ -37,7 +37,7 @@ async function follow(daemon: Daemon, msgId: string, session: Session): Promise<
   while (!settled() && Date.now() < deadline) {
     const { transfer } = daemon;
     if (
-      !(await waits.until(() => settled() || (hasFile && daemon.transfer !== transfer), PATIENCE_MS, session.closed))
+      !(await waits.until(() => settled() || (hasFile && daemon.transfer !== transfer), TIMEOUT_MS, session.closed))
     ) {
       daemon.link.probe();
       return;

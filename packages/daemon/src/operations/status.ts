@@ -1,9 +1,9 @@
 import type { Member, SentSummary, Status } from '@nexscope/client/api';
-import { VERSION } from '@nexscope/client/installation';
 import type { ValidParams } from '@nexscope/client/operations';
-import { plainTextWarnings } from '@nexscope/client/relay-address';
-import { plural } from '@nexscope/client/render-message';
+import { plainTextWarnings } from '@nexscope/project/relay-address';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { VERSION } from '@nexscope/system/installation';
+import { plural } from '@nexscope/text/words';
 import type { Session } from '../core.ts';
 import type { Daemon } from '../daemon.ts';
 import { handleOf } from '../ids.ts';
@@ -13,8 +13,8 @@ import { statusView } from '../views.ts';
 import { directoryOf } from './compose.ts';
 import type { Handlers } from './handler.ts';
 
-const MOST_QUEUED = 20;
-const MOST_RECENT = 5;
+const MAX_QUEUED = 20;
+const MAX_RECENT = 5;
 const CONNECTING_MS = 3000;
 
 /** A daemon that was just revived is about to connect, so "not connected" would mislead. */
@@ -23,8 +23,8 @@ export async function linkSettled({ waits, link }: Daemon): Promise<void> {
 }
 
 function sentSummaries({ store: { state } }: Daemon): SentSummary[] {
-  const queued = [...state.outbox.keys()].slice(0, MOST_QUEUED);
-  return [...new Set([...queued, ...[...state.sent.keys()].slice(-MOST_RECENT)])].map((msgId) => {
+  const queued = [...state.outbox.keys()].slice(0, MAX_QUEUED);
+  return [...new Set([...queued, ...[...state.sent.keys()].slice(-MAX_RECENT)])].map((msgId) => {
     const sent = state.sent.get(msgId);
     const outgoing = state.outbox.get(msgId);
     const pending = Object.fromEntries([...(outgoing?.pending ?? [])].map((name) => [name, 'queued' as const]));
@@ -52,6 +52,7 @@ export function statusOf(daemon: Daemon, { caller }: Session): Status {
   const { link, project, settings, name, membership, store } = daemon;
   const { joined } = membership;
   const room = daemon.record?.room;
+  const aboutJournal = journalWarnings(daemon);
   return {
     joined,
     connected: link.connected,
@@ -70,11 +71,8 @@ export function statusOf(daemon: Daemon, { caller }: Session): Status {
     seat: joined ? daemon.seats.of(caller)?.name : undefined,
     room: room && { name: room.id.split('.')[0] ?? '', owner: room.owner !== undefined },
     autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],
-    warnings: [
-      ...journalWarnings(daemon),
-      ...keyWarnings(daemon, link.roster.names),
-      ...plainTextWarnings(settings.relayUrl),
-    ],
+    journalWarnings: aboutJournal.length > 0 ? aboutJournal : undefined,
+    warnings: [...aboutJournal, ...keyWarnings(daemon, link.roster.names), ...plainTextWarnings(settings.relayUrl)],
   };
 }
 

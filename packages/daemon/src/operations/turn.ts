@@ -1,6 +1,7 @@
 // The operations by which a seat gets its news: every host's hooks, and the polling tools.
 import type { Briefing } from '@nexscope/client/api';
-import { label, plural } from '@nexscope/client/render-message';
+import { label } from '@nexscope/render/message';
+import { plural } from '@nexscope/text/words';
 import { compose, heldLine, presenceLine, unreadTasks } from '../seats/briefing.ts';
 import { atMoment } from '../seats/moments.ts';
 import { hand, type Visit, visitSeat } from '../seats/visit.ts';

@@ -2,8 +2,8 @@
 import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
 import { uploadsDir } from '@nexscope/client/outside-seats';
-import { isOwnData, isWithin, realPath } from '@nexscope/client/own-data';
-import { quoteInline } from '@nexscope/client/quote';
+import { isOwnData, isWithin, realPath } from '@nexscope/project/own-data';
+import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
 import { Scanner } from './scanner.ts';

@@ -1,11 +1,11 @@
 // The secret rules run in a child that ends when unused. They are larger than the whole daemon, and a regular
 // expression that runs long must not stop it.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { LAUNCHER } from '@nexscope/client/installation';
+import { LAUNCHER } from '@nexscope/system/installation';
 import type { ScanRequest } from './secrets.ts';
 
 const IDLE_MS = 60_000;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 /** The rule set keeps a profile of every scan, so a busy child is renewed. */
 const SCANS_PER_CHILD = 500;
 
@@ -37,7 +37,7 @@ export class Scanner {
     this.child = child;
     this.scans++;
     return new Promise<string | undefined>((resolve, reject) => {
-      this.idle = setTimeout(() => this.end(), PATIENCE_MS);
+      this.idle = setTimeout(() => this.end(), TIMEOUT_MS);
       child.removeAllListeners('error').removeAllListeners('exit').on('error', reject);
       child.once('exit', (status, signal) => reject(new Error(`the scanner ended (${signal ?? status})`)));
       child.once('message', ({ found }: { found?: string }) => resolve(found));

@@ -1,13 +1,14 @@
 // Turns the names that someone typed into recipients. When in doubt it refuses or warns, and never guesses.
-import { quoteInline } from '@nexscope/client/quote';
-import { suggest } from '@nexscope/client/suggestion';
+import { HOST_NAMES } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
+import { quoteInline } from '@nexscope/text/quote';
+import { suggest } from '@nexscope/text/suggestion';
 import { MEMORY, type Thread } from '../state/state.ts';
 
 /** `@alice/human` reaches the inbox of alice in any mode, whichever seats are on the thread. */
 export const HUMAN_SEAT = 'human';
-const HOST_SEAT = /^(claude|codex|gemini|opencode)(-\d+)?$/;
+const HOST_SEAT: RegExp = new RegExp(`^(${HOST_NAMES.join('|')})(-\\d+)?$`);
 const MEANS_EVERYONE = /^(all|everyone|everybody|here|room|channel)$/i;
 
 export interface Directory {

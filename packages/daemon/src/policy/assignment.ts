@@ -1,5 +1,5 @@
-import type { JoinRecord } from '@nexscope/client/join-record';
 import { linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
+import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Seat, State, Task } from '../state/state.ts';
 import { HUMAN_SEAT } from './addresses.ts';
 

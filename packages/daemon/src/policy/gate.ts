@@ -1,7 +1,8 @@
 // The human's gate: where an arriving message goes. Nothing else decides that.
-import type { JoinRecord } from '@nexscope/client/join-record';
+
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
-import type { Settings } from '@nexscope/client/settings';
+import type { JoinRecord } from '@nexscope/project/join-record';
+import type { Settings } from '@nexscope/project/settings';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { HOUR_MS } from '../state/inbox.ts';
 import type { State } from '../state/state.ts';
@@ -27,7 +28,7 @@ function isAutomatic({ mode, autoFrom }: Settings, { from, outside }: StoredMess
 const wantedBy = ({ seats = {} }: StoredMessage): string => Object.values(seats)[0] ?? '';
 
 /** Past this many uncollected answers, more of them wait for the human instead. */
-const MOST_ANSWERS = 2000;
+const MAX_ANSWERS = 2000;
 
 export function awaitedByGateway({ gatewayThreads }: State, message: StoredMessage, name: string): boolean {
   const ownQuestion = message.from === name && message.seat === GATEWAY_NAME;
@@ -69,7 +70,7 @@ export function routeArrival(message: StoredMessage, circumstances: Circumstance
   // Only a human's accept makes a worktree.
   if (message.handoff) return { route: 'held', why: 'handoff' };
   if (message.to.length === 0) return settings.strict ? { route: 'held', why: 'strict' } : { route: 'context' };
-  if (awaitedByGateway(state, message, name) && state.answers.size < MOST_ANSWERS)
+  if (awaitedByGateway(state, message, name) && state.answers.size < MAX_ANSWERS)
     return { route: 'answer', forAgent: false };
   if (ask?.forAgent && settings.strict) return { route: 'held', why: 'strict' };
   if (ask) return { route: 'answer', forAgent: ask.forAgent };

@@ -1,8 +1,8 @@
 // What `start` puts in force, and which of that only a human may ask for.
 import { basename } from 'node:path';
-import type { JoinRecord, RoomCredentials } from '@nexscope/client/join-record';
-import { LOCAL_RELAY } from '@nexscope/client/relay-address';
-import { DEFAULT_SETTINGS, type Settings } from '@nexscope/client/settings';
+import type { JoinRecord, RoomCredentials } from '@nexscope/project/join-record';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
+import { DEFAULT_SETTINGS, type Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
 type Key = keyof Settings;

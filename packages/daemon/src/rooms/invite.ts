@@ -1,6 +1,6 @@
 // An invite is one word with all that a member needs: the relay's address, the room key and a token.
-import type { RoomCredentials } from '@nexscope/client/join-record';
-import { LOCAL_RELAY, normalizeRelayUrl } from '@nexscope/client/relay-address';
+import type { RoomCredentials } from '@nexscope/project/join-record';
+import { LOCAL_RELAY, normalizeRelayUrl } from '@nexscope/project/relay-address';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName } from '@nexscope/protocol/names';
 import { ROOM_PATTERN, type RoomClaims, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';

@@ -2,7 +2,7 @@
 import { fingerprint } from '@nexscope/protocol/seal';
 import type { Core } from '../core.ts';
 
-const MOST_PINS = 20_000;
+const MAX_PINS = 20_000;
 
 export const pinOf = ({ store, link }: Core, name: string): string | undefined =>
   store.state.pins.get(`${link.roomId}/${name}`);
@@ -16,7 +16,7 @@ export function newKeyOf(core: Core, name: string): string | undefined {
 export function pinKeys(core: Core): void {
   const { link, store } = core;
   link.on('signer', (name, key) => {
-    if (link.roomId === undefined || pinOf(core, name) !== undefined || store.state.pins.size >= MOST_PINS) return;
+    if (link.roomId === undefined || pinOf(core, name) !== undefined || store.state.pins.size >= MAX_PINS) return;
     store.attempt('pin a key', () => store.commit({ t: 'pinned', room: link.roomId ?? '', name, key }));
   });
 }

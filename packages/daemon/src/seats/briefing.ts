@@ -1,6 +1,8 @@
 // Composes what a model is told, within a budget of bytes. What does not fit stays unread.
-import { fittingLength, quote } from '@nexscope/client/quote';
-import { fileLine, heldSummary, label, nameList, plural } from '@nexscope/client/render-message';
+
+import { fileLine, heldSummary, label } from '@nexscope/render/message';
+import { fittingLength, quote } from '@nexscope/text/quote';
+import { nameList, plural } from '@nexscope/text/words';
 import type { Core } from '../core.ts';
 import type { Reading } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';

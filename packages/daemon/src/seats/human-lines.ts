@@ -1,10 +1,12 @@
 // What a seat's human is told, outside the model's context. No line holds a peer's text.
-import { nameList, plural, reasonText } from '@nexscope/client/render-message';
+import { findHost } from '@nexscope/hosts/table';
+import { reasonText } from '@nexscope/render/message';
+import { nameList, plural } from '@nexscope/text/words';
 import type { Core } from '../core.ts';
 import { handleOf } from '../ids.ts';
 import type { Notice, Seat } from '../state/state.ts';
 
-const MOST_NOTICES = 5;
+const MAX_NOTICES = 5;
 
 export function noticeText(notice: Notice): string {
   const thread = handleOf(notice.threadId);
@@ -17,14 +19,14 @@ export function noticeText(notice: Notice): string {
 
 export function humanLines({ store: { state }, name: me }: Core, seat: Seat): string[] {
   const notices = state.feed.flatMap(({ serial, notice }) => (notice && serial > seat.told ? noticeText(notice) : []));
-  const lines = notices.slice(-MOST_NOTICES);
+  const lines = notices.slice(-MAX_NOTICES);
   if (notices.length > lines.length) lines.push(`"nexscope history" shows ${notices.length - lines.length} more.`);
   if (state.inbox.size === 0 || seat.heldTold >= state.heldAt) return lines;
   const senders = [...state.peers]
     .filter(([, peer]) => peer.heldCount > 0)
     .map(([name]) => (name === me ? 'this project' : name));
-  const how =
-    seat.host === 'claude' ? 'Type /nexscope:inbox to read.' : 'Run "nexscope inbox", or ask your agent to accept.';
+  const slash = findHost(seat.host)?.slashPrefix;
+  const how = slash ? `Type ${slash}inbox to read.` : 'Run "nexscope inbox", or ask your agent to accept.';
   return [
     ...lines,
     `${plural(state.inbox.size, 'message')} from ${nameList(senders)} ${state.inbox.size === 1 ? 'waits' : 'wait'} in your inbox. ${how}`,

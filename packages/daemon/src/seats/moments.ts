@@ -1,6 +1,8 @@
 // What a seat is told at each moment of its turn, and what that moment says about its state.
+
 import type { Briefing } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
+import { findHost } from '@nexscope/hosts/table';
 import { NUDGE, type Reading } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
 import { compose, heldLine, hint, presenceLine, unreadTasks } from './briefing.ts';
@@ -9,12 +11,7 @@ import { hand, type Visit } from './visit.ts';
 import { answerBell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
-const MOST_CONTINUATIONS = 7;
-/**
- * A peer's text reaches these hosts only through tools. Their hook output has a developer's or the user's authority,
- * and Gemini also rewrites its angle brackets.
- */
-const TOOLS_ONLY: ReadonlySet<string> = new Set(['codex', 'gemini', 'opencode']);
+const MAX_CONTINUATIONS = 7;
 
 function forHuman({ daemon, seat }: Visit): [string | undefined, Reading] {
   const lines = humanLines(daemon, seat);
@@ -26,7 +23,7 @@ function forHuman({ daemon, seat }: Visit): [string | undefined, Reading] {
 function brief(visit: Visit, level: number, edge: boolean, lost?: () => void): Briefing {
   const { daemon, seat, live, budget } = visit;
   const { state } = daemon.store;
-  const quotes = !TOOLS_ONLY.has(seat.host);
+  const quotes = findHost(seat.host)?.hookCarriesPeerText ?? true;
   const { changes } = daemon.link.roster;
   const held = edge && state.inbox.size > 0 && seat.heldKnown < state.heldAt;
   const closing = [
@@ -78,7 +75,7 @@ function prompt(visit: Visit, origin: ValidParams<'turn'>['origin']): Briefing {
 function stop(visit: Visit): Briefing {
   const { daemon, seat, live } = visit;
   const fresh = unreadTasks(daemon, seat).some((task) => task.nudge < NUDGE.continued);
-  if (!fresh || live.continued >= MOST_CONTINUATIONS) {
+  if (!fresh || live.continued >= MAX_CONTINUATIONS) {
     endTurn(visit);
     return humanOnly(visit);
   }

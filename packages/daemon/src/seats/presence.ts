@@ -1,11 +1,11 @@
 // What this member shares about itself, and what it makes of what others share.
 import { join } from 'node:path';
 import type { Member } from '@nexscope/client/api';
-import { readIfPresent } from '@nexscope/client/atomic-file';
-import { foldersUpward, gitDir } from '@nexscope/client/project';
+import { foldersUpward, gitDir } from '@nexscope/project/find-project';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import { fingerprint } from '@nexscope/protocol/seal';
+import { readIfPresent } from '@nexscope/system/atomic-file';
 import * as z from 'zod';
 import type { Claims } from '../claims/claims.ts';
 import { jsonBytes } from '../claims/shared-work.ts';
@@ -16,7 +16,7 @@ import type { Seats } from './seats.ts';
 import { isWakeable } from './waker.ts';
 
 const SHARE_EVERY_MS = 500;
-const MOST_SEATS = 32;
+const MAX_SEATS = 32;
 /** Sealing adds a header and a signature, and then a third. */
 const PLAIN_BYTES: number = (LIMITS.infoBytes * 3) / 4 - 512;
 
@@ -32,7 +32,7 @@ const INFO = z.object({
   mode: z.enum(['manual', 'auto']).optional().catch(undefined),
   branch: line.optional().catch(undefined),
   status: line.optional().catch(undefined),
-  seats: z.array(seat).max(MOST_SEATS).optional().catch(undefined),
+  seats: z.array(seat).max(MAX_SEATS).optional().catch(undefined),
 });
 
 function branchOf(project: string): string | undefined {
@@ -111,7 +111,7 @@ export class Presence {
 
   private own(): Omit<Member, 'name'> {
     const { project, settings, record } = this.core;
-    const seats = this.seats.all.slice(0, MOST_SEATS).map((seat) => {
+    const seats = this.seats.all.slice(0, MAX_SEATS).map((seat) => {
       const live = this.seats.live(seat.id);
       return { name: seat.name, host: seat.host, state: live.activity, wakeable: isWakeable(seat, live) };
     });

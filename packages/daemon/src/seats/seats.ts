@@ -1,8 +1,10 @@
 // Opens and closes seats, and keeps what is known of each only while this daemon runs.
+
 import type { Activity, Caller } from '@nexscope/client/api';
 import { GATEWAY_ID, GATEWAY_NAME, linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
-import { pidExists, startTime } from '@nexscope/client/process-identity';
+import { findHost, shellSeatId } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { pidExists, startTime } from '@nexscope/system/process-identity';
 import type { Core, Session } from '../core.ts';
 import { helperAbove } from '../helpers/lineage.ts';
 import { HUMAN_SEAT } from '../policy/addresses.ts';
@@ -12,8 +14,6 @@ import type { Seat } from '../state/state.ts';
 const MAX_SEATS = 64;
 /** Stands for the start time of a process that we cannot see, as from another pid namespace. */
 const UNSEEN = 'unseen';
-/** Gemini does not tell a shell command whose it is, but that window's hook has called just before. */
-const GEMINI_SHELL = 'gemini:shell';
 const UNSEEN_LIFE_MS = 5 * 60_000;
 /** A host's server closes a moment before the host itself has gone. */
 const RECHECKS_MS: number[] = [50, 400, 2000];
@@ -78,7 +78,7 @@ export class Seats {
     if (!identity) return undefined;
     const { store } = this.core;
     const { id: seatId, host, pid } = identity;
-    if (seatId === GEMINI_SHELL) return this.lastHeard(host);
+    if (seatId === shellSeatId(host) && findHost(host)?.shell.window === 'last-hook') return this.lastHeard(host);
     const known = store.state.seats.get(seatId);
     if (known) this.live(seatId).heardAt = Date.now();
     if (pid === undefined || known?.pid === pid) return known;

@@ -2,8 +2,8 @@
 // Neither carries a peer's text, and nothing is ever typed into a terminal.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { linkSeatId } from '@nexscope/client/outside-seats';
-import { doorbellPath } from '@nexscope/client/paths';
-import { WAKE_LINE } from '@nexscope/client/wake-lines';
+import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
+import { doorbellPath } from '@nexscope/project/paths';
 import type { Core, Session } from '../core.ts';
 import { NUDGE } from '../state/events.ts';
 import type { Seat, State } from '../state/state.ts';
@@ -11,7 +11,7 @@ import { throttle } from '../throttle.ts';
 import { humanLines } from './human-lines.ts';
 import type { Live, Seats } from './seats.ts';
 
-const WAKE_PATIENCE_MS = 10_000;
+const WAKE_TIMEOUT_MS = 10_000;
 /** A turn that the human interrupts may end with no hook, so a long silence counts as idle. */
 const SILENT_TURN_MS = 15 * 60_000;
 const RING_AGAIN_MS = 1500;
@@ -85,7 +85,7 @@ export function wakeSeats(core: Core, seats: Seats): void {
       live.wakeFailed = true;
       core.log.warn({ seat: seat.name }, 'the seat did not wake');
       store.settle();
-    }, WAKE_PATIENCE_MS);
+    }, WAKE_TIMEOUT_MS);
   }
 
   function alert(seat: Seat): void {

@@ -1,0 +1,77 @@
+import { errorCode } from '@nexscope/protocol/errors';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../src/commands.ts';
+import { parseLine, parseWords } from '../src/grammar.ts';
+
+const RUNS = { seed: 20_260_101, numRuns: 1000 };
+const named = (name) => COMMANDS.find((command) => command.name === name);
+const say = named('say');
+
+const piece = fc.oneof(
+  fc.constantFrom(...' \n\t\r"\'`@＠,:=-\\', '--', '--file', '--thread=', '-t', '@bob', '$(x)', '```'),
+  fc.string({ unit: 'grapheme', maxLength: 4 }),
+);
+const anything = fc.array(piece, { maxLength: 12 }).map((pieces) => pieces.join(''));
+const name = fc.stringMatching(/^[a-zA-Z0-9_][\w-]{0,10}$/);
+const mention = fc.record({ at: fc.constantFrom('@', '＠'), name, end: fc.constantFrom('', ',', ':') });
+
+test('a typed line and shell words mean the same, and the text is kept byte for byte', () => {
+  const parts = [fc.array(mention, { maxLength: 3 }), fc.array(name, { minLength: 1 }), fc.boolean(), anything];
+  const property = fc.property(
+    ...parts,
+    fc.constantFrom(' ', '  ', '\n', ' \r\n'),
+    (mentions, path, first, tail, gap) => {
+      const [file, text] = [path.join(' '), `x${tail}`];
+      const addresses = mentions.map(({ at, name, end }) => at + name + end);
+      const around = (option) => (first ? [option, ...addresses, text] : [...addresses, option, text]);
+      const expected = { options: { file }, mentions: mentions.map(({ name }) => name), text };
+      expect(parseWords(say, around(`--file=${file}`))).toMatchObject(expected);
+      expect(parseLine(say, around(`--file="${file}"`).join(gap))).toMatchObject(expected);
+    },
+  );
+  fc.assert(property, RUNS);
+});
+
+test('after --, anything is text', () => {
+  const property = fc.property(
+    anything.filter((text) => /^\S/.test(text)),
+    (text) => {
+      const expected = { options: {}, mentions: ['bob'], words: [], warnings: [], text };
+      expect(parseLine(say, `@bob -- ${text}`)).toEqual(expected);
+      expect(parseWords(say, ['@bob', '--', text])).toEqual(expected);
+    },
+  );
+  fc.assert(property, RUNS);
+});
+
+test('any input parses or is a usage error, and a typed text is the end of its line', () => {
+  const property = fc.property(fc.constantFrom(...COMMANDS), fc.array(anything, { maxLength: 4 }), (command, words) => {
+    const line = words.join(' ');
+    let text = '';
+    for (const parse of [() => parseWords(command, words), () => ({ text = '' } = parseLine(command, line))]) {
+      try {
+        parse();
+      } catch (error) {
+        expect(errorCode(error)).toBe('usage');
+      }
+    }
+    expect(line.endsWith(text)).toBe(true);
+  });
+  fc.assert(property, RUNS);
+});
+
+test('an indented line begins the text, with a warning if it looks like an option', () => {
+  expect(parseLine(say, '@bob\n  @Override\n  void f()')).toMatchObject({
+    mentions: ['bob'],
+    text: '  @Override\n  void f()',
+  });
+  for (const text of ['\t--file=a.ts look', 'look\n--file a.ts']) {
+    expect(parseLine(say, `@bob\n${text}`)).toMatchObject({
+      text,
+      warnings: [expect.stringContaining('counts as text')],
+    });
+  }
+  expect(parseLine(say, '@bob try --files-from').warnings).toEqual([]);
+  expect(parseLine(named('history'), '-n 5\n  --thread t').options).toEqual({ limit: '5', thread: 't' });
+});

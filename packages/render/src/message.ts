@@ -1,0 +1,118 @@
+import type { Claim, HandoffSummary, HeldThread, HoldReason, Message, StopReason } from '@nexscope/client/api';
+import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import { quote, quoteInline } from '@nexscope/text/quote';
+import { nameList, plural } from '@nexscope/text/words';
+
+export type Reader = 'human' | 'model';
+
+export const HOLD_REASONS: Record<HoldReason, string> = {
+  manual: 'held for you',
+  strict: 'held because "strict" is on',
+  hop_limit: 'held at the hop limit',
+  hourly_limit: 'held at the hourly limit of automatic tasks',
+  unanswered: 'held because no agent answered in time',
+  key_changed: "held because the sender's key has changed",
+  handoff: 'held because accepting a hand-off makes a git worktree',
+  secret: 'not sent, because it seems to hold a secret',
+  credentials_file: 'not sent, because the file looks like credentials',
+  outside_project: 'not sent, because the file lies outside the project',
+  own_data: "not sent, because the file is nexscope's own data",
+  review: 'not sent, because "outbound" is set to "review"',
+  unchecked: 'not sent, because it could not be checked for secrets',
+};
+
+const STOP_REASONS: Record<StopReason, string> = {
+  inbox_full: 'their inbox is at its limit for one sender (maxPendingPerSender, maxPendingBytesPerSender)',
+  text_too_large: `a text may have at most ${formatBytes(LIMITS.textBytes)}`,
+  file_too_large: 'the file is over their size limit (maxFileBytes)',
+  storage_full: 'their received files are at their limit (maxStoredFileBytes)',
+  file_damaged: 'the file did not match its size or SHA-256',
+  file_missing: 'the queued copy of the file is gone',
+  relay_refused: 'the relay refused it as too large (NEXSCOPE_MAX_PAYLOAD, NEXSCOPE_MAX_FILE)',
+  room_changed: 'this project moved to another room',
+  too_old: 'it waited longer than outboxDays',
+};
+
+export const isStopReason = (value: unknown): value is StopReason =>
+  typeof value === 'string' && Object.hasOwn(STOP_REASONS, value);
+export const reasonText = (reason: StopReason): string => STOP_REASONS[reason];
+
+export const holdText = ({ heldBecause = 'manual', rule }: Message): string =>
+  `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}`;
+
+function audience({ to, direction, seats }: Message): string {
+  if (to.length === 0) return 'all';
+  if (direction === 'in') return to.length > 1 ? `@me +${to.length - 1}` : '@me';
+  return to.map((name) => (seats && Object.hasOwn(seats, name) ? `@${name}/${seats[name]}` : `@${name}`)).join(' ');
+}
+
+/** `[userAgent1 alice → @me] (thread=t-1a2b)`. Nothing in it is free text from a peer. */
+export function label(message: Message): string {
+  const { role, peerIndex = '', from, handle, kind, seat, direction } = message;
+  const notes = [message.outside && 'outside caller (A2A)', kind, direction === 'in' && seat && `seat=${seat}`].filter(
+    Boolean,
+  );
+  return [`[${role}${peerIndex} ${from} → ${audience(message)}] (thread=${handle})`, ...notes].join(' ');
+}
+
+export function summaryLines(summary: HandoffSummary): string[] {
+  const { branch, base, commits, uncommitted, changed, added, removed, files } = summary;
+  const start = base ? `on top of ${base.slice(0, 12)}` : 'with its whole history';
+  return [
+    `${branch ? `branch ${quoteInline(branch)}` : 'no branch'}, ${start}: ${plural(commits, 'commit')}, ${plural(uncommitted, 'uncommitted file')}`,
+    `${plural(changed, 'file')} changed, +${added} -${removed}`,
+    ...files.map((file) => {
+      const name = `${file.from ? `${quoteInline(file.from)} → ` : ''}${quoteInline(file.path)}`;
+      return `  ${file.change} ${name} ${file.added === undefined ? 'binary' : `+${file.added} -${file.removed}`}`;
+    }),
+    ...(changed > files.length ? [`  and ${changed - files.length} more`] : []),
+  ];
+}
+
+/** What is known of a hand-off beyond its file. */
+export function handoffLines({ handoff: { summary, problem, worktree } = {} }: Message): string[] {
+  if (!worktree) return summary ? summaryLines(summary) : problem ? [problem] : [];
+  const where = `the git worktree ${quoteInline(worktree.path)}, on the branch ${worktree.branch}`;
+  return [`The work is in ${where}, with its uncommitted changes. Go on with it there.`];
+}
+
+export function fileLine(message: Message): string[] {
+  const { file, gate, direction, handoff } = message;
+  if (!file) return [];
+  if (handoff) {
+    const source = direction === 'out' ? ` of ${quoteInline(file.path)}` : '';
+    return [`hand-off${source} (${formatBytes(file.size)})`, ...handoffLines(message)];
+  }
+  // An agent chooses the path of what it sends, and must not be able to add lines to what its human reads.
+  const path = direction === 'out' ? quoteInline(file.path) : file.path;
+  const where = gate === 'rejected' && direction === 'in' ? ', deleted' : ` at ${path}`;
+  return [`file: ${quoteInline(file.name)} (${formatBytes(file.size)})${where}`];
+}
+
+export function statusText({ status = {}, reasons = {} }: Pick<Message, 'status' | 'reasons'>): string {
+  const why = (name: string): string =>
+    Object.hasOwn(reasons, name) ? ` (${reasonText(reasons[name] as StopReason)})` : '';
+  return nameList(
+    Object.entries(status).map(([name, state]) => `${name}: ${state}${why(name)}`),
+    10,
+  );
+}
+
+/** A message's file and quoted text, without its label. */
+export function bodyLines(message: Message, reader: Reader): string[] {
+  return [...fileLine(message), ...(message.text ? [quote(message.text, reader)] : [])];
+}
+
+export function renderMessage(message: Message, reader: Reader): string {
+  return [label(message), ...bodyLines(message, reader)].join('\n');
+}
+
+/** All that a model may know about the inbox. */
+export function heldSummary(threads: HeldThread[]): string {
+  const count = threads.reduce((sum, thread) => sum + thread.count, 0);
+  if (count === 0) return 'The inbox is empty.';
+  const listed = threads.map((thread) => `${nameList(thread.from, 3)} (thread=${thread.handle})`);
+  return `${plural(count, 'message')} held for your human, from ${nameList(listed, 10)}. Only they can release them.`;
+}
+
+export const holderOf = ({ by, seat }: Pick<Claim, 'by' | 'seat'>): string => `@${by}${seat ? `/${seat}` : ''}`;

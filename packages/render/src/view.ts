@@ -1,0 +1,60 @@
+// How a face shows results and errors: who reads them, how it names commands, and whether it has colour.
+import type { Message } from '@nexscope/client/api';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { lines, plural } from '@nexscope/text/words';
+import { bodyLines, holdText, label, type Reader, statusText } from './message.ts';
+
+export interface View {
+  reader: Reader;
+  /** How this face names a command: `nexscope accept`, `/nexscope:accept` or `nexscope_accept`. */
+  prefix: string;
+  paint?(style: 'bold' | 'dim' | 'green' | 'yellow', text: string): string;
+}
+
+export interface Rendered {
+  text: string;
+  /** Advice that a script's reader of `text` does not want. */
+  notes?: string[];
+  warnings?: string[];
+  /** The call worked, but did not get what it was made for. */
+  failure?: NexscopeError;
+}
+
+type Style = Parameters<NonNullable<View['paint']>>[0];
+
+export const styled = (view: View, style: Style, text: string): string => view.paint?.(style, text) ?? text;
+
+function clock(ts: number): string {
+  const local = new Date(ts - new Date(ts).getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 16).replace('T', ' ');
+}
+
+function standing(message: Message): string {
+  const { gate, direction } = message;
+  if (gate === 'held') return holdText(message);
+  if (direction === 'out') return gate === 'rejected' ? 'rejected, and not sent' : statusText(message);
+  return gate === 'released' ? '' : (gate ?? '');
+}
+
+export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
+  const facts = [when, standing(message)].filter(Boolean).join(', ');
+  return lines(
+    `${styled(view, 'bold', label(message))} ${styled(view, 'dim', facts)}`.trimEnd(),
+    ...bodyLines(message, view.reader),
+  );
+}
+
+export const stillHeldLine = (count: number, { prefix }: View): string | undefined =>
+  count > 0
+    ? `${plural(count, 'message')} on this thread that you have not seen ${count === 1 ? 'stays' : 'stay'} held. See ${prefix}inbox.`
+    : undefined;
+
+/** For a face that has one channel for results, warnings and failures. */
+export function flatten({ text, notes = [], warnings = [], failure }: Rendered): string {
+  return lines(text, ...notes, ...warnings.map((warning) => `warning: ${warning}`), failure && errorLine(failure));
+}
+
+export function errorLine(error: unknown): string {
+  if (error instanceof NexscopeError) return `error (${error.code}): ${error.message}`;
+  return `error (unexpected): ${error instanceof Error ? error.message : String(error)}. Run "nexscope doctor".`;
+}
