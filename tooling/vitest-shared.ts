@@ -8,7 +8,6 @@ const root: string = resolve(fileURLToPath(import.meta.url), '../..');
 export function sharedTestConfig(include: string[], timeoutMs: number): ViteUserConfig {
   return {
     root,
-    define: { NEXSCOPE_ROOT: JSON.stringify(root) },
     // Most tests wait on child processes, so two files at once keep even a two-core machine busy.
     test: { include, testTimeout: timeoutMs, hookTimeout: timeoutMs, maxWorkers: 2 },
   };

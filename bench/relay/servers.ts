@@ -1,5 +1,5 @@
 // Runs each contender as a process of its own, on loopback, with a throwaway HOME.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
@@ -35,6 +35,13 @@ function installed(program: string): string {
   throw new Error(`${program} is not installed, and the relay is measured beside it. Run "apt install ${program}".`);
 }
 
+/** Builds the relay as the Dockerfile and docs/deploy.md do. */
+function deployedRelay(folder: string): string {
+  const bundle = join(folder, 'relay.mjs');
+  execFileSync('sh', ['relay-server/deploy/bundle.sh', bundle], { cwd: here('../..') });
+  return bundle;
+}
+
 async function commandOf(name: Contender, port: number, home: string): Promise<[string, ...string[]]> {
   const configure = (...lines: string[]): string[] => {
     writeFileSync(join(home, 'server.conf'), `${lines.join('\n')}\n`);
@@ -42,15 +49,7 @@ async function commandOf(name: Contender, port: number, home: string): Promise<[
   };
   switch (name) {
     case 'nexscope':
-      return [
-        process.execPath,
-        here('../../packages/cli/bin/nexscope.cjs'),
-        'relay',
-        '--host',
-        '127.0.0.1',
-        '--port',
-        `${port}`,
-      ];
+      return [process.execPath, deployedRelay(home), '--host', '127.0.0.1', '--port', `${port}`];
     case 'socket.io':
       return [process.execPath, here('socket-io-server.mjs'), `${port}`];
     case 'no-work relay':

@@ -3,9 +3,10 @@ FROM node:22-slim AS build
 WORKDIR /src
 COPY package.json npm-shrinkwrap.json ./
 RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
-COPY tsconfig.base.json ./
-COPY packages/protocol/src packages/protocol/src
-COPY relay-server/tsconfig.json relay-server/
+COPY packages/cli/bin packages/cli/bin
+COPY packages/protocol packages/protocol
+COPY packages/system packages/system
+COPY relay-server/package.json relay-server/
 COPY relay-server/deploy/bundle.sh relay-server/deploy/
 COPY relay-server/src relay-server/src
 RUN sh relay-server/deploy/bundle.sh relay.mjs
@@ -13,7 +14,7 @@ RUN sh relay-server/deploy/bundle.sh relay.mjs
 FROM node:22-slim
 RUN install -d -o node -g node /data
 WORKDIR /app
-COPY --from=build /src/relay.mjs ./
+COPY --from=build /src/relay.mjs /src/relay.mjs.map ./
 USER node
 ENV PORT=8080 NEXSCOPE_STATE_DIR=/data
 EXPOSE 8080

@@ -3,17 +3,20 @@ const { spawnSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { homedir } = require('node:os');
-const { join, relative } = require('node:path');
-const { exportedFiles, readPackages } = require('./packages.cjs');
+const { join } = require('node:path');
+const { buildPage, buildProgram } = require('./build.cjs');
+const { readPackages } = require('./packages.cjs');
 
 const LOCK_WAIT_MS = 10 * 60_000;
+/** A change to one of these makes every bundle stale. */
+const BUNDLER = ['build', 'bundle', 'packages'].map((name) => `packages/cli/bin/${name}.cjs`);
 
 /**
  * @typedef {object} Job
  * @property {string} root
- * @property {string} entry
+ * @property {string} entry the bundle's name
+ * @property {string} source its entry point, from the root
  * @property {(folder: string, entry: string) => string | undefined} freshBundle
- * @property {(inputs: string[]) => string} fingerprint
  */
 
 /**
@@ -112,67 +115,23 @@ function installDependencies(root) {
 }
 
 /**
+ * The change time of every file that a bundle could be made from, by its path from the root.
  * @param {string} root
- * @param {import('esbuild').BuildOptions} options
- * @returns {{ outputs: import('esbuild').OutputFile[], read: string[] }}
+ * @returns {Map<string, number>}
  */
-function build(root, options) {
-  const { metafile, outputFiles } = require('esbuild').buildSync({
-    ...options,
-    absWorkingDir: root,
-    bundle: true,
-    minify: true,
-    // An install has no links to our packages in node_modules.
-    alias: Object.fromEntries([
-      ...[...exportedFiles(readPackages(root))].map(([specifier, file]) => [specifier, join(root, file)]),
-      ['bufferutil', join(root, 'packages/protocol/src/mask.ts')],
-    ]),
-    tsconfigRaw: {},
-    metafile: true,
-    write: false,
-    logLevel: 'silent',
-  });
-  return { outputs: outputFiles ?? [], read: Object.keys(metafile?.inputs ?? {}) };
-}
-
-/**
- * @param {string} root
- * @param {string} entry
- * @param {string} outfile
- * @returns {{ code: Uint8Array, read: string[] }}
- */
-function buildProgram(root, entry, outfile) {
-  const { outputs, read } = build(root, {
-    entryPoints: [join(root, 'packages/cli/src/entries', `${entry}.ts`)],
-    outfile,
-    platform: 'node',
-    target: 'node20',
-    format: 'cjs',
-    mainFields: ['module', 'main'],
-    define: { NEXSCOPE_ROOT: JSON.stringify(root) },
-    external: ['utf-8-validate'],
-  });
-  return { code: outputs[0]?.contents ?? new Uint8Array(), read };
-}
-
-/**
- * The console's page, as a module that exports its script and its style. So it is cached and loaded as any entry is.
- * @param {string} root
- * @param {string} outdir
- * @returns {{ code: Uint8Array, read: string[] }}
- */
-function buildPage(root, outdir) {
-  const { outputs, read } = build(root, {
-    entryPoints: ['main.tsx', 'style.css'].map((name) => join(root, 'packages/console/page', name)),
-    outdir,
-    platform: 'browser',
-    target: 'es2022',
-    format: 'esm',
-    jsx: 'automatic',
-    jsxImportSource: 'preact',
-  });
-  const [script, style] = ['.js', '.css'].map((end) => outputs.find(({ path }) => path.endsWith(end))?.text);
-  return { code: Buffer.from(`module.exports = ${JSON.stringify({ script, style })};`), read };
+function changeTimes(root) {
+  /** @type {Map<string, number>} */
+  const times = new Map();
+  /** @param {string} path */
+  const visit = (path) => {
+    const info = fs.statSync(join(root, path), { throwIfNoEntry: false });
+    if (info?.isFile()) times.set(path, info.ctimeMs);
+    for (const name of info?.isDirectory() ? fs.readdirSync(join(root, path)) : [])
+      if (name !== 'node_modules' && name !== 'test') visit(`${path}/${name}`);
+  };
+  const jsonFiles = fs.readdirSync(root).filter((name) => name.endsWith('.json'));
+  for (const path of [...jsonFiles, 'packages', 'relay-server/package.json', 'relay-server/src']) visit(path);
+  return times;
 }
 
 /**
@@ -180,16 +139,23 @@ function buildPage(root, outdir) {
  * @param {string} folder
  * @returns {string} the bundle's path
  */
-function bundle({ root, entry, fingerprint }, folder) {
-  const outfile = join(folder, `${entry}.cjs`);
-  const { code, read } = entry === 'console-page' ? buildPage(root, folder) : buildProgram(root, entry, outfile);
+function bundle({ root, entry, source }, folder) {
+  // Taken before the sources are read, so that one which is saved meanwhile no longer matches the stamp.
+  const times = changeTimes(root);
+  const { code, map, read } = entry === 'console-page' ? buildPage(root) : buildProgram(root, source, 'cjs');
   const sources = read.filter((input) => !input.includes('node_modules/'));
-  const inputs = [...new Set(['package.json', relative(root, __filename), ...sources])];
-  const stamp = JSON.stringify({ root, inputs, fingerprint: fingerprint(inputs), size: code.length });
-  for (const [path, content] of /** @type {const} */ ([
+  const manifests = readPackages(root)
+    .filter((each) => sources.some((path) => path.startsWith(`${each.folder}/`)))
+    .map((each) => `${each.folder}/package.json`);
+  const inputs = [...new Set(['package.json', ...BUNDLER, ...manifests, ...sources])];
+  const fingerprint = inputs.map((input) => times.get(input) ?? 'new').join();
+  const outfile = join(folder, `${entry}.cjs`);
+  const files = [
+    ...(map ? [[`${outfile}.map`, map]] : []),
     [outfile, code],
-    [join(folder, `${entry}.json`), stamp],
-  ])) {
+    [join(folder, `${entry}.json`), JSON.stringify({ root, inputs, fingerprint, size: Buffer.byteLength(code) })],
+  ];
+  for (const [path = '', content = ''] of files) {
     fs.writeFileSync(`${path}.tmp`, content);
     fs.renameSync(`${path}.tmp`, path);
   }

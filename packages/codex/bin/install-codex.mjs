@@ -8,4 +8,4 @@ const command = args.includes('--uninstall') ? 'uninstall' : 'install';
 const flags = args.filter((arg) => arg !== '--uninstall');
 
 process.argv = [process.execPath, fileURLToPath(launcher), command, 'codex', ...flags];
-await import(launcher.href);
+void import(launcher.href);

@@ -1,6 +1,7 @@
 import { appendFileSync, renameSync, statSync } from 'node:fs';
 import { MIB } from '@nexscope/protocol/limits';
-import { type Logger, pino } from 'pino';
+import { withSourceLines } from '@nexscope/system/source-lines';
+import { type Logger, pino, stdSerializers } from 'pino';
 
 const MAX_BYTES: number = MIB;
 
@@ -22,5 +23,6 @@ export function openLog(path: string): Logger {
       lost++; // A full disk must not end the daemon. The gap is reported once the log can be written again.
     }
   }
-  return pino({ base: { pid: process.pid } }, { write });
+  const serializers = { err: (error: Error) => withSourceLines(stdSerializers.err(error)) };
+  return pino({ base: { pid: process.pid }, serializers }, { write });
 }

@@ -62,7 +62,7 @@ async function handle(input: HookInput): Promise<void> {
   );
 }
 
-export async function runHook(): Promise<never> {
+export async function main(): Promise<never> {
   try {
     await handle(JSON.parse(readFileSync(0, 'utf8')));
   } catch (error) {

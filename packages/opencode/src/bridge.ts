@@ -31,15 +31,15 @@ function deniedTool(tool: string, args: Record<string, unknown>): string | undef
   return denial(folder, ['.', ...paths, ...patched, ...strings('command').flatMap(suspectWords)]);
 }
 
-export function runBridge(): void {
+export function main(): void {
   const seat = processSeat('opencode', process.ppid);
   const requester = (): Requester => ({
     project: findProject(process.cwd()),
     caller: { role: 'agent', face: 'hook', seat },
   });
-  let anchor: Connection | undefined;
+  let attached: Connection | undefined;
   let wakes = false;
-  const announce = async (): Promise<unknown> => anchor?.call('attach', { wakes, tells: true });
+  const announce = async (): Promise<unknown> => attached?.call('attach', { wakes, tells: true });
 
   async function serve(request: Request, reply: (answer: Answer) => void): Promise<unknown> {
     if (request.type === 'guard') return reply({ denied: deniedTool(request.tool, request.args) });
@@ -62,11 +62,11 @@ export function runBridge(): void {
         wake: ({ line }) => send({ wake: line }),
         tell: ({ line }) => send({ tell: `nexscope: ${line}` }),
       };
-      anchor = connection;
+      attached = connection;
       return announce();
     },
     onAway(error) {
-      anchor = undefined;
+      attached = undefined;
       if (error) failed(error);
     },
   });

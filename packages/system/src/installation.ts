@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import { version } from '../../../package.json';
 
 /** Filled in when a bundle is made, because a bundle may lie in a cache far from its source. */
-declare const NEXSCOPE_ROOT: string;
+declare const NEXSCOPE_ROOT: string | undefined;
 
 /** The folder of this copy of nexscope: a clone, an npm package or a plugin. */
-export const ROOT: string = NEXSCOPE_ROOT;
+export const ROOT: string =
+  typeof NEXSCOPE_ROOT === 'string' ? NEXSCOPE_ROOT : join(import.meta.dirname, '..', '..', '..');
 export const LAUNCHER: string = join(ROOT, 'packages', 'cli', 'bin', 'nexscope.cjs');
 export const VERSION: string = version;
 

@@ -1,1 +1,0 @@
-export { runHook as main } from '@nexscope/gemini/hook';

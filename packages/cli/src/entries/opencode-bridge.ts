@@ -1,1 +1,0 @@
-export { runBridge as main } from '@nexscope/opencode/bridge';

@@ -1,0 +1,89 @@
+// The launcher, in a copy of the checkout whose sources the tests may change.
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CHECKOUT } from '@nexscope/testkit/program';
+import { testWorld } from '@nexscope/testkit/test-world';
+import { transformSync } from 'esbuild';
+import { expect, test } from 'vitest';
+
+function copy() {
+  const world = testWorld();
+  const root = join(world.root, 'my (own) copy');
+  const filter = (path) => !/\/(node_modules|test)$/.test(path);
+  for (const name of ['package.json', 'config.example.json', 'packages', 'relay-server'])
+    cpSync(join(CHECKOUT, name), join(root, name), { recursive: true, filter });
+  symlinkSync(join(CHECKOUT, 'node_modules'), join(root, 'node_modules'));
+  const project = world.project('alice');
+  function run(args, preload = '', program = 'packages/cli/bin/nexscope.cjs') {
+    const flags = ['--require', project.write('preload.cjs', preload)];
+    const options = { cwd: project.dir, env: project.env, encoding: 'utf8', input: '{}' };
+    return spawnSync(process.execPath, [...flags, join(root, program), ...args], options);
+  }
+  function addHook(source) {
+    mkdirSync(join(root, 'packages/probe/src'), { recursive: true });
+    writeFileSync(join(root, 'packages/probe/src/hook.ts'), source);
+    return join(root, 'packages/probe/src/hook.ts');
+  }
+  return { root, project, run, addHook };
+}
+
+const printing = (word) => `export const main = () => console.log('${word}');`;
+
+test('a source that is saved while it is being bundled is bundled again', () => {
+  const { root, run, addHook } = copy();
+  const source = addHook(printing('old'));
+  const saveAfterReading = `
+    const path = require.resolve('esbuild', { paths: [${JSON.stringify(root)}] });
+    const esbuild = require(path);
+    if (require('node:worker_threads').isMainThread) require.cache[path].exports = { buildSync(options) {
+      const result = esbuild.buildSync(options);
+      require('node:fs').writeFileSync(${JSON.stringify(source)}, ${JSON.stringify(printing('new'))});
+      return result;
+    } };`;
+  expect(run(['probe-hook'], saveAfterReading).stdout).toBe('old\n');
+  expect(run(['probe-hook']).stdout).toBe('new\n');
+  // Now it is fresh, so esbuild is not loaded.
+  const report =
+    "process.on('exit', () => console.log(Object.keys(require.cache).some((path) => /esbuild/.test(path))))";
+  expect(run(['probe-hook'], report).stdout).toBe('new\nfalse\n');
+});
+
+test('a crash names source files and lines, and a hook still exits 0', () => {
+  const { run, addHook } = copy();
+  addHook("export function main() {\n  setImmediate(() => {\n    throw new Error('broken');\n  });\n}\n");
+  const { status, stderr } = run(['probe-hook']);
+  expect(stderr).toMatch(/^nexscope: Error: broken\n +at packages\/probe\/src\/hook\.ts:3:\d+\n/);
+  expect(status).toBe(0);
+});
+
+test("a stack in the daemon's log names source files and lines", () => {
+  const { root, project, run } = copy();
+  const file = 'packages/project/src/relay-address.ts';
+  const source = readFileSync(join(root, file), 'utf8');
+  writeFileSync(join(root, file), source.replace('function plainTextWarnings', 'function replaced'));
+  appendFileSync(join(root, file), "export function plainTextWarnings() { throw new Error('broken'); }\n");
+  expect(run(['start']).stderr).toContain('error (internal)');
+  const lines = readFileSync(join(project.data, 'daemon.log'), 'utf8').trim().split('\n');
+  const { stack } = lines.map((line) => JSON.parse(line)).find(({ err }) => err).err;
+  expect(stack).toContain(`Error: broken\n    at ${file}:${source.split('\n').length}:`);
+  expect(stack).not.toContain('.cjs');
+});
+
+test.each([
+  ['18.20.4', '', '20.19'],
+  ['20.18.3', '', '20.19'],
+  ['22.2.0', 'delete process.getBuiltinModule;', '22.3'],
+])('Node %s gets one sentence, and does not fail a hook', (version, more, needed) => {
+  const { run } = copy();
+  const preload = `Object.defineProperty(process.versions, 'node', { value: '${version}' }); ${more}`;
+  const stderr = `nexscope: ${process.execPath} is Node ${version}, which is too old, so install Node ${needed} or newer.\n`;
+  expect(run(['status'], preload)).toMatchObject({ status: 1, stdout: '', stderr });
+  expect(run([], preload, 'packages/codex/bin/nexscope-mcp')).toMatchObject({ status: 1, stdout: '', stderr });
+  expect(run(['claude-hook'], preload)).toMatchObject({ status: 0, stdout: '', stderr });
+});
+
+test('the launcher has no syntax that Node 12 cannot parse', () => {
+  const source = readFileSync(join(CHECKOUT, 'packages/cli/bin/nexscope.cjs'), 'utf8');
+  expect(transformSync(source, { target: 'node12' }).code).toBe(transformSync(source).code);
+});
