@@ -1,10 +1,12 @@
 // The rules of this repository that no linter knows: who may import whom, and what the manifests must agree on.
+
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readPackages } from '../packages/cli/bin/packages.cjs';
 import { declarationFaults, importFaults } from './import-rules.ts';
+import { SLASH_FOLDER, slashFiles } from './slash-files.ts';
 
 const BREAKS_GIT_INSTALL = /^(build|prepare|prepack|(pre|post)?install)$/;
 
@@ -38,6 +40,14 @@ function manifestFaults(read: (path: string) => string, files: string[]): string
   return faults;
 }
 
+function slashFaults(read: (path: string) => string, files: string[]): string[] {
+  const wanted = slashFiles();
+  const present = files.filter((path) => path.startsWith(`${SLASH_FOLDER}/`));
+  return [...new Set([...wanted.keys(), ...present])]
+    .filter((path) => !present.includes(path) || read(path) !== wanted.get(path))
+    .map((path) => `${path} does not match the command's declaration; run "npm run generate"`);
+}
+
 /** The last two cells of a criterion are its test's file, and the start of that test's title. */
 function criterionFaults(read: (path: string) => string, files: string[]): string[] {
   const rows = [...read('PRD.md').matchAll(/^\| (\d+) .*\| `([^`|]+)` +\| (.+?) +\|$/gm)];
@@ -58,6 +68,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     ...importFaults(packages, sources),
     ...declarationFaults(packages, sources, Object.keys(JSON.parse(read('package.json')).dependencies)),
     ...manifestFaults(read, files),
+    ...slashFaults(read, files),
     ...criterionFaults(read, files),
   ];
   for (const fault of faults) console.error(fault);

@@ -1,13 +1,14 @@
 // The hooks that run as a process of their own. Start-up time counts here, so import with care.
+
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Briefing, SeatIdentity } from '@nexscope/client/api';
-import { processSeat } from '@nexscope/client/caller';
 import type { Params } from '@nexscope/client/operations';
 import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
 import { CONTINUE_LINE, isWakeUp, WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
 import { doorbellPath, makePrivateDir } from '@nexscope/project/paths';
+import { claudeSeat } from './caller.ts';
 import type { Expand, ExpansionInput } from './expansion.ts';
 
 /** The whole process has a second. On a machine so busy that starting took most of that, it still tries. */
@@ -21,8 +22,6 @@ interface HookInput extends ExpansionInput {
   agent_id?: string;
 }
 
-export const claudeSeat = (): SeatIdentity => processSeat('claude', Number(process.env.CLAUDE_PID) || process.ppid);
-
 export function print(output: HookOutput): Promise<void> {
   if (Object.keys(output).length === 0) return Promise.resolve();
   return new Promise((resolve, reject) => {
@@ -33,7 +32,7 @@ export function print(output: HookOutput): Promise<void> {
 }
 
 /** The daemon takes the file's presence to mean that this window can be woken. `claude -p` cannot. */
-function hangDoorbell(seat: SeatIdentity): string[] {
+function createDoorbell(seat: SeatIdentity): string[] {
   const bell = doorbellPath(seat.id);
   if (process.env.CLAUDE_CODE_SESSION_ATTENDED === '0') {
     rmSync(bell, { force: true });
@@ -76,7 +75,7 @@ async function handle(input: HookInput, variant: string | undefined, expand: () 
     const origin = !prompt.startsWith('<task-notification>') ? 'human' : isWakeUp(prompt) ? 'wake' : 'system';
     await turn({ moment: 'prompt', origin }, (briefing) => print(promptOutput(briefing)));
   } else if (event === 'SessionStart') {
-    const watchPaths = hangDoorbell(seat);
+    const watchPaths = createDoorbell(seat);
     const output = watchPaths.length > 0 ? { hookSpecificOutput: { hookEventName: event, watchPaths } } : {};
     let printed: Promise<void> | undefined;
     await turn({ moment: 'session-start' }, ({ forHuman }) => {

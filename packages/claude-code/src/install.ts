@@ -134,6 +134,7 @@ function inspect(options: SetupOptions): Finding {
 }
 
 export const claudeSetup: HostSetup = {
+  installNotice: 'Registering the plugin with Claude Code. This can take a minute.',
   install,
   uninstall,
   inspect: async (options) => findingsOf('claude', () => [inspect(options)]),

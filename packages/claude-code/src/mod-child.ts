@@ -1,15 +1,13 @@
-// The processes behind hooks/register.ts, whose sandbox has no sockets: they stream the room, or do one job.
-import { readFileSync } from 'node:fs';
+// The processes behind hooks/register.ts, whose sandbox has no sockets: they stream the room, or report the end of a turn.
+
 import type { Message } from '@nexscope/client/api';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import { findProject } from '@nexscope/project/find-project';
 import { fileLine, label } from '@nexscope/render/message';
-import type { RunUpdate } from '@nexscope/setup/update/run';
 import { quote } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
-import { claudeSeat } from './hook.ts';
-import { runSlash, SLASH_COMMANDS, typist } from './slash.ts';
+import { claudeSeat, typingCaller } from './caller.ts';
 
 const PREVIEW = { lines: 4, characters: 400 } as const;
 const TIMEOUT_MS = 800;
@@ -25,7 +23,7 @@ function chatLines(message: Message): string[] {
 }
 
 export function streamRoom(): void {
-  const caller = { ...typist(claudeSeat()), face: 'mod' };
+  const caller = { ...typingCaller(claudeSeat()), face: 'mod' };
   let held = 0;
   let connected = true;
   let shown = '';
@@ -72,15 +70,4 @@ export async function reportIdle(): Promise<void> {
   const caller = { role: 'agent', face: 'hook', seat: claudeSeat() } as const;
   await takeTurn({ project: findProject(process.cwd()), caller }, { moment: 'idle' }, TIMEOUT_MS, () => undefined);
   process.exit(0);
-}
-
-/** Exits 3 for a name that is no command of ours, which the module then leaves to the host. */
-export async function answerCommand(name: string, update: RunUpdate): Promise<void> {
-  if (!SLASH_COMMANDS.includes(name)) process.exit(3);
-  const cwd = process.cwd();
-  const { text } = await runSlash(
-    { name, args: readFileSync(0, 'utf8'), folder: cwd, cwd, seat: claudeSeat() },
-    update,
-  );
-  process.stdout.write(text);
 }

@@ -1,45 +1,17 @@
 // Runs a slash command that a human typed. Its text arrives verbatim, and no shell or model sees it.
-import type { Caller, SeatIdentity } from '@nexscope/client/api';
-import type { Operation, Results } from '@nexscope/client/operations';
-import { CLAIM_SLASH_COMMANDS } from '@nexscope/commands/claim-commands';
-import { COMMANDS, UPDATE } from '@nexscope/commands/commands';
-import { parseLine } from '@nexscope/commands/grammar';
-import { HANDOFF_SLASH_COMMANDS } from '@nexscope/commands/handoff-commands';
-import { foldWithInLine, HELPER_SLASH_COMMANDS, TEAM_COMMANDS } from '@nexscope/commands/helper-commands';
-import { renderResult } from '@nexscope/commands/render-result';
-import { runCommand } from '@nexscope/commands/run-command';
-import { findProject } from '@nexscope/project/find-project';
-import { errorLine, flatten, type View } from '@nexscope/render/view';
-import type { RunUpdate } from '@nexscope/setup/update/run';
 
-/** Those that wait, such as `ask`, would freeze the window. Each name has a file in commands/. */
-export const SLASH_COMMANDS: string[] = [
-  'start',
-  'stop',
-  'status',
-  'say',
-  'who',
-  'inbox',
-  'accept',
-  'reject',
-  'append',
-  'mode',
-  'history',
-  'search',
-  'cancel',
-  'invite',
-  'join',
-  'revoke',
-  'trust',
-  'update',
-  ...CLAIM_SLASH_COMMANDS,
-  ...HANDOFF_SLASH_COMMANDS,
-  ...HELPER_SLASH_COMMANDS,
-];
+import { readFileSync } from 'node:fs';
+import type { SeatIdentity } from '@nexscope/client/api';
+import { type LoadModule, readValues } from '@nexscope/commands/command';
+import { parseLine } from '@nexscope/commands/parse';
+import { slashCommand } from '@nexscope/commands/table';
+import { HOSTS } from '@nexscope/hosts/table';
+import { errorLine, flatten, viewFor } from '@nexscope/render/view';
+import { claudeSeat, typingCaller } from './caller.ts';
 
 const MAX_CHARACTERS = 9500;
 
-export interface Typed {
+export interface TypedCommand {
   name: string;
   args: string;
   folder: string;
@@ -49,14 +21,7 @@ export interface Typed {
 
 export interface Answer {
   text: string;
-  /** Missing if the command failed. */
-  result?: Results[Operation];
-}
-
-/** The host gives a hook the plugin's root and an agent's shell none, so an agent that runs our hook stays an agent. */
-export function typist(seat: SeatIdentity): Caller {
-  const { CLAUDECODE, CLAUDE_PLUGIN_ROOT } = process.env;
-  return { role: CLAUDECODE && !CLAUDE_PLUGIN_ROOT ? 'agent' : 'human', face: 'slash', seat };
+  failed: boolean;
 }
 
 function fit(text: string, name: string): string {
@@ -68,33 +33,30 @@ function fit(text: string, name: string): string {
   return `${note}${text.slice(-MAX_CHARACTERS).replace(/^.*/, '')}`;
 }
 
-/** Never throws: a typed command always reports success or an error. */
-export async function runSlash({ name, args, folder, cwd, seat }: Typed, update: RunUpdate): Promise<Answer> {
-  const caller = typist(seat);
-  const view: View = { reader: caller.role === 'human' ? 'human' : 'model', prefix: '/nexscope:' };
-  const { env } = process;
+/** Never throws: a command of ours always reports success or an error. Any other name gives nothing. */
+export async function runSlash(
+  { name, args, folder, cwd, seat }: TypedCommand,
+  load: LoadModule,
+): Promise<Answer | undefined> {
+  const command = slashCommand(name);
+  if (!command) return undefined;
+  const caller = typingCaller(seat);
+  const view = viewFor(caller, HOSTS.claude.slashPrefix);
+  const context = { caller, folder, cwd, env: process.env, view, characters: MAX_CHARACTERS - 1000, load };
   try {
-    const team = TEAM_COMMANDS.find((each) => each.name === name);
-    if (team) {
-      const { runTeamCommand } = await import('@nexscope/team/commands');
-      const given = parseLine(team, name === 'run' ? foldWithInLine(args) : args);
-      const requester = { project: findProject(folder), caller };
-      const report = await runTeamCommand(team, given, { requester, cwd, env, prefix: view.prefix });
-      return { text: fit(flatten({ ...report, warnings: [...given.warnings, ...report.warnings] }), name) };
-    }
-    const command = COMMANDS.find((each) => each.name === name);
-    const parsed = parseLine(command ?? UPDATE, args);
-    if (!command) {
-      const { lines } = await update({ project: findProject(folder), caller }, { env, cwd, from: parsed.options.from });
-      return { text: lines.join('\n') };
-    }
-    const result = await runCommand(command, parsed, { folder, cwd, env, caller, characters: MAX_CHARACTERS - 1000 });
-    const rendered = renderResult(command.operation, result, view);
-    return {
-      text: fit(flatten({ ...rendered, warnings: [...parsed.warnings, ...(rendered.warnings ?? [])] }), name),
-      result,
-    };
+    const parsed = parseLine(command, args);
+    const rendered = command.show(await command.run(readValues(command, parsed, context), context), view);
+    const warnings = [...parsed.warnings, ...(rendered.warnings ?? [])];
+    return { text: fit(flatten({ ...rendered, warnings }), name), failed: false };
   } catch (error) {
-    return { text: fit(errorLine(error), name) };
+    return { text: fit(errorLine(error), name), failed: true };
   }
+}
+
+/** For hooks/register.ts. It exits 3 for a name that is no command of ours, which that module leaves to the host. */
+export async function answerCommand(name: string, load: LoadModule): Promise<void> {
+  const cwd = process.cwd();
+  const answer = await runSlash({ name, args: readFileSync(0, 'utf8'), folder: cwd, cwd, seat: claudeSeat() }, load);
+  if (!answer) process.exit(3);
+  process.stdout.write(answer.text);
 }

@@ -1,6 +1,8 @@
 // Each entry is bundled by itself, so that a command pays only for the code that it runs.
-export interface Bundles {
-  help: typeof import('./entries/help.ts');
+import type { Modules } from '@nexscope/commands/command';
+
+export interface Bundles extends Modules {
+  team: typeof import('./entries/team.ts');
   mcp: typeof import('./entries/mcp.ts');
   relay: typeof import('./entries/relay.ts');
   setup: typeof import('./entries/setup.ts');
@@ -12,7 +14,6 @@ export interface Bundles {
   'console-page': import('@nexscope/console/server').PageAssets;
   'a2a-serve': typeof import('./entries/a2a-serve.ts');
   'a2a-links': typeof import('./entries/a2a-links.ts');
-  team: typeof import('./entries/team.ts');
   demo: typeof import('./entries/demo.ts');
   'claude-slash': typeof import('./entries/claude-slash.ts');
 }

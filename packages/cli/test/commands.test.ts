@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMMANDS } from '@nexscope/commands/commands';
+import { COMMANDS } from '@nexscope/commands/table';
 import { room } from '@nexscope/testkit/room';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';

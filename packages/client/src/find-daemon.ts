@@ -1,5 +1,7 @@
-// Reaches a project's daemon, and mends whatever stands in the way: a dead one, a hung one or an outdated one.
+// Reaches a project's daemon, and replaces one that is dead, hung or older than this program.
+
 import { existsSync } from 'node:fs';
+import { inSandbox } from '@nexscope/hosts/table';
 import { notJoined, readRecord } from '@nexscope/project/join-record';
 import { journalPath, lockPath, socketPath } from '@nexscope/project/paths';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
@@ -93,7 +95,7 @@ export async function findDaemon(requester: Requester, revive: Revive = 'joined'
         continue;
       }
       assertWanted(requester.project, revive);
-      if (process.env.CODEX_SANDBOX_NETWORK_DISABLED) throw sandboxed(undefined);
+      if (inSandbox(process.env)) throw sandboxed(undefined);
       if (launched?.ended instanceof Error) throw launched.ended;
 
       const holder = lockHolder(lockPath(requester.project));

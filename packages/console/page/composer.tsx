@@ -1,4 +1,4 @@
-import { type Grammar, parseLine } from '@nexscope/commands/grammar';
+import { type Syntax, splitLine } from '@nexscope/commands/syntax';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
@@ -6,7 +6,7 @@ import { call, type Progress, sayWithFile } from './api.ts';
 import { Icon, Problem } from './parts.tsx';
 import { useAction } from './use-action.ts';
 
-const SAY: Grammar = { name: 'say', mentions: true, text: '[TEXT]' };
+const SAY: Syntax = { name: 'say', mentions: true, text: '[TEXT]' };
 
 export function Composer({ names, threadId }: { names: string[]; threadId: string | undefined }): VNode {
   const input = useRef<HTMLTextAreaElement>(null);
@@ -57,7 +57,7 @@ export function Composer({ names, threadId }: { names: string[]; threadId: strin
   /** Each file is a message. The text goes with the first, and the rest follow on its thread. */
   async function send(): Promise<void> {
     if (!draft.text.trim() && files.length === 0) return;
-    const { mentions: to, text } = parseLine(SAY, draft.text);
+    const { mentions: to, text } = splitLine(SAY, draft.text);
     let params = { to, text, threadId };
     setNotes([]);
     for (const file of files.length > 0 ? files : [undefined]) {

@@ -20,6 +20,8 @@ export interface Host {
     priority: number;
     /** All that it sets for its own children. A helper must not inherit them, or it would pass for that window. */
     variables: RegExp;
+    /** Set where its sandbox denies the daemon's socket, so that no daemon is started there. */
+    sandboxMarker?: string;
   };
   /** False if hook output has a developer's or the user's authority. A peer's text then comes only through tools. */
   hookCarriesPeerText: boolean;
@@ -58,6 +60,7 @@ export const HOSTS = {
       window: { thread: 'CODEX_THREAD_ID' },
       priority: 4,
       variables: /^CODEX_(THREAD_ID|SESSION_ID|CI|SANDBOX\w*)$/,
+      sandboxMarker: 'CODEX_SANDBOX_NETWORK_DISABLED',
     },
     hookCarriesPeerText: false,
     wake: 'connection',
@@ -94,6 +97,9 @@ export function hostOfShell(env: Env): HostName | undefined {
   const marked = HOST_NAMES.filter((name) => env[HOSTS[name].shell.marker]);
   return marked.sort((a, b) => HOSTS[b].shell.priority - HOSTS[a].shell.priority)[0];
 }
+
+export const inSandbox = (env: Env): boolean =>
+  HOST_NAMES.some((name) => env[findHost(name)?.shell.sandboxMarker ?? '']);
 
 /** The id of the seat for a shell that does not say which window it belongs to. */
 export const shellSeatId = (host: string): string => `${host}:shell`;

@@ -6,7 +6,7 @@ import { stayConnected } from '@nexscope/client/stay-connected';
 import { noteHookFailure } from '@nexscope/hooks/hook-call';
 import type { McpHost } from '@nexscope/hooks/mcp-host';
 
-export class Anchor {
+export class SeatConnection {
   readonly close: () => void;
   private connection: Connection | undefined;
   private announced = '';

@@ -5,15 +5,15 @@ import { CallToolRequestSchema, type CallToolResult, ListToolsRequestSchema } fr
 import type { SeatIdentity } from '@nexscope/client/api';
 import { processSeat } from '@nexscope/client/caller';
 import type { Requester } from '@nexscope/client/find-daemon';
+import type { LoadModule } from '@nexscope/commands/command';
 import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import type { McpHost } from '@nexscope/hooks/mcp-host';
 import { findProject } from '@nexscope/project/find-project';
 import { errorLine } from '@nexscope/render/view';
-import type { RunUpdate } from '@nexscope/setup/update/run';
 import { VERSION } from '@nexscope/system/installation';
 import { askHuman, canAsk, putQuestion } from './consent.ts';
 import { runTool } from './run-tool.ts';
-import { Anchor } from './seat-connection.ts';
+import { SeatConnection } from './seat-connection.ts';
 import { INSTRUCTIONS, TOOLS } from './tools.ts';
 
 const MAX_RESULT_BYTES = 9800;
@@ -22,7 +22,7 @@ export interface McpOptions {
   cwd: string;
   /** Given the name that the client gives itself. */
   hostFor(clientName: string): McpHost;
-  update: RunUpdate;
+  load: LoadModule;
 }
 
 /** Pages are made to fit. This only bounds what has no pages, such as an error that repeats a long argument. */
@@ -40,12 +40,12 @@ async function whileBlocked<Result>(requester: Requester, ask: () => Promise<Res
   return ask().finally(() => mark('unblocked'));
 }
 
-export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promise<void> {
+export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<void> {
   const server = new Server(
     { name: 'nexscope', version: VERSION },
     { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
   );
-  const anchors = new Map<string, Anchor>();
+  const connections = new Map<string, SeatConnection>();
   let chosen: McpHost | undefined;
   const host = (): McpHost => (chosen ??= hostFor(server.getClientVersion()?.name ?? ''));
 
@@ -53,15 +53,16 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
     return { project: findProject(cwd), caller: { role: 'agent', face, seat, canAsk: canAsk(server) } };
   }
 
-  function anchor(seat: SeatIdentity | undefined): void {
+  function keepConnected(seat: SeatIdentity | undefined): void {
     if (seat?.pid === undefined) return;
-    if (!anchors.has(seat.id)) anchors.set(seat.id, new Anchor(host(), seat, () => requesterFor(seat, 'mcp')));
-    anchors.get(seat.id)?.refresh();
+    if (!connections.has(seat.id))
+      connections.set(seat.id, new SeatConnection(host(), seat, () => requesterFor(seat, 'mcp')));
+    connections.get(seat.id)?.refresh();
   }
 
-  server.oninitialized = () => anchor(host().seat());
+  server.oninitialized = () => keepConnected(host().seat());
   server.onerror = (error) => process.stderr.write(`nexscope: ${error.name} on the MCP connection\n`);
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS }));
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS.map(({ listing }) => listing) }));
   server.setRequestHandler(CallToolRequestSchema, ({ params }, { signal, sendNotification }) => {
     const { name, arguments: input = {}, _meta: meta = {} } = params;
     const seat = host().seat(meta, name === 'hook' ? input : undefined) ?? processSeat('mcp', process.pid);
@@ -89,7 +90,7 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
           requester,
           cwd,
           signal,
-          update,
+          load,
           reply: (text, isError) => reply(bounded(text), isError),
           async askHuman(refusal) {
             if (!canAsk(server)) throw refusal;
@@ -115,14 +116,14 @@ export async function runMcpServer({ cwd, hostFor, update }: McpOptions): Promis
             );
       void work.then(() => {
         resolve({ content: [{ type: 'text', text: '' }] });
-        anchor(seat);
+        keepConnected(seat);
       });
     });
   });
 
   // The transport does not notice that its host has gone. Calls that were already made may still finish.
   process.stdin.on('end', () => {
-    for (const each of anchors.values()) each.close();
+    for (const each of connections.values()) each.close();
     setTimeout(() => process.exit(0), 2000).unref();
   });
   await server.connect(new StdioServerTransport());

@@ -1,5 +1,5 @@
 // How a face shows results and errors: who reads them, how it names commands, and whether it has colour.
-import type { Message } from '@nexscope/client/api';
+import type { Caller, Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { lines, plural } from '@nexscope/text/words';
 import { bodyLines, holdText, label, type Reader, statusText } from './message.ts';
@@ -10,6 +10,12 @@ export interface View {
   prefix: string;
   paint?(style: 'bold' | 'dim' | 'green' | 'yellow', text: string): string;
 }
+
+export const viewFor = ({ role }: Caller, prefix: string, paint?: View['paint']): View => ({
+  reader: role === 'human' ? 'human' : 'model',
+  prefix,
+  paint,
+});
 
 export interface Rendered {
   text: string;

@@ -29,6 +29,8 @@ export interface Finding {
 }
 
 export interface HostSetup {
+  /** What to tell the user first, if installing takes long. */
+  installNotice?: string;
   install(options: SetupOptions): Promise<SetupReport>;
   uninstall(options: SetupOptions): Promise<SetupReport>;
   /** Only reads files, and starts no program. */

@@ -2,7 +2,7 @@ import type { Requester } from '@nexscope/client/find-daemon';
 import type { Env } from '@nexscope/system/programs';
 
 /** Where a command for helpers or playbooks was given, and by whom. */
-export interface Place {
+export interface TeamContext {
   requester: Requester;
   cwd: string;
   env: Env;

@@ -9,22 +9,25 @@ import { startTime } from '@nexscope/system/process-identity';
 import { requireProgram } from '@nexscope/system/programs';
 import { shellCommand } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
-import type { Place, Report } from './context.ts';
+import type { Report, TeamContext } from './context.ts';
 import { dropLaunch, prepareLaunch } from './launch.ts';
 import { closePane, hasTmux, openPane } from './tmux.ts';
 import { addWorktree, dropWorktree, planWorktree } from './worktree.ts';
 
 const END_TIMEOUT_MS = 10_000;
 
-export interface Wish {
+export interface HelperRequest {
   name: string;
   host: HostName;
   worktree?: boolean;
   args?: string[];
 }
 
-async function open(place: Place, helper: Helper): Promise<{ line: string; session?: string; command?: string }> {
-  const { requester, env } = place;
+async function open(
+  context: TeamContext,
+  helper: Helper,
+): Promise<{ line: string; session?: string; command?: string }> {
+  const { requester, env } = context;
   const { name, host, ticket } = helper;
   if (!hasTmux(env)) {
     const command = shellCommand(prepareLaunch(ticket, { project: requester.project }));
@@ -42,12 +45,16 @@ async function open(place: Place, helper: Helper): Promise<{ line: string; sessi
 }
 
 /** Ends these helpers if the work fails, so that a failed command leaves nothing behind. */
-export async function orKill<Result>(place: Place, names: string[], work: () => Promise<Result>): Promise<Result> {
+export async function killOnFailure<Result>(
+  context: TeamContext,
+  names: string[],
+  work: () => Promise<Result>,
+): Promise<Result> {
   try {
     return await work();
   } catch (error) {
     for (const name of names) {
-      await killHelper(place, name).catch((cause: unknown) => {
+      await killHelper(context, name).catch((cause: unknown) => {
         const next = `The helper ${name} may be left: run "nexscope kill ${name}".`;
         throw new NexscopeError('program_failed', `${errorMessage(error)} ${next}`, { cause });
       });
@@ -56,14 +63,17 @@ export async function orKill<Result>(place: Place, names: string[], work: () => 
   }
 }
 
-export async function spawnHelper(place: Place, { name, host, worktree, args }: Wish): Promise<Report> {
-  const { requester, env } = place;
-  const site = worktree ? await planWorktree(place, name) : { folder: requester.project };
-  const { helper } = await callDaemon(requester, 'spawn', { name, host, args, ...site });
-  return orKill(place, [name], async () => {
+export async function spawnHelper(
+  context: TeamContext,
+  { name, host, worktree, args }: HelperRequest,
+): Promise<Report> {
+  const { requester, env } = context;
+  const location = worktree ? await planWorktree(context, name) : { folder: requester.project };
+  const { helper } = await callDaemon(requester, 'spawn', { name, host, args, ...location });
+  return killOnFailure(context, [name], async () => {
     requireProgram(host, env);
-    await addWorktree(place, helper);
-    const { line, ...how } = await open(place, helper);
+    await addWorktree(context, helper);
+    const { line, ...how } = await open(context, helper);
     const { folder } = helper;
     const branch = helper.worktree?.branch;
     const lines = [line, ...(branch ? [`It works in ${folder}, on the branch ${branch}.`] : [])];
@@ -71,8 +81,8 @@ export async function spawnHelper(place: Place, { name, host, worktree, args }: 
   });
 }
 
-async function endProcess(place: Place, helper: Helper): Promise<void> {
-  const closed = await closePane(helper, place.env);
+async function endProcess(context: TeamContext, helper: Helper): Promise<void> {
+  const closed = await closePane(helper, context.env);
   if (!helper.process) return;
   const { pid, started } = helper.process;
   const runs = (): boolean => startTime(pid) === started;
@@ -88,12 +98,12 @@ async function endProcess(place: Place, helper: Helper): Promise<void> {
   }
 }
 
-export async function killHelper(place: Place, name: string): Promise<Report> {
-  const { helper } = await callDaemon(place.requester, 'findHelper', { name });
+export async function killHelper(context: TeamContext, name: string): Promise<Report> {
+  const { helper } = await callDaemon(context.requester, 'findHelper', { name });
   dropLaunch(helper.ticket);
-  await endProcess(place, helper);
-  const { returned } = await callDaemon(place.requester, 'kill', { name });
-  const worktree = await dropWorktree(place, helper).catch((error: unknown) => ({
+  await endProcess(context, helper);
+  const { returned } = await callDaemon(context.requester, 'kill', { name });
+  const worktree = await dropWorktree(context, helper).catch((error: unknown) => ({
     kept: true,
     line: `Kept its worktree ${helper.folder}: ${errorMessage(error)}`,
   }));

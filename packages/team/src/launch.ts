@@ -41,7 +41,7 @@ export function prepareLaunch(ticket: string, launch: Launch): string[] {
 export const dropLaunch = (ticket: string): void => rmSync(launchPath(ticket), { force: true });
 
 /** Returns the host's exit status. */
-export async function hostHelper(ticket: string): Promise<number> {
+export async function runHelper(ticket: string): Promise<number> {
   const bytes = /^[0-9a-f]+$/.test(ticket) ? readIfPresent(launchPath(ticket)) : undefined;
   if (!bytes) throw new NexscopeError('unknown_helper', 'No helper waits for that ticket. Run "nexscope spawn".');
   const launch: Launch = JSON.parse(bytes.toString());

@@ -1,14 +1,16 @@
-// Lists the playbooks, and runs one: casts its roles, spawns the hosts that the human named, and briefs everyone.
+// Lists the playbooks, and runs one: assigns its roles, spawns the hosts that the human named, and briefs everyone.
 
 import { callDaemon } from '@nexscope/client/call-daemon';
-import type { Reader } from '@nexscope/commands/command';
 import { HOST_NAMES, type HostName } from '@nexscope/hosts/table';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { visible } from '@nexscope/text/quote';
 import { suggest } from '@nexscope/text/suggestion';
-import type { Place, Report } from './context.ts';
-import { orKill, spawnHelper } from './helpers.ts';
+import type { Report, TeamContext } from './context.ts';
+import { killOnFailure, spawnHelper } from './helpers.ts';
 import { findPlaybooks, type Playbook, type Role, readPlaybook } from './playbooks.ts';
+
+/** Throws a usage error. */
+type Fail = (problem: string) => never;
 
 interface Part {
   role: Role;
@@ -19,7 +21,7 @@ interface Part {
 const roleList = ({ roles }: Playbook): string =>
   roles.map(({ name, optional }) => (optional ? `[${name}]` : name)).join(', ');
 
-export function listPlaybooks({ requester: { project }, prefix }: Place): Report {
+export function listPlaybooks({ requester: { project }, prefix }: TeamContext): Report {
   const warnings: string[] = [];
   const playbooks = [...findPlaybooks(project).values()].flatMap((source) => {
     try {
@@ -37,24 +39,24 @@ export function listPlaybooks({ requester: { project }, prefix }: Place): Report
   return { text: visible([...lines, '', how].join('\n')), data: { playbooks }, warnings };
 }
 
-function castOf(playbook: Playbook, pairs: string[], read: Reader): Part[] {
+function assignRoles(playbook: Playbook, pairs: string[], fail: Fail): Part[] {
   const parts = new Map<Role, Part>();
   const whoIs = `WHO is @member, @member/seat, @seat, or a host to spawn: ${HOST_NAMES.join(', ')}.`;
   for (const pair of pairs) {
     const [, name = '', who = ''] =
-      /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(pair) ?? read.fail(`--with takes ROLE=WHO. ${whoIs}`);
+      /^\s*([^=\s]+)\s*=\s*(\S+)\s*$/.exec(pair) ?? fail(`--with takes ROLE=WHO. ${whoIs}`);
     const role =
       playbook.roles.find((each) => each.name.toLowerCase() === name.toLowerCase()) ??
-      read.fail(`${playbook.name} has no role ${JSON.stringify(name)}. Its roles are ${roleList(playbook)}.`);
-    if (parts.has(role)) read.fail(`The role ${role.name} is given twice.`);
+      fail(`${playbook.name} has no role ${JSON.stringify(name)}. Its roles are ${roleList(playbook)}.`);
+    if (parts.has(role)) fail(`The role ${role.name} is given twice.`);
     const host = HOST_NAMES.find((each) => each === who.toLowerCase());
-    if (!host && !/^[@＠]/.test(who)) read.fail(`${JSON.stringify(who)} is no host, and has no @. ${whoIs}`);
+    if (!host && !/^[@＠]/.test(who)) fail(`${JSON.stringify(who)} is no host, and has no @. ${whoIs}`);
     parts.set(role, { role, host, who: host ? role.name : who });
   }
   const missing = playbook.roles.filter((role) => !role.optional && !parts.has(role));
   if (missing.length > 0 || parts.size === 0) {
     const options = (missing.length > 0 ? missing : playbook.roles).map(({ name }) => `--with ${name}=WHO`);
-    read.fail(`${playbook.name} needs ${options.join(' ')}. ${whoIs}`);
+    fail(`${playbook.name} needs ${options.join(' ')}. ${whoIs}`);
   }
   return playbook.roles.flatMap((role) => parts.get(role) ?? []);
 }
@@ -76,13 +78,13 @@ function briefFor(playbook: Playbook, role: Role, team: string[], subject: strin
 }
 
 export async function runPlaybook(
-  place: Place,
-  read: Reader,
+  context: TeamContext,
+  fail: Fail,
   typed: string,
   pairs: string[],
   subject?: string,
 ): Promise<Report> {
-  const { requester, prefix } = place;
+  const { requester, prefix } = context;
   const sources = findPlaybooks(requester.project);
   const source = sources.get(typed.toLowerCase().replace(/\.md$/, ''));
   if (!source) {
@@ -91,7 +93,7 @@ export async function runPlaybook(
     throw new NexscopeError('unknown_playbook', `There is no playbook ${JSON.stringify(typed)}. ${next}`);
   }
   const playbook = readPlaybook(source, requester.project);
-  const parts = castOf(playbook, pairs, read);
+  const parts = assignRoles(playbook, pairs, fail);
   const { addresses, human } = await callDaemon(requester, 'cast', {
     players: parts.map(({ who, host }) => ({ who, spawns: host !== undefined })),
     args: ['run', typed, ...pairs.flatMap((pair) => ['--with', pair]), ...(subject ? ['--', subject] : [])],
@@ -103,10 +105,10 @@ export async function runPlaybook(
   }));
   const spawned: string[] = [];
   const helpers: Report[] = [];
-  const { threadId, warnings } = await orKill(place, spawned, async () => {
+  const { threadId, warnings } = await killOnFailure(context, spawned, async () => {
     for (const { who: name, host } of parts) {
       if (!host) continue;
-      helpers.push(await spawnHelper(place, { name, host }));
+      helpers.push(await spawnHelper(context, { name, host }));
       spawned.push(name);
     }
     return callDaemon(requester, 'brief', { briefs });

@@ -6,23 +6,23 @@ import { gitDir } from '@nexscope/project/find-project';
 import type { Helper } from '@nexscope/project/join-record';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { decoded, gitIn } from '@nexscope/system/git';
-import type { Place } from './context.ts';
+import type { TeamContext } from './context.ts';
 
-type Site = Pick<Helper, 'folder' | 'worktree'>;
+type Location = Pick<Helper, 'folder' | 'worktree'>;
 
-const git = async ({ env }: Place, cwd: string, ...args: string[]): Promise<string> =>
+const git = async ({ env }: TeamContext, cwd: string, ...args: string[]): Promise<string> =>
   decoded(await gitIn(cwd, { userEnv: env })(args)).trim();
 
-const tipOf = (place: Place, branch: string): Promise<string> =>
-  git(place, place.requester.project, 'for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`);
+const tipOf = (context: TeamContext, branch: string): Promise<string> =>
+  git(context, context.requester.project, 'for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`);
 
 /** Chooses a folder and a branch that are free, and changes nothing. */
-export async function planWorktree(place: Place, name: string): Promise<Site> {
-  const { project } = place.requester;
+export async function planWorktree(context: TeamContext, name: string): Promise<Location> {
+  const { project } = context.requester;
   // A worktree belongs to the member at its main checkout.
   if (gitDir(project) !== join(project, '.git'))
     throw new NexscopeError('no_repository', `${project} is not a repository's main checkout. Leave out --worktree.`);
-  const base = await git(place, place.cwd, 'rev-parse', '--verify', '--quiet', 'HEAD').catch((error: unknown) => {
+  const base = await git(context, context.cwd, 'rev-parse', '--verify', '--quiet', 'HEAD').catch((error: unknown) => {
     if (errorCode(error) !== 'program_failed') throw error;
     throw new NexscopeError('no_repository', 'A worktree needs a commit to start from. Make one first.', {
       cause: error,
@@ -31,29 +31,29 @@ export async function planWorktree(place: Place, name: string): Promise<Site> {
   for (let number = 1; ; number++) {
     const label = number === 1 ? name : `${name}-${number}`;
     const [folder, branch] = [`${project}-${label}`, `helper/${label}`];
-    if (!existsSync(folder) && !(await tipOf(place, branch))) return { folder, worktree: { branch, base } };
+    if (!existsSync(folder) && !(await tipOf(context, branch))) return { folder, worktree: { branch, base } };
   }
 }
 
-export async function addWorktree(place: Place, { folder, worktree }: Site): Promise<void> {
+export async function addWorktree(context: TeamContext, { folder, worktree }: Location): Promise<void> {
   if (worktree)
-    await git(place, place.requester.project, 'worktree', 'add', '-b', worktree.branch, folder, worktree.base);
+    await git(context, context.requester.project, 'worktree', 'add', '-b', worktree.branch, folder, worktree.base);
 }
 
 /** Removes the worktree and its branch unless they hold work, and says which it did. */
 export async function dropWorktree(
-  place: Place,
-  { folder, worktree }: Site,
+  context: TeamContext,
+  { folder, worktree }: Location,
 ): Promise<{ kept: boolean; line: string } | undefined> {
   if (!worktree || !existsSync(folder)) return undefined;
   const { branch, base } = worktree;
-  const tips = [await git(place, folder, 'rev-parse', 'HEAD'), await tipOf(place, branch)];
-  const changed = await git(place, folder, 'status', '--porcelain', '--untracked-files=normal');
+  const tips = [await git(context, folder, 'rev-parse', 'HEAD'), await tipOf(context, branch)];
+  const changed = await git(context, folder, 'status', '--porcelain', '--untracked-files=normal');
   if (changed || tips.some((tip) => tip && tip !== base)) {
     const holds = changed ? 'changes' : 'new commits';
     return { kept: true, line: `Kept its worktree, which has ${holds}: ${folder} (branch ${branch}).` };
   }
-  await git(place, place.requester.project, 'worktree', 'remove', folder);
-  if (tips[1]) await git(place, place.requester.project, 'branch', '-D', branch);
+  await git(context, context.requester.project, 'worktree', 'remove', folder);
+  if (tips[1]) await git(context, context.requester.project, 'branch', '-D', branch);
   return { kept: false, line: 'Removed its worktree, which had no changes.' };
 }

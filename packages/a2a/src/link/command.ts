@@ -60,10 +60,3 @@ export async function linkAgent(requester: Requester, link: Link): Promise<Linke
     streaming: card.capabilities?.streaming === true,
   };
 }
-
-export function linkedInWords({ name, member, title, protocolVersion, streaming }: Linked): string {
-  return [
-    `Linked ${quoteInline(title)} as ${name} (A2A ${protocolVersion}, ${streaming ? 'streaming' : 'polling'}).`,
-    `Mention it as @${name} in this project. Other members write @${member}/${name}.`,
-  ].join('\n');
-}

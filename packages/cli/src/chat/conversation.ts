@@ -1,27 +1,25 @@
 // Carries out the lines that are entered, in their order.
-import type { Caller, Message } from '@nexscope/client/api';
+
+import type { Message } from '@nexscope/client/api';
 import type { Operation, Results } from '@nexscope/client/operations';
-import type { Command } from '@nexscope/commands/command';
-import type { Parsed } from '@nexscope/commands/grammar';
-import { renderResult } from '@nexscope/commands/render-result';
-import { runCommand } from '@nexscope/commands/run-command';
+import { type Command, type Context, readValues } from '@nexscope/commands/command';
+import type { Parsed } from '@nexscope/commands/parse';
+import { UsageError, usageOf } from '@nexscope/commands/syntax';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { errorLine, type View } from '@nexscope/render/view';
+import { errorLine } from '@nexscope/render/view';
 import { visible } from '@nexscope/text/quote';
 import { completions, interpret, isReply } from './lines.ts';
 import type { Room } from './room.ts';
 import type { Screen, Typist } from './screen.ts';
 
-export interface Setting {
-  folder: string;
-  caller: Caller;
+export interface Parts {
+  context: Context;
   screen: Screen;
   room: Room;
-  view: View;
 }
 
 /** The room as it stood when a line was begun. What comes while it is typed changes neither a decision nor a reply. */
-interface Moment {
+interface Snapshot {
   held: number[];
   thread: string | undefined;
 }
@@ -32,25 +30,28 @@ const UNREAD =
 const messagesIn = (result: Results[Operation]): Message[] =>
   'pending' in result ? result.pending : 'messages' in result ? result.messages : [];
 
-/** The daemon's advice names shell commands. */
-const inChatTerms = (text: string): string =>
-  text
-    .replace(/See "nexscope ([a-z ]+) --help"/, 'See "/help $1"')
-    .replace(/(?<=Usage: |")nexscope (?=(?:start|inbox|history|who|trust)\b)|(?<=Usage: )nexscope /g, '/');
+/** A shell command in quotes that an error may advise, and that the chat has too. */
+const ADVISED_COMMAND = /(?<=")nexscope (?=(?:start|inbox|history|who|trust)\b)/g;
+
+function chatErrorLine(error: unknown): string {
+  if (!(error instanceof UsageError)) return errorLine(error).replace(ADVISED_COMMAND, '/');
+  const { problem, syntax } = error;
+  return errorLine(new NexscopeError('usage', `${problem} Usage: /${usageOf(syntax)}. See "/help ${syntax.name}".`));
+}
 
 export class Conversation {
   failed = false;
   private queue: Promise<void> = Promise.resolve();
-  private begun: Moment | undefined;
+  private begun: Snapshot | undefined;
   private progress: string | undefined;
   private quitting = false;
   private readonly leaving: AbortController = new AbortController();
 
-  constructor(private readonly setting: Setting) {}
+  constructor(private readonly parts: Parts) {}
 
   /** Resolves when the human has left, and what they entered before that is done. */
   run(): Promise<void> {
-    const { screen, room } = this.setting;
+    const { screen, room } = this.parts;
     return new Promise((resolve) => {
       const end = (): void => {
         this.queue = this.queue.then(() => {
@@ -79,23 +80,23 @@ export class Conversation {
     });
   }
 
-  private now(): Moment {
-    const { held, lastThread } = this.setting.room;
+  private now(): Snapshot {
+    const { held, lastThread } = this.parts.room;
     return { held: [...held.keys()], thread: lastThread };
   }
 
   private report(error: unknown): void {
     if (this.leaving.signal.aborted) return;
     this.failed = true;
-    this.setting.screen.complain(visible(inChatTerms(errorLine(error))));
+    this.parts.screen.complain(visible(chatErrorLine(error)));
   }
 
   /** Only a terminal knows when a line was begun. */
-  private async carryOut(line: string, begun: Moment | undefined, end: () => void): Promise<void> {
+  private async carryOut(line: string, begun: Snapshot | undefined, end: () => void): Promise<void> {
     if (this.quitting) return;
-    const moment = begun ?? this.now();
-    const act = interpret(line, moment.thread);
-    if (act.kind === 'help') return this.setting.screen.show(act.text);
+    const snapshot = begun ?? this.now();
+    const act = interpret(line, snapshot.thread);
+    if (act.kind === 'help') return this.parts.screen.show(act.text);
     if (act.kind === 'quit') {
       this.quitting = true;
       return end();
@@ -103,35 +104,30 @@ export class Conversation {
     const { command, parsed } = act;
     // A person goes on talking while an answer is awaited or a file is under way. A script wants the outcome first.
     await new Promise<void>((goOn) => {
-      this.call(command, parsed, moment, () => begun && goOn())
+      this.call(command, parsed, snapshot, () => begun && goOn())
         .catch((error) => this.report(error))
         .then(goOn);
       if (begun && (command.operation === 'ask' || command.operation === 'wait')) goOn();
     });
   }
 
-  private async call(command: Command, parsed: Parsed, { held }: Moment, underWay: () => void): Promise<void> {
-    const { folder, caller, screen, room } = this.setting;
+  private async call(command: Command, parsed: Parsed, { held }: Snapshot, underWay: () => void): Promise<void> {
+    const { context, screen, room } = this.parts;
     const decides = command.operation === 'accept' || command.operation === 'reject';
-    const bounded: Command = { ...command, params: (...given) => ({ ...command.params(...given), only: held }) };
     try {
-      await runCommand(
-        decides ? bounded : command,
-        parsed,
-        { folder, cwd: folder, env: process.env, caller },
-        {
-          signal: this.leaving.signal,
-          listeners: {
-            note: ({ text }) => room.note(text),
-            progress: ({ bytes, size }) => {
-              underWay();
-              this.progress = `sending ${Math.floor((100 * bytes) / (size || 1))}%`;
-              screen.refresh();
-            },
+      await command.run(readValues(command, parsed, context), context, {
+        amend: decides ? (params) => ({ ...params, only: held }) : undefined,
+        signal: this.leaving.signal,
+        listeners: {
+          note: ({ text }) => room.note(text),
+          progress: ({ bytes, size }) => {
+            underWay();
+            this.progress = `sending ${Math.floor((100 * bytes) / (size || 1))}%`;
+            screen.refresh();
           },
-          deliver: (result) => this.show(command.operation, result, parsed),
         },
-      );
+        deliver: (result) => this.show(command, result as Results[Operation], parsed),
+      });
     } catch (error) {
       const unread = error instanceof NexscopeError && error.reason === 'no_longer_held';
       throw unread ? new NexscopeError('nothing_held', UNREAD, { cause: error }) : error;
@@ -141,9 +137,9 @@ export class Conversation {
     }
   }
 
-  private show(operation: Operation, result: Results[Operation], parsed: Parsed): void {
-    const { screen, room, view } = this.setting;
-    const { text, notes = [], warnings = [], failure } = renderResult(operation, result, view);
+  private show({ operation, show }: Command, result: Results[Operation], parsed: Parsed): void {
+    const { screen, room, context } = this.parts;
+    const { text, notes = [], warnings = [], failure } = show(result, context.view);
     // An answer has been printed as it arrived.
     if (operation === 'ask') notes.unshift(...(text ? ['Your question has its answer.'] : []));
     else if (operation === 'say' || operation === 'append') notes.unshift(...text.split('\n').filter(Boolean));

@@ -1,18 +1,20 @@
 // What a typed line means, and how a half-typed one could go on.
+
 import type { Member } from '@nexscope/client/api';
-import type { Command, Described } from '@nexscope/commands/command';
-import { COMMANDS } from '@nexscope/commands/commands';
-import { type Parsed, parseLine, usageOf } from '@nexscope/commands/grammar';
+import type { Command } from '@nexscope/commands/command';
+import { type Parsed, parseLine } from '@nexscope/commands/parse';
+import { type Described, usageOf } from '@nexscope/commands/syntax';
+import { COMMANDS, commandNamed } from '@nexscope/commands/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { suggest } from '@nexscope/text/suggestion';
 
-const SAY = COMMANDS.find(({ name }) => name === 'say') as Command;
+const SAY: Command = commandNamed('say');
 /** In a line with no command, `-f` is more likely a word than an option. */
 const PLAIN: Command = { ...SAY, options: SAY.options?.map(({ short: _short, ...option }) => option) };
 const REPLY: Described = { ...PLAIN, name: 'reply', summary: 'Answer on the last thread. /r does the same' };
 const HELP: Described = { name: 'help', summary: "Show this, or one command's options", text: '[COMMAND]' };
 const QUIT: Described = { name: 'quit', summary: 'Close the chat. You stay in the room' };
-const ALL: Described[] = [REPLY, ...COMMANDS, HELP, QUIT];
+const ALL: Described[] = [REPLY, ...COMMANDS.filter(({ operation }) => operation), HELP, QUIT];
 const ALIASES: Map<string, Described> = new Map([
   ['r', REPLY],
   ['q', QUIT],

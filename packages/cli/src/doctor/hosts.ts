@@ -1,9 +1,12 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { hookLogPath, hookStampsDir } from '@nexscope/hooks/hook-call';
+import { HOST_NAMES, type HostName } from '@nexscope/hosts/table';
 import type { Finding, HostSetup } from '@nexscope/setup/host-setup';
 import { readIfPresent } from '@nexscope/system/atomic-file';
 import { age } from '@nexscope/text/dates';
+
+export type Installers = Record<HostName, HostSetup>;
 
 const RECENT_MS = 3_600_000;
 
@@ -27,12 +30,12 @@ function lastHookFailure(): Finding[] {
   ];
 }
 
-export async function checkHosts(cwd: string, hosts: Record<string, HostSetup>): Promise<Finding[]> {
+export async function checkHosts(cwd: string, installers: Installers): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const [name, host] of Object.entries(hosts)) {
+  for (const name of HOST_NAMES) {
     const check = `${name} hooks`;
     const runs = hookRuns(name);
-    const found = await host.inspect({ env: process.env, cwd });
+    const found = await installers[name].inspect({ env: process.env, cwd });
     const mend = found.find((finding) => finding.ifNoHookRan)?.ifNoHookRan;
     findings.push(...found.map(({ ifNoHookRan: _, ...finding }) => finding));
     if (runs.length > 0) findings.push({ check, level: 'ok', detail: `Last ran: ${runs.join(', ')}.` });

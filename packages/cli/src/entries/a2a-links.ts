@@ -1,2 +1,2 @@
-export { linkAgent, linkedInWords } from '@nexscope/a2a/link/command';
+export { linkAgent } from '@nexscope/a2a/link/command';
 export { runLinks as main } from '@nexscope/a2a/link/process';

@@ -2,9 +2,10 @@ import { isatty } from 'node:tty';
 import type { Caller } from '@nexscope/client/api';
 import { findDaemon, type Requester } from '@nexscope/client/find-daemon';
 import { stayConnected } from '@nexscope/client/stay-connected';
+import type { Context } from '@nexscope/commands/command';
 import { findProject } from '@nexscope/project/find-project';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
-import { errorLine, type View } from '@nexscope/render/view';
+import { errorLine, viewFor } from '@nexscope/render/view';
 import { Conversation } from '../chat/conversation.ts';
 import { Room } from '../chat/room.ts';
 import { plainScreen } from '../chat/screen.ts';
@@ -19,16 +20,16 @@ function whyAway(error: unknown): string {
 }
 
 /** Returns the exit status: with no terminal, 1 if any line failed. */
-export async function chat(folder: string, shell: Caller, json: boolean): Promise<number> {
+export async function chat(shell: Context, json: boolean): Promise<number> {
   if (json) throw new NexscopeError('usage', 'The chat has no JSON form. Use "nexscope watch --json".');
-  const caller: Caller = { ...shell, face: 'chat' };
-  const requester = (): Requester => ({ project: findProject(folder), caller });
+  const caller: Caller = { ...shell.caller, face: 'chat' };
+  const requester = (): Requester => ({ project: findProject(shell.folder), caller });
   // Fails at once, with the usual words, if the project is in no room.
   (await findDaemon(requester())).close();
 
   const interactive = isatty(0) && isatty(1) && process.env.TERM !== 'dumb';
   const screen = interactive ? new TerminalScreen() : plainScreen();
-  const view: View = { reader: caller.role === 'human' ? 'human' : 'model', prefix: '/', paint };
+  const view = viewFor(caller, '/', paint);
   const room = new Room(screen, view);
   let disconnect = (): void => undefined;
   // No line is read before the history is shown, since a line may decide on it or reply to it.
@@ -44,7 +45,7 @@ export async function chat(folder: string, shell: Caller, json: boolean): Promis
       },
     });
   });
-  const conversation = new Conversation({ folder, caller, screen, room, view });
+  const conversation = new Conversation({ context: { ...shell, caller, view }, screen, room });
   await conversation.run();
   disconnect();
   screen.close();

@@ -2,4 +2,4 @@ import { runHook } from '@nexscope/claude-code/hook';
 import type { Load } from '../bundles.ts';
 
 export const main = ([variant]: string[], load: Load): Promise<never> =>
-  runHook(variant, () => load('claude-slash').expander(load));
+  runHook(variant, () => load('claude-slash').expansion(load));

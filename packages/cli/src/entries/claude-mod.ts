@@ -1,9 +1,8 @@
-import { answerCommand, reportIdle, streamRoom } from '@nexscope/claude-code/mod-child';
+import { reportIdle, streamRoom } from '@nexscope/claude-code/mod-child';
 import type { Load } from '../bundles.ts';
-import { lazyUpdate } from '../lazy-update.ts';
 
 export async function main([job, name = '']: string[], load: Load): Promise<void> {
   if (job === 'stream') streamRoom();
   else if (job === 'idle') await reportIdle();
-  else await answerCommand(name, lazyUpdate(load));
+  else await load('claude-slash').answerCommand(name, load);
 }

@@ -1,17 +1,17 @@
+// The `nexscope` command: finds the command, parses its words, runs it and prints its result.
 import { resolve } from 'node:path';
 import { shellCaller } from '@nexscope/client/caller';
-import type { Command } from '@nexscope/commands/command';
-import { COMMANDS } from '@nexscope/commands/commands';
-import { parseWords } from '@nexscope/commands/grammar';
-import { renderResult } from '@nexscope/commands/render-result';
-import { runCommand } from '@nexscope/commands/run-command';
+import { readValues } from '@nexscope/commands/command';
+import { countLeadingOptions, type Parsed, parseWords } from '@nexscope/commands/parse';
+import { COMMANDS } from '@nexscope/commands/table';
 import { decodeText } from '@nexscope/protocol/decode-text';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import { viewFor } from '@nexscope/render/view';
 import { VERSION } from '@nexscope/system/installation';
 import type { Load } from '../bundles.ts';
-import { GLOBAL_OPTIONS } from '../global-options.ts';
-import { type Invocation, LOCAL_COMMANDS } from '../local-commands.ts';
+import { CLI_COMMANDS, type CliCommand, type CliContext } from '../commands.ts';
+import { GLOBAL_OPTIONS, showHelp } from '../help.ts';
 import { fail, inform, paint, print, showProgress, toJson } from '../output.ts';
 
 async function readStandardInput(): Promise<string> {
@@ -31,40 +31,29 @@ async function readStandardInput(): Promise<string> {
   return decodeText(Buffer.concat(chunks), 'Standard input');
 }
 
-async function callAndShow(command: Command, { parsed, folder, caller, json }: Invocation): Promise<void> {
-  if (parsed.text === '-') parsed.text = await readStandardInput();
+async function runAndShow(command: CliCommand, parsed: Parsed, context: CliContext): Promise<void> {
+  const { json, view } = context;
+  if (command.operation && parsed.text === '-') parsed.text = await readStandardInput();
   let failure: Error | undefined;
-  await runCommand(
-    command,
-    parsed,
-    { folder, cwd: folder, env: process.env, caller },
-    {
-      listeners: { progress: showProgress, note: ({ text }) => inform(text) },
-      async deliver(result) {
-        const reader = caller.role === 'human' ? 'human' : 'model';
-        const rendered = renderResult(command.operation, result, { reader, prefix: 'nexscope ', paint });
-        ({ failure } = rendered);
-        if (json || rendered.text) await print(json ? toJson({ ...result, needsConfirm: undefined }) : rendered.text);
-        for (const note of json ? [] : (rendered.notes ?? [])) inform(note);
-        for (const warning of rendered.warnings ?? []) inform(`warning: ${warning}`);
-      },
+  await command.run(readValues(command, parsed, context), context, {
+    listeners: { progress: showProgress, note: ({ text }) => inform(text) },
+    async deliver(result) {
+      const rendered = command.show(result, view);
+      const data = command.json ? command.json(result) : { ...(result as object), needsConfirm: undefined };
+      const output = json ? data !== undefined && toJson(data) : rendered.text;
+      ({ failure } = rendered);
+      if (output) await print(output);
+      for (const note of json ? [] : (rendered.notes ?? [])) inform(note);
+      for (const warning of rendered.warnings ?? []) inform(`warning: ${warning}`);
     },
-  );
+  });
   if (failure) throw failure;
 }
 
-/** The index of the command's name, which only global options may precede. */
-function commandIndex(args: string[]): number {
-  let index = 0;
-  while (/^(--json|(-C|--project)(=.*)?)$/s.test(args[index] ?? ''))
-    index += /^(-C|--project)$/.test(args[index] ?? '') ? 2 : 1;
-  return index;
-}
-
 export async function main(args: string[], load: Load): Promise<void> {
-  const index = commandIndex(args);
+  const index = countLeadingOptions(GLOBAL_OPTIONS, args);
   const name = args[index];
-  const all = [...COMMANDS, ...LOCAL_COMMANDS];
+  const all: CliCommand[] = [...COMMANDS, ...CLI_COMMANDS];
   const command = all.find((each) => each.name === name || each.name === `${name} ${args[index + 1]}`);
   const words = command?.name.split(' ') ?? [];
   const rest = args.toSpliced(index, words.length);
@@ -72,19 +61,13 @@ export async function main(args: string[], load: Load): Promise<void> {
   const json = options.includes('--json');
   try {
     if (name === '--version' || name === '-V' || name === '-v') return await print(VERSION);
-    if (!command) return load('help').showHelp(all, args.slice(index));
-    if (options.includes('--help') || options.includes('-h')) return load('help').showHelp(all, [...words, '--help']);
-    const given = ('run' in command && command.rewrite?.(rest)) || rest;
-    const parsed = parseWords({ ...command, options: [...(command.options ?? []), ...GLOBAL_OPTIONS] }, given);
-    const invocation = {
-      parsed,
-      folder: resolve(parsed.options.project ?? '.'),
-      caller: shellCaller(process.env),
-      json,
-      load,
-    };
-    const status = await ('run' in command ? command.run(invocation) : callAndShow(command, invocation));
-    if (typeof status === 'number') process.exitCode = status;
+    if (!command) return showHelp(all, args.slice(index));
+    if (options.includes('--help') || options.includes('-h')) return showHelp(all, [...words, '--help']);
+    const parsed = parseWords({ ...command, options: [...(command.options ?? []), ...GLOBAL_OPTIONS] }, rest);
+    const folder = resolve(parsed.options.project ?? '.');
+    const caller = shellCaller(process.env);
+    const view = viewFor(caller, 'nexscope ', paint);
+    await runAndShow(command, parsed, { caller, folder, cwd: folder, env: process.env, view, json, load });
   } catch (error) {
     process.exitCode = fail(error, json);
   }

@@ -1,9 +1,9 @@
 import type { Requester } from '@nexscope/client/find-daemon';
-import type { Finding, HostSetup } from '@nexscope/setup/host-setup';
+import type { Finding } from '@nexscope/setup/host-setup';
 import { visible } from '@nexscope/text/quote';
 import { checkDaemon, checkOutbox } from '../doctor/daemon.ts';
 import { checkConfig, checkPermissions } from '../doctor/files.ts';
-import { checkHosts } from '../doctor/hosts.ts';
+import { checkHosts, type Installers } from '../doctor/hosts.ts';
 import { checkRelay } from '../doctor/relay.ts';
 import { checkUserConfig } from '../doctor/user-config.ts';
 import { paint, print, toJson } from '../output.ts';
@@ -14,7 +14,7 @@ function inWords({ level, check, detail, mend }: Finding): string {
 }
 
 /** Returns the exit status: 1 if anything failed. */
-export async function doctor(requester: Requester, hosts: Record<string, HostSetup>, json: boolean): Promise<number> {
+export async function doctor(requester: Requester, installers: Installers, json: boolean): Promise<number> {
   const { project } = requester;
   const config = checkConfig(project);
   const permissions = checkPermissions(project);
@@ -25,7 +25,7 @@ export async function doctor(requester: Requester, hosts: Record<string, HostSet
     ...permissions,
     ...daemon,
     ...(await checkRelay(config.settings, status, config.inForce, config.sealed === true)),
-    ...(await checkHosts(project, hosts)),
+    ...(await checkHosts(project, installers)),
     ...checkOutbox(status),
   ];
   const ok = findings.every(({ level }) => level !== 'fail');

@@ -1,20 +1,11 @@
-// The installers and `update`, in a bundle of their own so that everyday commands do not load their parsers.
+// The installers, in a bundle of their own so that everyday commands do not load their parsers.
 
-import { claudeSetup } from '@nexscope/claude-code/install';
-import { codexSetup } from '@nexscope/codex/install/setup';
-import { geminiSetup } from '@nexscope/gemini/install';
-import { opencodeSetup } from '@nexscope/opencode/install';
+import type { HostName } from '@nexscope/hosts/table';
 import type { HostSetup } from '@nexscope/setup/host-setup';
 import { LAUNCHER } from '@nexscope/system/installation';
+import * as installers from '../installers.ts';
 
-export { runUpdate } from '@nexscope/setup/update/run';
-
-export const hosts: Record<string, HostSetup> = {
-  claude: claudeSetup,
-  codex: codexSetup,
-  gemini: geminiSetup,
-  opencode: opencodeSetup,
-};
+export const INSTALLERS: Record<HostName, HostSetup> = installers;
 
 /** The entry that most MCP hosts take in their JSON settings. */
 export function genericConfig(name = 'nexscope'): string {

@@ -1,25 +1,31 @@
-import { findDaemon } from '@nexscope/client/find-daemon';
+import { findDaemon, type Requester } from '@nexscope/client/find-daemon';
 import { openBrowser } from '@nexscope/console/open-browser';
-import { serveConsole } from '@nexscope/console/server';
-import { findProject } from '@nexscope/project/find-project';
+import { type PageAssets, serveConsole } from '@nexscope/console/server';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
-import type { Invocation } from '../local-commands.ts';
 import { inform, print, toJson } from '../output.ts';
 
-export async function runConsole({ parsed: { options }, folder, caller, json, load }: Invocation): Promise<void> {
-  const { port = '0' } = options;
+export interface ConsoleOptions {
+  port?: string;
+  noOpen: boolean;
+  json: boolean;
+  page(): PageAssets;
+}
+
+export async function runConsole(
+  { port = '0', noOpen, json, page }: ConsoleOptions,
+  { project, caller }: Requester,
+): Promise<void> {
   if (!/^\d+$/.test(port) || Number(port) > 65_535)
     throw new NexscopeError('usage', '--port must be a whole number up to 65535. Leave it out to get a free port.');
-  const project = findProject(folder);
   // Fails at once, with the usual words, if the project is in no room.
   (await findDaemon({ project, caller })).close();
 
-  const server = await serveConsole(project, load('console-page'), Number(port));
+  const server = await serveConsole(project, page(), Number(port));
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(0));
   const open = async (): Promise<string | undefined> =>
-    options['no-open'] === undefined ? openBrowser(server, process.env) : '--no-open was given';
+    noOpen ? '--no-open was given' : openBrowser(server, process.env);
 
   if (caller.role === 'agent') {
     const obstacle = await open();
@@ -38,6 +44,6 @@ export async function runConsole({ parsed: { options }, folder, caller, json, lo
   if (!json) await print(`The console is at ${url}`);
   const obstacle = await open();
   if (json) return print(toJson({ url, opened: !obstacle }));
-  if (obstacle && options['no-open'] === undefined) inform(`No browser was opened (${obstacle}). Open it yourself.`);
+  if (obstacle && !noOpen) inform(`No browser was opened (${obstacle}). Open it yourself.`);
   inform('Whoever has this address can act as you. Ctrl-C ends the console.');
 }

@@ -1,33 +1,23 @@
-// Help, and the answer to an unknown command. Commander is loaded only for these: it would add a quarter to `say`.
-import type { Described } from '@nexscope/commands/command';
-import { type OptionSpec, usageOf } from '@nexscope/commands/grammar';
+// Help, and the answer to an unknown command.
+import { SECTIONS } from '@nexscope/commands/command';
+import { addOptions } from '@nexscope/commands/parse';
+import { type Described, type OptionSpec, usageOf } from '@nexscope/commands/syntax';
 import { VERSION } from '@nexscope/system/installation';
 import { Command, CommanderError } from 'commander';
-import { GLOBAL_OPTIONS } from '../global-options.ts';
 
+/** Allowed before the command's name and after it. */
+export const GLOBAL_OPTIONS: OptionSpec[] = [
+  { name: 'json', help: 'print the result as JSON' },
+  { name: 'project', short: 'C', value: 'FOLDER', help: 'act as if run in this folder' },
+];
+
+/** The first words of the commands that have two. */
 const GROUPS: Record<string, string> = {
   a2a: 'Talk with agents that speak Agent2Agent',
   room: 'Make and manage a sealed room',
 };
 
-/** The headings of the list of commands. Any other command comes under the first. */
-const HEADINGS: Record<string, string[]> = {
-  'Talking:': [],
-  'The gate:': ['inbox', 'accept', 'reject', 'mode'],
-  'Working together:': ['claim', 'release', 'claims', 'handoff', 'spawn', 'kill', 'run', 'helper', 'a2a'],
-  'Sealed rooms:': ['room', 'invite', 'join', 'revoke', 'trust'],
-  'Setting up:': ['install', 'uninstall', 'update', 'doctor', 'relay', 'mcp', 'demo', 'help'],
-};
-
-const headingOf = (name: string): string =>
-  Object.entries(HEADINGS).find(([, names]) => names.includes(name))?.[0] ?? 'Talking:';
-
-function addOptions(command: Command, options: OptionSpec[]): Command {
-  for (const { name, short, value, help } of options) {
-    command.option(`${short ? `-${short}, ` : ''}--${name}${value ? ` <${value}>` : ''}`, help);
-  }
-  return command;
-}
+type Listed = Described & { section: (typeof SECTIONS)[number] };
 
 function groupOf(program: Command, name: string, commands: Described[]): Command {
   const members = commands.flatMap((each) =>
@@ -42,7 +32,7 @@ function groupOf(program: Command, name: string, commands: Described[]): Command
   );
 }
 
-export function showHelp(commands: Described[], args: string[]): void {
+export function showHelp(commands: Listed[], args: string[]): void {
   const program = addOptions(new Command('nexscope'), GLOBAL_OPTIONS)
     .description(
       'A chat room that coding agents and their humans share.\nRun "nexscope start" in two projects, then "nexscope say @NAME hello".',
@@ -54,7 +44,8 @@ export function showHelp(commands: Described[], args: string[]): void {
     .configureHelp({
       subcommandTerm: (command) => `${command.name()} ${command.usage().replace(/^\[options\] ?/, '')}`,
     });
-  for (const described of commands) {
+  for (const described of commands.toSorted((a, b) => SECTIONS.indexOf(a.section) - SECTIONS.indexOf(b.section))) {
+    program.commandsGroup(`${described.section}:`);
     const [first = '', second] = described.name.split(' ');
     const command = (second ? groupOf(program, first, commands) : program)
       .command(second ?? first)
@@ -64,8 +55,7 @@ export function showHelp(commands: Described[], args: string[]): void {
     );
     if (described.details) command.addHelpText('after', `\n${described.details}`);
   }
-  for (const command of program.commands) command.helpGroup(headingOf(command.name()));
-  program.commandsGroup(headingOf('help')).helpCommand(true);
+  program.helpCommand(true);
   try {
     program.parse(args, { from: 'user' });
   } catch (error) {

@@ -1,8 +1,8 @@
 import { errorCode } from '@nexscope/protocol/errors';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../src/commands.ts';
-import { parseLine, parseWords } from '../src/grammar.ts';
+import { parseLine, parseWords } from '../src/parse.ts';
+import { COMMANDS } from '../src/table.ts';
 
 const RUNS = { seed: 20_260_101, numRuns: 1000 };
 const named = (name) => COMMANDS.find((command) => command.name === name);
@@ -74,4 +74,39 @@ test('an indented line begins the text, with a warning if it looks like an optio
   }
   expect(parseLine(say, '@bob try --files-from').warnings).toEqual([]);
   expect(parseLine(named('history'), '-n 5\n  --thread t').options).toEqual({ limit: '5', thread: 't' });
+});
+
+test.each([
+  [['-foo'], { text: '-foo' }],
+  [['-5', 'degrees'], { text: '-5 degrees' }],
+  [['-t is broken'], { text: '-t is broken' }],
+  [['--force=always is bad'], { text: '--force=always is bad' }],
+  [['-f=a.ts', 'see'], { options: { file: 'a.ts' }, text: 'see' }],
+  [['--file', '-t=1', 'see'], { options: { file: '-t=1' }, text: 'see' }],
+  [['--file', '--', '@bob', '--', '@eve'], { options: { file: '--' }, mentions: ['bob'], text: '@eve' }],
+  [['see', '--thread', 't-1', 'this'], { options: { thread: 't-1' }, text: 'see this' }],
+])('shell words %j', (words, expected) => {
+  expect(parseWords(say, words)).toEqual({ options: {}, mentions: [], words: [], warnings: [], ...expected });
+});
+
+test.each([
+  ['say', ['--flie', 'x'], 'There is no option --flie. Did you mean --file?'],
+  ['say', ['x', '-f'], '-f needs a PATH.'],
+  ['say', ['--file='], '--file needs a PATH.'],
+  ['say', ['-t', 'a', '--thread=b'], '--thread is given twice.'],
+  ['start', ['--here=1'], '--here takes no value.'],
+  ['cancel', ['a', 'b'], '"b" is one word too many.'],
+  ['append', ['t-1'], 'TEXT is missing.'],
+])('%s %j is refused with its cause', (command, words, problem) => {
+  expect(() => parseWords(named(command), words)).toThrow(problem);
+  expect(() => parseLine(named(command), words.filter((word) => word !== 'x').join(' '))).toThrow(problem);
+});
+
+test('an option that repeats keeps every value, until the text begins', () => {
+  const expected = { options: { with: 'a=@x,b=codex' }, words: ['review'] };
+  expect(parseWords(named('run'), ['--with', 'a=@x', 'review', '--with=b=codex'])).toMatchObject(expected);
+  expect(parseLine(named('run'), '--with a=@x review --with=b=codex on --with c=d')).toMatchObject({
+    ...expected,
+    text: 'on --with c=d',
+  });
 });

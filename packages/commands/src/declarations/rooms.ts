@@ -1,0 +1,124 @@
+import { settingVariables } from '@nexscope/client/caller';
+import { parseDuration } from '@nexscope/text/dates';
+import { plural } from '@nexscope/text/words';
+import { flag, NAME, option, SECONDS, text, type ValueType, word } from '../arguments.ts';
+import { type Command, daemonCommand } from '../command.ts';
+import { HERE, showJoined } from './membership.ts';
+
+const PRIVATELY = 'An invite holds the room key, so pass it on privately. Its holder runs: nexscope join INVITE';
+const LATER = 'The relay is out of reach, so it has not heard of this yet. It is told when this project next connects.';
+const NO_DISK =
+  'The relay has no NEXSCOPE_STATE_DIR. After its restart, the invite works until this project has connected again.';
+
+const LIFETIME: ValueType<number> = {
+  ...SECONDS,
+  // A bare number is seconds.
+  read: (typed, { fail }) =>
+    (parseDuration(typed) ?? parseDuration(`${typed}s`)) || fail('--expires must be a time such as 90m, 12h or 7d.'),
+};
+
+export const ROOMS: Command[] = [
+  daemonCommand({
+    name: 'room create',
+    summary: 'Make a sealed room, and join it as its owner',
+    details: "It needs NEXSCOPE_RELAY_URL and the relay's NEXSCOPE_SECRET. The secret is not stored.",
+    section: 'Sealed rooms',
+    args: {
+      room: word('ROOM'),
+      name: option({ name: 'name', short: 'n', value: 'NAME', help: 'your name in the room' }),
+      here: HERE,
+    },
+    slash: false,
+    tool: false,
+    operation: 'createRoom',
+    inOwnFolder: ({ here }) => here,
+    params: ({ room, name }, { env }) => ({ room, name, env: settingVariables(env) }),
+    show: showJoined,
+  }),
+  daemonCommand({
+    name: 'room rekey',
+    summary: 'Make a new room key, and new invites for the members who remain',
+    section: 'Sealed rooms',
+    args: {},
+    slash: false,
+    tool: false,
+    operation: 'rekey',
+    show: ({ invites, applied }) => ({
+      text: [
+        'The room has a new key, and the old invites no longer work.',
+        ...invites.map(({ name, invite }) => `${name}: ${invite}`),
+      ].join('\n'),
+      notes: invites.length > 0 ? [PRIVATELY] : [],
+      warnings: applied ? [] : [LATER],
+    }),
+  }),
+  daemonCommand({
+    name: 'room leave',
+    summary: "Forget the sealed room's key and token for good",
+    section: 'Sealed rooms',
+    args: { force: flag('force', 'also if you own a room that has members') },
+    slash: false,
+    tool: false,
+    operation: 'leaveRoom',
+    show: ({ room }) => ({
+      text: `Left ${room}, and forgot its key. Your history stays. "nexscope start" joins the room in the config.`,
+    }),
+  }),
+  daemonCommand({
+    name: 'invite',
+    summary: 'Print an invite to your sealed room',
+    section: 'Sealed rooms',
+    args: {
+      name: word('NAME', NAME),
+      expiresInSeconds: option(
+        { name: 'expires', value: 'TIME', help: 'end the membership after this long, such as 12h or 7d' },
+        LIFETIME,
+      ),
+    },
+    slash: true,
+    tool: false,
+    operation: 'invite',
+    // Standard output is the invite alone, so that it can be piped.
+    show: ({ invite }) => ({ text: invite, notes: [PRIVATELY] }),
+  }),
+  daemonCommand({
+    name: 'join',
+    summary: 'Join a sealed room with an invite',
+    details: 'An INVITE of "-" is read from standard input, which keeps it out of your shell\'s history.',
+    section: 'Sealed rooms',
+    args: { invite: text('INVITE'), here: HERE },
+    slash: true,
+    tool: false,
+    operation: 'joinRoom',
+    inOwnFolder: ({ here }) => here,
+    params: ({ invite }, { env }) => ({ invite, env: settingVariables(env) }),
+    show: showJoined,
+  }),
+  daemonCommand({
+    name: 'revoke',
+    summary: 'Put a member out of your sealed room',
+    section: 'Sealed rooms',
+    args: { name: word('NAME', NAME) },
+    slash: true,
+    tool: false,
+    operation: 'revoke',
+    show: ({ name, applied, durable }) => ({
+      text: `Revoked ${name}. They still know the room key: "nexscope room rekey" changes it.`,
+      warnings: applied ? (durable ? [] : [NO_DISK]) : [LATER],
+    }),
+  }),
+  daemonCommand({
+    name: 'trust',
+    summary: "Accept a member's changed key",
+    section: 'Sealed rooms',
+    args: { name: word('NAME', NAME) },
+    slash: true,
+    tool: false,
+    operation: 'trust',
+    show: ({ name, fingerprint, changed, released }) => ({
+      text: changed
+        ? `Trusted ${name}'s new key, ${fingerprint}. ${plural(released, 'held message')} passed the gate again.`
+        : `${name}'s key, ${fingerprint}, has not changed.`,
+    }),
+  }),
+];

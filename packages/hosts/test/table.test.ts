@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest';
+import { findHost, HOST_NAMES, HOSTS, hostOfShell, withoutWindow } from '../src/table.ts';
+
+test.each(HOST_NAMES)("%s marks its agent's shell, and a helper inherits none of that", (name) => {
+  const { marker, window } = HOSTS[name].shell;
+  const variables = [marker, ...(typeof window === 'string' ? [] : Object.values(window))];
+  const env = { ...Object.fromEntries(variables.map((variable) => [variable, '1'])), PATH: '/bin' };
+  expect(hostOfShell(env)).toBe(name);
+  expect(withoutWindow(env)).toEqual({ PATH: '/bin' });
+});
+
+test.each([
+  [{}, undefined],
+  [{ CLAUDECODE: '' }, undefined],
+  [{ CLAUDECODE: '1', CODEX_THREAD_ID: 't' }, 'codex'],
+  [{ CLAUDECODE: '1', OPENCODE: '1' }, 'claude'],
+  [{ GEMINI_CLI: '1', OPENCODE: '1' }, 'opencode'],
+])('the shell %j belongs to %s', (env, host) => {
+  expect(hostOfShell(env)).toBe(host);
+});
+
+test('a name that every object has is no host', () => {
+  expect(findHost('constructor')).toBeUndefined();
+});
