@@ -20,8 +20,12 @@ export class Program {
   stdout = '';
   stderr = '';
 
-  constructor(args: string[], place: { cwd: string; env: Env }, input: string | Buffer = '') {
-    this.child = spawn(process.execPath, [LAUNCHER, ...args], place);
+  constructor(
+    args: string[],
+    { launcher = LAUNCHER, ...place }: { cwd: string; env: Env; launcher?: string },
+    input: string | Buffer = '',
+  ) {
+    this.child = spawn(process.execPath, [launcher, ...args], place);
     this.child.stdout.setEncoding('utf8').on('data', (text: string) => {
       this.stdout += text;
     });

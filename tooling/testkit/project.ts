@@ -9,7 +9,7 @@ import { dataDir, socketPath } from '@nexscope/project/paths';
 import { startTime } from '@nexscope/system/process-identity';
 import type { Loose } from './bare-client.ts';
 import { ClaudeWindow } from './claude-window.ts';
-import { type Env, LAUNCHER, type Outcome, Program } from './program.ts';
+import { type Env, type Outcome, Program } from './program.ts';
 import { until } from './until.ts';
 import type { World } from './world.ts';
 
@@ -38,6 +38,7 @@ export class Project {
     readonly world: World,
     readonly name: string,
     readonly env: Env,
+    readonly launcher: string = world.launcher,
   ) {
     this.dir = join(world.root, name);
     this.data = dataDir(this.dir);
@@ -61,7 +62,7 @@ export class Project {
     args: string[],
     { env = {}, input, cwd = this.dir }: { env?: Env; input?: string | Buffer; cwd?: string } = {},
   ): Program {
-    return new Program(args, { cwd, env: { ...this.env, ...env } }, input);
+    return new Program(args, { cwd, env: { ...this.env, ...env }, launcher: this.launcher }, input);
   }
 
   run(...args: string[]): Promise<Outcome> {
@@ -106,7 +107,7 @@ export class Project {
   async agent({ host, thread, env = {}, dialog }: AgentOptions = {}): Promise<Agent> {
     const client = new Client({ name: 'test', version: '0' }, { capabilities: dialog ? { elicitation: {} } : {} });
     if (dialog) client.setRequestHandler(ElicitRequestSchema, ({ params }) => dialog(params.message));
-    const args = [LAUNCHER, 'mcp', ...(host ? ['--host', host] : [])];
+    const args = [this.launcher, 'mcp', ...(host ? ['--host', host] : [])];
     const transport = new StdioClientTransport({
       command: process.execPath,
       args,

@@ -2,7 +2,7 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { endProcessesWithHome } from './processes.ts';
-import { type Env, Program } from './program.ts';
+import { type Env, LAUNCHER, Program } from './program.ts';
 import { Project } from './project.ts';
 
 export const TOKEN = 'a-token-for-tests';
@@ -26,7 +26,8 @@ export class World {
   relay: RunningRelay | undefined;
   private readonly cleanups: (() => unknown)[] = [];
 
-  constructor() {
+  /** `launcher` is the copy of nexscope that its relays and projects run, unless they name another. */
+  constructor(readonly launcher: string = LAUNCHER) {
     mkdirSync(join(this.home, '.nexscope'), { recursive: true, mode: 0o700 });
     // Or every held message would pop up on the developer's desktop.
     writeFileSync(join(this.home, '.nexscope', 'config.json'), '{"desktopNotifications": false}', { mode: 0o600 });
@@ -37,9 +38,13 @@ export class World {
   }
 
   /** Give the port of one that has ended to restart it. */
-  async startRelay(env: Env = {}, port = 0): Promise<RunningRelay> {
+  async startRelay(env: Env = {}, port = 0, launcher: string = this.launcher): Promise<RunningRelay> {
     const args = ['relay', '--host', '127.0.0.1', '--port', String(port)];
-    const program = new Program(args, { cwd: this.root, env: { ...this.env, NEXSCOPE_TOKEN: TOKEN, ...env } });
+    const program = new Program(args, {
+      cwd: this.root,
+      env: { ...this.env, NEXSCOPE_TOKEN: TOKEN, ...env },
+      launcher,
+    });
     const [, url = '', listening] = await program.prints(/listening on (wss?:\/\/[^:]+:(\d+)\/ws)/);
     this.relay = { url, port: Number(listening), program };
     return this.relay;
