@@ -37,10 +37,10 @@ test.each(['shared', 'sealed'])('a killed relay and a NATS restart cost a %s roo
   const homeOf = (name: string) => relays.find(({ program }) => program.stdout.includes(`"member":"${name}"`));
   await until('a member on each relay', () => new Set(NAMES.map(homeOf).filter(Boolean)).size === 3);
   const [alice, bob, carol] = members as [(typeof members)[0], (typeof members)[0], (typeof members)[0]];
-  const doomed = homeOf('bob');
+  const removed = homeOf('bob');
 
   // The first holder of the name is on the relay that dies. Two rivals want it throughout, each with no resume key.
-  const claimants = [await BareClient.join(doomed?.url ?? '', 'prize', TOKEN)];
+  const claimants = [await BareClient.join(removed?.url ?? '', 'prize', TOKEN)];
   const holders = () => claimants.filter((one) => one.all('presence').length > 0 && one.socket.readyState === 1);
   let mostHolders = 0;
   let running = true;
@@ -102,7 +102,7 @@ test.each(['shared', 'sealed'])('a killed relay and a NATS restart cost a %s roo
 
   await caughtUp();
   const files = [await sendFile(alice, bob)];
-  await doomed?.program.kill();
+  await removed?.program.kill();
   await caughtUp();
   await until('a rival to get the name', () => holders().length > 0);
 

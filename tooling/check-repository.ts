@@ -1,8 +1,8 @@
-// The rules of this repository that no linter knows: who may import whom, and what the manifests must agree on.
+// The rules of this repository that no linter knows: imports, manifests, generated files and paths in the docs.
 
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readPackages } from '../packages/cli/bin/packages.cjs';
 import { declarationFaults, importFaults } from './import-rules.ts';
@@ -48,6 +48,24 @@ function slashFaults(read: (path: string) => string, files: string[]): string[] 
     .map((path) => `${path} does not match the command's declaration; run "npm run generate"`);
 }
 
+/** Every relative link in a page, and every path from the root in backticks, must lead somewhere. */
+function pathFaults(read: (path: string) => string, files: string[]): string[] {
+  const exists = (path: string): boolean => files.some((file) => `${file}/`.startsWith(`${path.replace(/\/$/, '')}/`));
+  return files
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) => {
+      const links = [...read(page).matchAll(/\]\(([\w./-]+)[#)]/g)].map(([, link = '']) =>
+        posix.join(posix.dirname(page), link),
+      );
+      const quoted = [...read(page).matchAll(/`((?:packages|relay-server|tooling|e2e|bench)\/[a-z\d./-]*)`/g)].map(
+        ([, path = '']) => path,
+      );
+      return [...links, ...quoted]
+        .filter((path) => !exists(path))
+        .map((path) => `${page} names ${path}, which does not exist`);
+    });
+}
+
 /** The last two cells of a criterion are its test's file, and the start of that test's title. */
 function criterionFaults(read: (path: string) => string, files: string[]): string[] {
   const rows = [...read('PRD.md').matchAll(/^\| (\d+) .*\| `([^`|]+)` +\| (.+?) +\|$/gm)];
@@ -69,9 +87,10 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     ...declarationFaults(packages, sources, Object.keys(JSON.parse(read('package.json')).dependencies)),
     ...manifestFaults(read, files),
     ...slashFaults(read, files),
+    ...pathFaults(read, files),
     ...criterionFaults(read, files),
   ];
   for (const fault of faults) console.error(fault);
-  console.log(`Checked the imports of ${sources.size} files, and the manifests: ${faults.length} faults.`);
+  console.log(`Checked the imports of ${sources.size} files, the manifests and the docs: ${faults.length} faults.`);
   process.exitCode = faults.length > 0 ? 1 : 0;
 }

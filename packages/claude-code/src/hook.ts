@@ -4,7 +4,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Briefing, SeatIdentity } from '@nexscope/client/api';
 import type { Params } from '@nexscope/client/operations';
-import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { contextOutput, type HookOutput, logHookFailure, recordHookRun, takeTurn } from '@nexscope/hooks/hook-call';
 import { CONTINUE_LINE, isWakeUp, WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
 import { doorbellPath, makePrivateDir } from '@nexscope/project/paths';
@@ -66,7 +66,7 @@ async function handle(input: HookInput, variant: string | undefined, expand: () 
       timeoutMs(),
       deliver,
     );
-  stampHook('claude', event);
+  recordHookRun('claude', event);
   if (input.agent_id) return 0;
 
   if (event === 'UserPromptExpansion') await expand()(input, folder, seat, print);
@@ -107,7 +107,7 @@ export async function runHook(variant: string | undefined, expand: () => Expand)
     if (!/^\s*\{.*\}\s*$/s.test(text)) throw new Error('standard input was not a JSON object');
     status = await handle(JSON.parse(text), variant, expand);
   } catch (error) {
-    noteHookFailure('claude', error instanceof SyntaxError ? new Error('standard input was not valid JSON') : error);
+    logHookFailure('claude', error instanceof SyntaxError ? new Error('standard input was not valid JSON') : error);
   }
   return process.exit(status);
 }

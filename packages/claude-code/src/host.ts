@@ -7,7 +7,7 @@ import {
   checkEdit,
   contextOutput,
   type HookOutput,
-  stampHook,
+  recordHookRun,
   subagentRefusal,
   takeTurn,
   toolDecision,
@@ -77,7 +77,7 @@ async function hook(call: HookCall): Promise<void> {
   const { input, requester, reply } = call;
   const event = String(input.event);
   const moment = MOMENTS.get(event);
-  stampHook('claude', event);
+  recordHookRun('claude', event);
   if (event === 'PostToolUse') await afterTool(call);
   if (event === 'PreToolUse') await reply(await beforeTool(call));
   else if (input.agent_id) await takeTurn(requester, { moment: 'unblocked' }, TIMEOUT_MS, () => undefined);

@@ -2,7 +2,7 @@
 
 import type { Message } from '@nexscope/client/api';
 import { stayConnected } from '@nexscope/client/stay-connected';
-import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
+import { logHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import { findProject } from '@nexscope/project/find-project';
 import { fileLine, label } from '@nexscope/render/message';
 import { quote } from '@nexscope/text/quote';
@@ -55,8 +55,8 @@ export function streamRoom(): void {
       await connection.call('attach', { tells: true });
       await connection.call('subscribe', {});
     },
-    onAway(error) {
-      if (error) noteHookFailure('claude', error);
+    onDisconnect(error) {
+      if (error) logHookFailure('claude', error);
       [held, connected] = [0, true];
       showStatus();
     },

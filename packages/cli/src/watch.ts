@@ -42,7 +42,7 @@ export function watchRoom(requester: Requester, json: boolean): Promise<number> 
         connection.listeners = { event: (event) => print(json ? toJson(event) : inWords(event)) };
         return connection.call('subscribe', {});
       },
-      onAway(error) {
+      onDisconnect(error) {
         if (error === undefined || errorCode(error) === 'daemon_lost') return;
         resolve(errorCode(error) === 'not_joined' ? 0 : fail(error, json));
         queueMicrotask(() => end());

@@ -2,11 +2,11 @@ import { readRecord } from '@nexscope/project/join-record';
 import { errorCode } from '@nexscope/protocol/errors';
 import type { Status } from './api.ts';
 import type { Listeners } from './connection.ts';
-import { findDaemon, type Requester, type Revive } from './find-daemon.ts';
+import { findDaemon, type Requester, type StartWhen } from './find-daemon.ts';
 import type { Operation, Params, Results } from './operations.ts';
 
 const ATTEMPTS = 3;
-const REVIVE: Partial<Record<Operation, Revive>> = {
+const START_WHEN: Partial<Record<Operation, StartWhen>> = {
   start: 'always',
   createRoom: 'always',
   joinRoom: 'always',
@@ -31,7 +31,7 @@ function newMessageId(): string {
   return `m-${part()}${part()}`;
 }
 
-function statusWhenOut(project: string): Status {
+function notJoinedStatus(project: string): Status {
   const record = readRecord(project);
   const mode = record?.settings.mode ?? 'manual';
   return { joined: false, connected: false, name: null, mode, pid: null, project, problem: record?.leftBecause };
@@ -47,7 +47,7 @@ export async function callDaemon<Op extends Operation>(
   const complete = SENDS.has(operation) ? { msgId: newMessageId(), ...params } : params;
   for (let attempt = 1; ; attempt++) {
     try {
-      const connection = await findDaemon(requester, REVIVE[operation]);
+      const connection = await findDaemon(requester, START_WHEN[operation]);
       const close = (): void => connection.close();
       connection.listeners = listeners;
       signal?.addEventListener('abort', close);
@@ -65,7 +65,7 @@ export async function callDaemon<Op extends Operation>(
     } catch (error) {
       const code = errorCode(error);
       if (code === 'not_joined' && (operation === 'status' || operation === 'stop')) {
-        const status = statusWhenOut(requester.project) as Results[Op];
+        const status = notJoinedStatus(requester.project) as Results[Op];
         await deliver?.(status);
         return status;
       }

@@ -16,7 +16,7 @@ const GIVE_UP_AFTER_MS = 60_000;
 const RETRY_MS = 15;
 
 /** When a missing daemon is started: for a joined project, also for one with history to read, or always. */
-export type Revive = 'joined' | 'history' | 'always';
+export type StartWhen = 'joined' | 'history' | 'always';
 
 export interface Requester {
   project: string;
@@ -35,7 +35,7 @@ function sandboxed(cause: unknown): NexscopeError {
 }
 
 /** Connects and says hello, and gives nothing if no daemon answers. It starts, ends and deletes nothing. */
-export async function greetDaemon(
+export async function connectToRunning(
   requester: Requester,
 ): Promise<{ connection: Connection; version: string } | undefined> {
   let connection: Connection;
@@ -61,9 +61,9 @@ export async function greetDaemon(
   }
 }
 
-function assertWanted(project: string, revive: Revive): void {
+function assertShouldStart(project: string, startWhen: StartWhen): void {
   const hasHistory = (): boolean => existsSync(journalPath(project));
-  if (revive === 'always' || (revive === 'history' && hasHistory())) return;
+  if (startWhen === 'always' || (startWhen === 'history' && hasHistory())) return;
   const record = readRecord(project);
   // A record that outlived its folder must not join a new clone at the same path.
   if (!record?.joined || !existsSync(lockPath(project))) throw notJoined(record);
@@ -78,14 +78,14 @@ function endHungDaemon(pid: number): void {
   }
 }
 
-export async function findDaemon(requester: Requester, revive: Revive = 'joined'): Promise<Connection> {
+export async function findDaemon(requester: Requester, startWhen: StartWhen = 'joined'): Promise<Connection> {
   const began = Date.now();
   let launched: Launched | undefined;
   let silent: { pid: number; since: number } | undefined;
   try {
     while (Date.now() - began < GIVE_UP_AFTER_MS) {
       const asked = Date.now();
-      const found = await greetDaemon(requester);
+      const found = await connectToRunning(requester);
       if (found) {
         if (!isNewer(VERSION, found.version)) return found.connection;
         await found.connection.call('shutdown', {}).catch((error) => {
@@ -94,7 +94,7 @@ export async function findDaemon(requester: Requester, revive: Revive = 'joined'
         await found.connection.closed;
         continue;
       }
-      assertWanted(requester.project, revive);
+      assertShouldStart(requester.project, startWhen);
       if (inSandbox(process.env)) throw sandboxed(undefined);
       if (launched?.ended instanceof Error) throw launched.ended;
 
@@ -108,7 +108,7 @@ export async function findDaemon(requester: Requester, revive: Revive = 'joined'
       await pause(RETRY_MS);
     }
   } finally {
-    launched?.letGo();
+    launched?.detach();
   }
   throw new NexscopeError('daemon_unreachable', 'The daemon did not come up within a minute. Run "nexscope doctor".');
 }

@@ -9,29 +9,29 @@ import { findDaemon, type Requester } from './find-daemon.ts';
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
 
-export interface Stay {
+export interface ConnectionHandlers {
   /** Asked at each attempt, because `start --here` changes which project a folder belongs to. */
   requester(): Requester;
   onConnect(connection: Connection): Promise<unknown>;
   /** The connection ended, or with an error could not be made. */
-  onAway(error?: unknown): void;
+  onDisconnect(error?: unknown): void;
 }
 
 /** Returns the function that ends it. */
-export function stayConnected({ requester, onConnect, onAway }: Stay): () => void {
+export function stayConnected({ requester, onConnect, onDisconnect }: ConnectionHandlers): () => void {
   let connection: Connection | undefined;
   let project: string | undefined;
   let timer: NodeJS.Timeout | undefined;
   let watcher: FSWatcher | undefined;
   let pauseMs = FIRST_PAUSE_MS;
   let busy = false;
-  let stirred = false;
+  let recordChanged = false;
   let ended = false;
 
   async function attempt(): Promise<void> {
     clearTimeout(timer);
     busy = true;
-    stirred = false;
+    recordChanged = false;
     const began = Date.now();
     let failure: unknown;
     try {
@@ -47,26 +47,27 @@ export function stayConnected({ requester, onConnect, onAway }: Stay): () => voi
     connection = undefined;
     busy = false;
     if (ended) return;
-    onAway(failure);
-    const out = errorCode(failure) === 'not_joined';
-    pauseMs = out || Date.now() - began > 5000 ? FIRST_PAUSE_MS : Math.min(LONGEST_PAUSE_MS, pauseMs * 2);
-    if (!out || stirred || !watcher) timer = setTimeout(attempt, out && !stirred ? LONGEST_PAUSE_MS : pauseMs);
+    onDisconnect(failure);
+    const notJoined = errorCode(failure) === 'not_joined';
+    pauseMs = notJoined || Date.now() - began > 5000 ? FIRST_PAUSE_MS : Math.min(LONGEST_PAUSE_MS, pauseMs * 2);
+    if (!notJoined || recordChanged || !watcher)
+      timer = setTimeout(attempt, notJoined && !recordChanged ? LONGEST_PAUSE_MS : pauseMs);
   }
 
-  function stir(): void {
-    stirred = true;
+  function onRecordChange(): void {
+    recordChanged = true;
     try {
       if (!busy) void attempt();
       else if (connection && requester().project !== project) connection.close();
     } catch (error) {
-      onAway(error);
+      onDisconnect(error);
     }
   }
 
   try {
-    watcher = watch(makePrivateDir(recordsDir()), stir).on('error', onAway);
+    watcher = watch(makePrivateDir(recordsDir()), onRecordChange).on('error', onDisconnect);
   } catch (error) {
-    onAway(error);
+    onDisconnect(error);
   }
   void attempt();
   return () => {

@@ -8,7 +8,7 @@ import {
   checkEdit,
   contextOutput,
   type HookOutput,
-  stampHook,
+  recordHookRun,
   subagentRefusal,
   takeTurn,
   toolDecision,
@@ -68,7 +68,7 @@ async function beforeEdit(
 export async function runCodexHook(call: HookCall): Promise<void> {
   const { input, requester, reply } = call;
   const event = String(input.event);
-  stampHook('codex', event);
+  recordHookRun('codex', event);
   const subagent = requester.caller.seat?.pid === undefined;
   if (event === 'PreToolUse') {
     const { reads, edits } = pathsOf(input.tool_name, input.tool_input);

@@ -65,7 +65,7 @@ export function streamEvents(requester: Requester, response: ServerResponse): vo
       await connection.call('subscribe', {});
       send({ type: 'ready' });
     },
-    onAway: (error) => send({ type: 'away', problem: error === undefined ? undefined : errorMessage(error) }),
+    onDisconnect: (error) => send({ type: 'away', problem: error === undefined ? undefined : errorMessage(error) }),
   });
   response.on('close', end);
 }

@@ -5,7 +5,7 @@ import type { Briefing } from '@nexscope/client/api';
 import { processSeat } from '@nexscope/client/caller';
 import type { Params } from '@nexscope/client/operations';
 import { denial, suspectWords } from '@nexscope/hooks/guard';
-import { contextOutput, type HookOutput, noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { contextOutput, type HookOutput, logHookFailure, recordHookRun, takeTurn } from '@nexscope/hooks/hook-call';
 import { CONTINUE_LINE } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
 
@@ -48,7 +48,7 @@ function outputFor(event: string, briefing: Briefing): HookOutput {
 
 async function handle(input: HookInput): Promise<void> {
   const { hook_event_name: event = '', cwd = process.cwd(), prompt = '' } = input;
-  stampHook('gemini', event);
+  recordHookRun('gemini', event);
   const denied = event === 'BeforeTool' && deniedTool(input, cwd);
   if (denied) return print({ decision: 'deny', reason: denied });
   const moment = MOMENTS.get(event);
@@ -67,7 +67,7 @@ export async function main(): Promise<never> {
     await handle(JSON.parse(readFileSync(0, 'utf8')));
   } catch (error) {
     // The parser's own message would quote the prompt.
-    noteHookFailure('gemini', error instanceof SyntaxError ? new Error('standard input was not valid JSON') : error);
+    logHookFailure('gemini', error instanceof SyntaxError ? new Error('standard input was not valid JSON') : error);
   }
   return process.exit(0);
 }

@@ -14,8 +14,8 @@ const MAX_LOG_BYTES = 100_000;
 export const hookStampsDir = (): string => userDir('hooks');
 export const hookLogPath = (): string => userDir('hooks.log');
 
-/** A hook has nobody to tell, so its failures go where `doctor` looks. */
-export function noteHookFailure(host: string, error: unknown): void {
+/** A hook must not fail its host, so its errors go to hooks.log, which `doctor` reads. */
+export function logHookFailure(host: string, error: unknown): void {
   if (errorCode(error) === 'not_joined') return;
   const line = `${new Date().toISOString()} ${host} ${errorCode(error) ?? 'unexpected'}: ${errorMessage(error).split('\n')[0]}\n`;
   try {
@@ -28,17 +28,17 @@ export function noteHookFailure(host: string, error: unknown): void {
   }
 }
 
-/** Leaves the time at which a hook last ran, for `doctor`. */
-export function stampHook(host: string, event: string): void {
+/** Records the time at which a hook last ran, for `doctor`. */
+export function recordHookRun(host: string, event: string): void {
   try {
     writeFileSync(`${makePrivateDir(hookStampsDir())}/${host}.${event.replace(/\W/g, '').slice(0, 40)}`, '');
   } catch (error) {
-    noteHookFailure(host, error);
+    logHookFailure(host, error);
   }
 }
 
 /** If the daemon is dead, hung or slow, `deliver` is never called. */
-async function callInTime<Op extends Operation>(
+async function callWithTimeout<Op extends Operation>(
   requester: Requester,
   operation: Op,
   params: Params<Op>,
@@ -54,7 +54,7 @@ async function callInTime<Op extends Operation>(
     const call = callDaemon(requester, operation, params, {
       signal: controller.signal,
       deliver(result) {
-        // From here on, giving up would only show the same news twice.
+        // Restart the timeout: aborting between delivery and `confirm` would deliver the same news again.
         timer?.refresh();
         return deliver(result);
       },
@@ -62,20 +62,20 @@ async function callInTime<Op extends Operation>(
     await Promise.race([call, late]);
   } catch (error) {
     controller.abort();
-    noteHookFailure(requester.caller.seat?.host ?? 'hook', error);
+    logHookFailure(requester.caller.seat?.host ?? 'hook', error);
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** Asks the daemon what this moment brings, and has `deliver` pass it on. Otherwise it stays unread for the next hook. */
+/** Reports a point in the agent's turn, and passes the briefing to `deliver`. If that fails, it stays unread. */
 export function takeTurn(
   requester: Requester,
   params: Params<'turn'>,
   timeoutMs: number,
   deliver: (briefing: Briefing) => Promise<void> | void,
 ): Promise<void> {
-  return callInTime(requester, 'turn', params, timeoutMs, deliver);
+  return callWithTimeout(requester, 'turn', params, timeoutMs, deliver);
 }
 
 /** Asks whether someone else works on these paths. Claims are advisory, so with no answer the edit goes ahead. */
@@ -86,7 +86,7 @@ export async function checkEdit(
 ): Promise<EditCheck> {
   let check: EditCheck = {};
   if (edit.paths.length === 0) return check;
-  await callInTime(requester, 'checkEdit', edit, timeoutMs, (result) => {
+  await callWithTimeout(requester, 'checkEdit', edit, timeoutMs, (result) => {
     check = result;
   });
   return check;

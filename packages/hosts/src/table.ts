@@ -108,7 +108,7 @@ export const shellSeatId = (host: string): string => `${host}:shell`;
 const AGENT_VARIABLE = /^(AI_)?AGENT$/;
 
 /** The environment for a new window, which must not pass for the one that opens it. */
-export function withoutWindow(env: Env): Env {
+export function withoutHostVariables(env: Env): Env {
   const patterns = [AGENT_VARIABLE, ...HOST_NAMES.map((name) => HOSTS[name].shell.variables)];
   return Object.fromEntries(Object.entries(env).filter(([key]) => !patterns.some((pattern) => pattern.test(key))));
 }

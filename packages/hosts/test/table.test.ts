@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { findHost, HOST_NAMES, HOSTS, hostOfShell, withoutWindow } from '../src/table.ts';
+import { findHost, HOST_NAMES, HOSTS, hostOfShell, withoutHostVariables } from '../src/table.ts';
 
 test.each(HOST_NAMES)("%s marks its agent's shell, and a helper inherits none of that", (name) => {
   const { marker, window } = HOSTS[name].shell;
   const variables = [marker, ...(typeof window === 'string' ? [] : Object.values(window))];
   const env = { ...Object.fromEntries(variables.map((variable) => [variable, '1'])), PATH: '/bin' };
   expect(hostOfShell(env)).toBe(name);
-  expect(withoutWindow(env)).toEqual({ PATH: '/bin' });
+  expect(withoutHostVariables(env)).toEqual({ PATH: '/bin' });
 });
 
 test.each([

@@ -1,4 +1,4 @@
-// Puts a human act to the human, in the host's own dialog, which the model does not see.
+// Asks the human to approve an act, in the host's own dialog, which the model does not see.
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import type { NeedsHuman } from '@nexscope/client/connection';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -10,7 +10,7 @@ type Answer = 'yes' | 'no' | 'dismissed' | 'unasked';
 export const canAsk = (server: Server): boolean => server.getClientCapabilities()?.elicitation !== undefined;
 
 /** The choice is required, because some hosts accept an empty form by themselves. */
-export async function putQuestion(server: Server, message: string, signal: AbortSignal): Promise<Answer> {
+export async function showDialog(server: Server, message: string, signal: AbortSignal): Promise<Answer> {
   if (!canAsk(server)) return 'unasked';
   const choice = { type: 'string' as const, title: 'Your decision', enum: ['No', 'Yes'] };
   const requestedSchema = { type: 'object' as const, properties: { approve: choice }, required: ['approve'] };
@@ -28,7 +28,7 @@ export async function putQuestion(server: Server, message: string, signal: Abort
 /** Resolves only on an explicit Yes. */
 export async function askHuman(server: Server, refusal: NeedsHuman, signal: AbortSignal): Promise<void> {
   const { question, command } = refusal.consent;
-  const answer = question ? await putQuestion(server, question, signal) : 'unasked';
+  const answer = question ? await showDialog(server, question, signal) : 'unasked';
   if (answer === 'unasked') throw refusal;
   if (answer === 'yes') return;
   const cause =

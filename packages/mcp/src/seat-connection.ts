@@ -1,9 +1,9 @@
-// The server's standing connection: it tells the daemon that the seat is alive, and carries wake-ups back.
+// The server's long-lived connection: it tells the daemon that the seat is alive, and carries wake-ups back.
 import type { SeatIdentity } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
 import type { Requester } from '@nexscope/client/find-daemon';
 import { stayConnected } from '@nexscope/client/stay-connected';
-import { noteHookFailure } from '@nexscope/hooks/hook-call';
+import { logHookFailure } from '@nexscope/hooks/hook-call';
 import type { McpHost } from '@nexscope/hooks/mcp-host';
 
 export class SeatConnection {
@@ -17,7 +17,7 @@ export class SeatConnection {
     requester: () => Requester,
   ) {
     const failed = (error: unknown): void => {
-      noteHookFailure(seat.host, error);
+      logHookFailure(seat.host, error);
       this.refresh();
     };
     this.close = stayConnected({
@@ -31,16 +31,16 @@ export class SeatConnection {
         this.announced = '';
         return this.announce();
       },
-      onAway: (error) => {
+      onDisconnect: (error) => {
         this.connection = undefined;
-        if (error) noteHookFailure(seat.host, error);
+        if (error) logHookFailure(seat.host, error);
       },
     });
   }
 
   /** Tells the daemon if what the host can do has changed. */
   refresh(): void {
-    this.announce().catch((error: unknown) => noteHookFailure(this.seat.host, error));
+    this.announce().catch((error: unknown) => logHookFailure(this.seat.host, error));
   }
 
   private async announce(): Promise<void> {

@@ -6,12 +6,12 @@ import type { SeatIdentity } from '@nexscope/client/api';
 import { processSeat } from '@nexscope/client/caller';
 import type { Requester } from '@nexscope/client/find-daemon';
 import type { LoadModule } from '@nexscope/commands/command';
-import { noteHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
+import { logHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import type { McpHost } from '@nexscope/hooks/mcp-host';
 import { findProject } from '@nexscope/project/find-project';
 import { errorLine } from '@nexscope/render/view';
 import { VERSION } from '@nexscope/system/installation';
-import { askHuman, canAsk, putQuestion } from './consent.ts';
+import { askHuman, canAsk, showDialog } from './consent.ts';
 import { runTool } from './run-tool.ts';
 import { SeatConnection } from './seat-connection.ts';
 import { INSTRUCTIONS, TOOLS } from './tools.ts';
@@ -81,7 +81,7 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
           reply(Object.keys(output).length > 0 ? JSON.stringify(output) : '');
         const requester = requesterFor(seat, 'hook');
         const confirm = async (question: string): Promise<boolean> =>
-          (await whileBlocked(requester, () => putQuestion(server, question, signal))) === 'yes';
+          (await whileBlocked(requester, () => showDialog(server, question, signal))) === 'yes';
         await run({ input, cwd, requester, reply: respond, confirm });
       }
       async function asTool(): Promise<void> {
@@ -110,7 +110,7 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
 
       const work =
         name === 'hook' && hook
-          ? asHook(hook).catch((error: unknown) => noteHookFailure(seat.host, error))
+          ? asHook(hook).catch((error: unknown) => logHookFailure(seat.host, error))
           : asTool().catch((error: unknown) =>
               resolve({ content: [{ type: 'text', text: bounded(errorLine(error)) }], isError: true }),
             );

@@ -16,7 +16,7 @@ const ANNOTATIONS: Record<Tool['effect'], McpTool['annotations']> = {
   destroys: { destructiveHint: true, openWorldHint: true },
 };
 
-/** The tools that no command stands behind, because only an agent has a use for them. */
+/** The tools that have no command, because only an agent has a use for them. */
 const AGENT_TOOLS: Record<string, Tool> = {
   poll: { description: 'Read your new tasks and news.', effect: 'reads', args: [], alwaysLoaded: true },
   watch: {

@@ -6,7 +6,7 @@ import type { Requester } from '@nexscope/client/find-daemon';
 import type { Params } from '@nexscope/client/operations';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { denial, suspectWords } from '@nexscope/hooks/guard';
-import { noteHookFailure, stampHook, takeTurn } from '@nexscope/hooks/hook-call';
+import { logHookFailure, recordHookRun, takeTurn } from '@nexscope/hooks/hook-call';
 import { isWakeUp } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
 import { LineSplitter } from '@nexscope/system/line-splitter';
@@ -14,7 +14,7 @@ import type { Answer, BridgeLine, Request } from './bridge-lines.ts';
 
 const TIMEOUT_MS = 800;
 
-const failed = (error: unknown): void => noteHookFailure('opencode', error);
+const failed = (error: unknown): void => logHookFailure('opencode', error);
 
 function send(line: BridgeLine): void {
   process.stdout.write(`${JSON.stringify(line)}\n`);
@@ -51,7 +51,7 @@ export function main(): void {
       request.type === 'turn'
         ? { moment: request.moment }
         : { moment: 'prompt', origin: isWakeUp(request.text) ? 'wake' : request.typed ? 'human' : 'system' };
-    stampHook('opencode', params.moment);
+    recordHookRun('opencode', params.moment);
     return takeTurn(requester(), params, TIMEOUT_MS, reply);
   }
 
@@ -65,7 +65,7 @@ export function main(): void {
       attached = connection;
       return announce();
     },
-    onAway(error) {
+    onDisconnect(error) {
       attached = undefined;
       if (error) failed(error);
     },

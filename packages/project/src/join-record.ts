@@ -12,7 +12,7 @@ export interface RoomMember {
   revoked?: true;
 }
 
-/** What opens a sealed room. */
+/** The credentials of a sealed room. */
 export interface RoomCredentials {
   id: string;
   token: string;
@@ -58,7 +58,7 @@ export interface JoinRecord {
   status?: string;
   /** Lets this member, and nobody else, take its name back from a dead connection. */
   resumeKey: string;
-  /** The proxy and CA variables at the last `start`, for a daemon that another face revives. */
+  /** The proxy and CA variables at the last `start`, for a daemon that another face restarts. */
   network?: Record<string, string>;
   room?: RoomCredentials;
   signingKey?: string;

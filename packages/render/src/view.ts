@@ -35,7 +35,7 @@ function clock(ts: number): string {
   return local.toISOString().slice(0, 16).replace('T', ' ');
 }
 
-function standing(message: Message): string {
+function stateText(message: Message): string {
   const { gate, direction } = message;
   if (gate === 'held') return holdText(message);
   if (direction === 'out') return gate === 'rejected' ? 'rejected, and not sent' : statusText(message);
@@ -43,7 +43,7 @@ function standing(message: Message): string {
 }
 
 export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
-  const facts = [when, standing(message)].filter(Boolean).join(', ');
+  const facts = [when, stateText(message)].filter(Boolean).join(', ');
   return lines(
     `${styled(view, 'bold', label(message))} ${styled(view, 'dim', facts)}`.trimEnd(),
     ...bodyLines(message, view.reader),

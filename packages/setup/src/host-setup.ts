@@ -9,7 +9,7 @@ export interface SetupOptions {
   dryRun?: boolean;
   /** The name under which the host knows the MCP server. */
   name?: string;
-  /** Also add the room's manners to the host's instruction file. */
+  /** Also add the rules of the room to the host's instruction file. */
   agentsMd?: boolean;
 }
 

@@ -95,7 +95,7 @@ function uninstall(host: JsonHost, options: SetupOptions): SetupReport {
   const files = host.open(options);
   const only = options.name === undefined ? undefined : chooseAlias(files, options.name);
   const leaving = files.servers().filter((server) => isOurs(server) && server.alias === (only ?? server.alias));
-  // In the reverse order of adding, so that each removal meets the layout that its addition left.
+  // In the reverse order of adding, so that the file's original layout is restored byte for byte.
   if (files.servers().filter(isOurs).length === leaving.length) files.removeShared();
   for (const server of leaving.reverse()) files.removeServer(server);
   const { changed, lines } = save(files, options.dryRun);

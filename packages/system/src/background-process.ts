@@ -9,7 +9,7 @@ export interface Launched {
   /** Set once the process has ended: `true` if it found another in its place, else why it failed. */
   ended?: true | NexscopeError;
   /** Stops listening to the process, so that ours can exit. */
-  letGo(): void;
+  detach(): void;
 }
 
 /**
@@ -27,11 +27,11 @@ export function launchInBackground(args: string[]): Launched {
     env: Object.fromEntries(Object.entries(process.env).filter(([key]) => INHERITED.test(key))),
   });
   child.unref();
-  let said = '';
+  let stderrText = '';
   child.stderr.on('data', (chunk: Buffer) => {
-    said += chunk;
+    stderrText += chunk;
   });
-  const launched: Launched = { letGo: () => child.stderr.destroy() };
+  const launched: Launched = { detach: () => child.stderr.destroy() };
   const fail = (cause: string): void => {
     const [, code = 'start_failed', message = `The ${args[0]} could not start: ${cause}. Run "nexscope doctor".`] =
       /^error (\w+): (.*)$/ms.exec(cause) ?? [];
@@ -41,7 +41,7 @@ export function launchInBackground(args: string[]): Launched {
   child.on('close', (status) => {
     // One that was killed from outside has not failed; the caller starts another.
     if (status === 0 || status === null) launched.ended ??= true;
-    else fail(said.trim().slice(-2000) || `exit status ${status}`);
+    else fail(stderrText.trim().slice(-2000) || `exit status ${status}`);
   });
   return launched;
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { callDaemon } from '@nexscope/client/call-daemon';
 import type { HostName } from '@nexscope/hosts/table';
-import { withoutWindow } from '@nexscope/hosts/table';
+import { withoutHostVariables } from '@nexscope/hosts/table';
 import type { Helper } from '@nexscope/project/join-record';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { startTime } from '@nexscope/system/process-identity';
@@ -33,7 +33,7 @@ async function open(
     const command = shellCommand(prepareLaunch(ticket, { project: requester.project }));
     return { command, line: `tmux is not installed. To start ${name}, run this in another terminal:\n${command}` };
   }
-  const command = prepareLaunch(ticket, { project: requester.project, env: withoutWindow(env) });
+  const command = prepareLaunch(ticket, { project: requester.project, env: withoutHostVariables(env) });
   const session = await openPane(helper, command, env);
   if (!(await callDaemon(requester, 'awaitHelper', { ticket })).started)
     throw new NexscopeError(
@@ -91,7 +91,7 @@ async function endProcess(context: TeamContext, helper: Helper): Promise<void> {
   } catch (error) {
     if (errorCode(error) !== 'ESRCH') throw error;
   }
-  // It is no child of ours, so nothing tells us when it ends.
+  // It is not our child process, so there is no exit event. Poll instead.
   for (const deadline = Date.now() + END_TIMEOUT_MS; runs(); await sleep(25)) {
     if (Date.now() > deadline)
       throw new NexscopeError('program_failed', `${helper.name} (process ${pid}) did not end. End it, then try again.`);

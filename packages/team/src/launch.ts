@@ -6,7 +6,7 @@ import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { callDaemon } from '@nexscope/client/call-daemon';
 import type { HostName } from '@nexscope/hosts/table';
-import { HOSTS, type Host, withoutWindow } from '@nexscope/hosts/table';
+import { HOSTS, type Host, withoutHostVariables } from '@nexscope/hosts/table';
 import { makePrivateDir, userDir } from '@nexscope/project/paths';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
@@ -52,7 +52,7 @@ export async function runHelper(ticket: string): Promise<number> {
   dropLaunch(ticket);
 
   const terminal = { TMUX, TMUX_PANE, TERM, TERM_PROGRAM, TERM_PROGRAM_VERSION };
-  const env = { ...withoutWindow(launch.env ?? process.env), ...terminal, PWD: helper.folder };
+  const env = { ...withoutHostVariables(launch.env ?? process.env), ...terminal, PWD: helper.folder };
   const args = argumentsFor(HOSTS[helper.host as HostName]);
   const child = spawn(requireProgram(helper.host, env), args, { cwd: helper.folder, env, stdio: 'inherit' });
   const end = (signal: NodeJS.Signals): void => {
@@ -67,7 +67,7 @@ export async function runHelper(ticket: string): Promise<number> {
   const [status] = (await once(child, 'exit')) as [number | null];
   for (const signal of ['SIGHUP', 'SIGTERM', 'SIGINT']) process.removeAllListeners(signal);
   if (pane && status && !child.killed) {
-    // The pane would close on the host's last words.
+    // Keep the pane open, or the host's error output would disappear with it.
     process.stderr.write(`\n${helper.host} ended with status ${status}. Press Enter to close this pane.\n`);
     await once(process.stdin, 'data');
     process.stdin.destroy();

@@ -1,4 +1,4 @@
-// Finds and reads playbooks. A playbook is only words: it cannot choose who plays, or run anything.
+// Finds and reads playbooks. A playbook is only text: it cannot assign its roles, or run anything.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { MAX_ROLES } from '@nexscope/client/api';

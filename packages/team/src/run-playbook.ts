@@ -12,7 +12,7 @@ import { findPlaybooks, type Playbook, type Role, readPlaybook } from './playboo
 /** Throws a usage error. */
 type Fail = (problem: string) => never;
 
-interface Part {
+interface Assignment {
   role: Role;
   who: string;
   host?: HostName;
@@ -39,8 +39,8 @@ export function listPlaybooks({ requester: { project }, prefix }: TeamContext): 
   return { text: visible([...lines, '', how].join('\n')), data: { playbooks }, warnings };
 }
 
-function assignRoles(playbook: Playbook, pairs: string[], fail: Fail): Part[] {
-  const parts = new Map<Role, Part>();
+function assignRoles(playbook: Playbook, pairs: string[], fail: Fail): Assignment[] {
+  const parts = new Map<Role, Assignment>();
   const whoIs = `WHO is @member, @member/seat, @seat, or a host to spawn: ${HOST_NAMES.join(', ')}.`;
   for (const pair of pairs) {
     const [, name = '', who = ''] =

@@ -1,12 +1,12 @@
 // tmux is given only our own command and checked names, as separate words, so neither it nor a shell parses any text.
 import { existsSync } from 'node:fs';
-import { withoutWindow } from '@nexscope/hosts/table';
+import { withoutHostVariables } from '@nexscope/hosts/table';
 import type { Helper } from '@nexscope/project/join-record';
 import { errorCode } from '@nexscope/protocol/errors';
 import { type Env, findProgram, runProgram } from '@nexscope/system/programs';
 
 const tmux = (env: Env, ...args: string[]): Promise<string> =>
-  runProgram('tmux', args, { env: withoutWindow(env), cwd: '/' });
+  runProgram('tmux', args, { env: withoutHostVariables(env), cwd: '/' });
 
 export const hasTmux = (env: Env): boolean => findProgram('tmux', env) !== undefined;
 
@@ -19,7 +19,7 @@ export async function openPane({ name, ticket }: Helper, command: string[], env:
   }
   const beside = env.TMUX_PANE ? ['-t', env.TMUX_PANE] : [];
   const width = Number(await tmux(env, 'display-message', '-p', ...beside, '#{pane_width}'));
-  // A host is of no use in a sliver, so a narrow pane is left whole.
+  // A pane under 140 columns is not split, because each half would be too narrow for a host.
   const where = width >= 140 ? ['split-window', '-h', ...beside] : ['new-window', '-n', `@${name}`];
   await tmux(env, ...where, '-d', '--', ...command);
   return undefined;

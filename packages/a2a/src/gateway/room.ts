@@ -68,7 +68,7 @@ export class Room {
             await this.inTurn(() => this.absorb(connection, messages));
           }
         },
-        onAway: (error) => {
+        onDisconnect: (error) => {
           this.connection = undefined;
           if (this.name) return this.warn(`Tasks wait for the daemon. ${error instanceof Error ? error.message : ''}`);
           end();

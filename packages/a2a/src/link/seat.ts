@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
 import type { Connection } from '@nexscope/client/connection';
-import { greetDaemon, pause } from '@nexscope/client/find-daemon';
+import { connectToRunning, pause } from '@nexscope/client/find-daemon';
 import { linkSeat } from '@nexscope/client/outside-seats';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { consult } from './consult.ts';
@@ -56,7 +56,7 @@ export class LinkedSeat {
   /** This process ends with its daemon, so it never starts another. */
   private async connected(use: (connection: Connection) => Promise<void>): Promise<void> {
     const caller = { role: 'agent', face: 'a2a', seat: linkSeat(this.link.name) } as const;
-    const connection = (await greetDaemon({ project: this.around.project, caller }))?.connection;
+    const connection = (await connectToRunning({ project: this.around.project, caller }))?.connection;
     if (!connection) throw new NexscopeError('daemon_lost', 'The daemon does not answer. Run "nexscope doctor".');
     this.connections.add(connection);
     try {

@@ -10,7 +10,7 @@ import { errorLine } from '@nexscope/render/view';
 import { visible } from '@nexscope/text/quote';
 import { completions, interpret, isReply } from './lines.ts';
 import type { Room } from './room.ts';
-import type { Screen, Typist } from './screen.ts';
+import type { InputHandler, Screen } from './screen.ts';
 
 export interface Parts {
   context: Context;
@@ -59,7 +59,7 @@ export class Conversation {
           resolve();
         });
       };
-      const typist: Typist = {
+      const handler: InputHandler = {
         end,
         begin: () => {
           this.begun = this.now();
@@ -76,7 +76,7 @@ export class Conversation {
           return [thread && `replying on ${thread}`, this.progress, room.summary].filter(Boolean).join(' · ');
         },
       };
-      screen.open(typist);
+      screen.open(handler);
     });
   }
 

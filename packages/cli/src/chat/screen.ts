@@ -2,7 +2,7 @@
 import { createInterface } from 'node:readline';
 import { print } from '../output.ts';
 
-export interface Typist {
+export interface InputHandler {
   /** A new line is being begun. */
   begin(): void;
   enter(line: string): void;
@@ -14,7 +14,7 @@ export interface Typist {
 }
 
 export interface Screen {
-  open(typist: Typist): void;
+  open(handler: InputHandler): void;
   /** The text must be safe for a terminal already. */
   show(text: string): void;
   complain(text: string): void;

@@ -5,7 +5,7 @@ import { PassThrough } from 'node:stream';
 import { nameList } from '@nexscope/text/words';
 import { paint } from '../output.ts';
 import { BREAK, type Layout, layOut, wrap } from './layout.ts';
-import type { Screen, Typist } from './screen.ts';
+import type { InputHandler, Screen } from './screen.ts';
 
 const MAX_ROWS = 8;
 const up = (rows: number): string => (rows > 0 ? `\x1b[${rows}A` : '');
@@ -19,24 +19,24 @@ function commonStart([first = '', ...others]: string[]): string {
 
 export class TerminalScreen implements Screen {
   private readonly editor: Interface = createInterface({ input: new PassThrough(), terminal: true, historySize: 200 });
-  private typist: Typist | undefined;
+  private handler: InputHandler | undefined;
   private drawn: Layout | undefined;
   private pasted: string[] | undefined;
   private unwritten = '';
   private scheduled = false;
 
-  open(typist: Typist): void {
-    this.typist = typist;
+  open(handler: InputHandler): void {
+    this.handler = handler;
     this.editor
-      .on('line', (line) => typist.enter(line.replaceAll(BREAK, '\n')))
-      .on('SIGINT', () => (this.editor.line === '' ? typist.end() : this.discardDraft()))
+      .on('line', (line) => handler.enter(line.replaceAll(BREAK, '\n')))
+      .on('SIGINT', () => (this.editor.line === '' ? handler.end() : this.discardDraft()))
       .on('SIGTSTP', () => this.suspend());
     emitKeypressEvents(process.stdin);
-    process.stdin.on('keypress', (text: string | undefined, key: Key) => this.press(typist, text, key));
-    process.stdin.on('end', typist.end);
+    process.stdin.on('keypress', (text: string | undefined, key: Key) => this.press(handler, text, key));
+    process.stdin.on('end', handler.end);
     process.stdout.on('resize', () => this.refresh());
-    process.on('SIGTERM', typist.end).on('exit', () => this.close());
-    process.on('SIGCONT', () => this.typist && this.take());
+    process.on('SIGTERM', handler.end).on('exit', () => this.close());
+    process.on('SIGCONT', () => this.handler && this.take());
     this.take();
   }
 
@@ -65,8 +65,8 @@ export class TerminalScreen implements Screen {
   }
 
   close(): void {
-    if (!this.typist) return;
-    this.typist = undefined;
+    if (!this.handler) return;
+    this.handler = undefined;
     this.release();
     process.stdin.destroy();
   }
@@ -93,29 +93,29 @@ export class TerminalScreen implements Screen {
     this.editor.write(null, { ctrl: true, name: 'u' });
   }
 
-  private press(typist: Typist, text: string | undefined, key: Key): void {
+  private press(handler: InputHandler, text: string | undefined, key: Key): void {
     const { editor } = this;
     if (this.pasted && key.name !== 'paste-end') {
       this.pasted.push(key.sequence ?? '');
       return;
     }
-    if (editor.line === '') typist.begin();
+    if (editor.line === '') handler.begin();
     if (key.name === 'paste-start') this.pasted = [];
     else if (key.name === 'paste-end') {
       editor.write((this.pasted ?? []).join('').replace(/\r\n?|[\n\u2028\u2029]/g, BREAK));
       this.pasted = undefined;
-    } else if (key.name === 'tab') this.complete(typist);
+    } else if (key.name === 'tab') this.complete(handler);
     else if (key.meta && key.name === 'return') editor.write(BREAK);
-    else if (key.ctrl && key.name === 'd' && editor.line === '') typist.end();
+    else if (key.ctrl && key.name === 'd' && editor.line === '') handler.end();
     else if (key.ctrl && key.name === 'l') this.unwritten += '\x1b[H\x1b[2J';
     else editor.write(text, key);
     this.refresh();
   }
 
-  private complete(typist: Typist): void {
+  private complete(handler: InputHandler): void {
     const before = this.editor.line.slice(0, this.editor.cursor).replaceAll(BREAK, '\n');
     const typed = before.split(/\s/).at(-1) ?? '';
-    const words = typist.complete(before);
+    const words = handler.complete(before);
     const start = words.length === 1 ? `${words[0]} ` : commonStart(words);
     if (start.length > typed.length) {
       for (const _character of typed) this.editor.write(null, { name: 'backspace' });
@@ -137,11 +137,11 @@ export class TerminalScreen implements Screen {
   }
 
   private input(): string {
-    if (!this.typist) return '';
+    if (!this.handler) return '';
     const { line, cursor } = this.editor;
     const most = Math.max(1, Math.min(MAX_ROWS, (process.stdout.rows || 24) - 3));
     const { rows, row, lead } = layOut(line, cursor, columns(), most);
-    const [summary = ''] = wrap(`── ${this.typist.summary(line)}`, columns() - 1);
+    const [summary = ''] = wrap(`── ${this.handler.summary(line)}`, columns() - 1);
     this.drawn = { rows: [summary, ...rows], row: row + 1, lead };
     // Terminals disagree on the width of some emoji. With wrapping off that cannot change the count of rows, and
     // writing the lead again leaves the cursor where this terminal thinks it belongs.

@@ -12,7 +12,7 @@ import { plainScreen } from '../chat/screen.ts';
 import { TerminalScreen } from '../chat/terminal.ts';
 import { paint } from '../output.ts';
 
-function whyAway(error: unknown): string {
+function disconnectReason(error: unknown): string {
   if (errorCode(error) === 'not_joined') return 'This project has left the room. /start joins it again.';
   return error === undefined || errorCode(error) === 'daemon_lost'
     ? 'The daemon went away. Reconnecting.'
@@ -37,10 +37,10 @@ export async function chat(shell: Context, json: boolean): Promise<number> {
     disconnect = stayConnected({
       requester,
       onConnect: (connection) => room.follow(connection).then(ready),
-      onAway(error) {
+      onDisconnect(error) {
         // The project may come back with another journal, where the same positions are other messages.
         if (errorCode(error) === 'not_joined') room.held.clear();
-        room.troubled(whyAway(error));
+        room.troubled(disconnectReason(error));
         ready();
       },
     });

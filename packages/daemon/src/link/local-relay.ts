@@ -19,7 +19,7 @@ export async function ensureLocalRelay(): Promise<LocalRelay> {
       }
     }
   } finally {
-    launched?.letGo();
+    launched?.detach();
   }
   throw new NexscopeError('local_relay_failed', 'The local relay did not come up. Run "nexscope doctor".');
 }

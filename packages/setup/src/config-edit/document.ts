@@ -41,15 +41,15 @@ function withValue(node: unknown, [key, ...rest]: KeyPath, value: unknown): unkn
 }
 
 /** Leaves out keys that hold an empty table or list, which mean nothing to a host and come and go with an edit. */
-function essence(value: unknown): unknown {
-  if (Array.isArray(value)) return value.length > 0 ? value.map(essence) : undefined;
+function withoutEmpty(value: unknown): unknown {
+  if (Array.isArray(value)) return value.length > 0 ? value.map(withoutEmpty) : undefined;
   if (!isTable(value)) return value;
-  const entries = Object.entries(value).map(([key, child]) => [key, essence(child)]);
+  const entries = Object.entries(value).map(([key, child]) => [key, withoutEmpty(child)]);
   const kept = entries.filter(([, child]) => child !== undefined);
   return kept.length > 0 ? Object.fromEntries(kept) : undefined;
 }
 
-export const sameValue = (a: unknown, b: unknown): boolean => isDeepStrictEqual(essence(a), essence(b));
+export const sameValue = (a: unknown, b: unknown): boolean => isDeepStrictEqual(withoutEmpty(a), withoutEmpty(b));
 
 /** A config file and the edits made to it so far. `saveUserFiles` writes them. */
 export class ConfigDocument {

@@ -72,8 +72,8 @@ function append(text: string | undefined, path: KeyPath, value: Value): string {
 
 function remove(text: string, path: KeyPath): string | undefined {
   const { entries } = layoutOf(text);
-  const doomed = entries.filter((entry) => within(entry.path, path));
-  const item = doomed.find(({ parent }) => parent && !within(parent.path, path));
+  const removed = entries.filter((entry) => within(entry.path, path));
+  const item = removed.find(({ parent }) => parent && !within(parent.path, path));
   if (item?.parent) {
     const list = item.parent;
     const isIndex = typeof path.at(-1) === 'number';
@@ -82,7 +82,7 @@ function remove(text: string, path: KeyPath): string | undefined {
     // Dotted keys spread one table over several items.
     return isIndex ? removeItem(text, list, item) : remove(removeItem(text, list, item), path);
   }
-  return doomed
+  return removed
     .filter((entry) => !entry.parent)
     .reduceRight<string | undefined>((rest, line) => {
       // A final line with no ending takes the ending of the line before it.

@@ -59,7 +59,7 @@ function replace(target: string, bytes: Buffer): void {
   const mode = (statSync(target, { throwIfNoEntry: false })?.mode ?? 0o600) & 0o777;
   mkdirSync(dirname(target), { recursive: true });
   writeAtomically(target, bytes, mode);
-  chmodSync(target, mode); // The umask has had its say on the new file.
+  chmodSync(target, mode); // The umask may have removed bits from the new file's mode.
 }
 
 /** Writes the files whose text has changed, and gives those files. */

@@ -1,7 +1,7 @@
 // Updates this copy, then replaces the running daemon.
 import { spawnSync } from 'node:child_process';
 import type { Requester } from '@nexscope/client/find-daemon';
-import { greetDaemon } from '@nexscope/client/find-daemon';
+import { connectToRunning } from '@nexscope/client/find-daemon';
 import { readRecord } from '@nexscope/project/join-record';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { type UpdateOptions, type UpdateReport, updateInstall } from './install.ts';
@@ -14,7 +14,7 @@ export async function runUpdate(requester: Requester, options: UpdateOptions): P
 
 /** Ends the project's daemon, and has the copy at `launcher` start the next. Returns whether one now runs. */
 async function restartDaemon(requester: Requester, launcher: string): Promise<boolean> {
-  const { connection } = (await greetDaemon(requester)) ?? {};
+  const { connection } = (await connectToRunning(requester)) ?? {};
   await connection?.call('shutdown', {}).catch((error) => {
     if (errorCode(error) !== 'daemon_lost') throw error;
   });
