@@ -4,21 +4,21 @@ import { isIPv6 } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { type Logger, pino } from 'pino';
-import { Access } from './access.ts';
-import type { TrustedProxies } from './address.ts';
-import { type Credentials, createAuthenticator } from './authenticator.ts';
-import { type Backing, SingleProcess } from './backing.ts';
-import { Doorman } from './doorman.ts';
-import { Entrance } from './entrance.ts';
-import { Hub } from './hub.ts';
-import { listen, type TlsFiles } from './listener.ts';
-import { type MetricsPage, servePage } from './pages.ts';
-import { FileRevocations } from './revocation-files.ts';
-import { MemoryRevocations } from './revocations.ts';
-import { Secret } from './secret.ts';
-import { resolveSettings, type Settings } from './settings.ts';
-import { Tally } from './tally.ts';
-import { TlsRenewal } from './tls-renewal.ts';
+import { Doorman } from './auth/connection-limiter.ts';
+import { type Credentials, createAuthenticator } from './auth/credentials.ts';
+import { Secret } from './auth/hashed-secret.ts';
+import { FileRevocations } from './auth/revocation-files.ts';
+import { MemoryRevocations } from './auth/revocation-store.ts';
+import { resolveSettings, type Settings } from './config/options.ts';
+import { listen, type TlsFiles } from './http/listener.ts';
+import { type MetricsPage, servePage } from './http/routes.ts';
+import { TlsRenewal } from './http/tls-reloader.ts';
+import { Entrance } from './http/upgrade-handler.ts';
+import { Access } from './rooms/invite-enforcer.ts';
+import { type Backing, SingleProcess } from './rooms/room-registry.ts';
+import { Tally } from './routing/counters.ts';
+import { Hub } from './routing/hub.ts';
+import type { TrustedProxies } from './util/client-address.ts';
 
 export interface RelayOptions extends Partial<Settings>, Credentials {
   /** Keeps the revoked invites. Without it they are forgotten at a restart. */
@@ -73,7 +73,9 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     throw new NexscopeError('bad_setting', `${problem} Give it a value of its own.`);
   }
   // Loaded on demand, so that a relay without metrics starts sooner.
-  const exporter = metricsToken ? { token: new Secret(metricsToken), ...(await import('./metrics.ts')) } : undefined;
+  const exporter = metricsToken
+    ? { token: new Secret(metricsToken), ...(await import('./http/metrics.ts')) }
+    : undefined;
   const backing = await openBacking(options, settings, logger);
   const listener = await listen(host, options.port ?? 0, tls, settings.maxPending, logger).catch(
     async (error: unknown) => {

@@ -1,5 +1,5 @@
 import pino from 'pino';
-import { type Flags, readConfiguration } from './configuration.ts';
+import { type Flags, readConfiguration } from './config/read-options.ts';
 import { startRelay } from './relay.ts';
 
 /**

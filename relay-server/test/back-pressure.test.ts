@@ -3,7 +3,7 @@ import { KIB, MIB } from '@nexscope/protocol/limits';
 import type { BareClient } from '@nexscope/testkit/bare-client';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
-import type { Settings } from '../src/settings.ts';
+import type { Settings } from '../src/config/options.ts';
 import { openRelay } from './kit.ts';
 import { about, endFile, fence, seesOnly, startFile } from './wire.ts';
 

@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ackFrame, ackPacket } from '../src/ack.ts';
-import { frameBatch, MAX_BATCHED_BYTES } from '../src/batch.ts';
-import { Unmasker } from '../src/unmask.ts';
+import { Unmasker } from '../src/connection/unmask.ts';
+import { frameBatch, MAX_BATCHED_BYTES } from '../src/connection/write-batch.ts';
+import { ackFrame, ackPacket } from '../src/rooms/ack.ts';
 
 const { Sender, Receiver } = createRequire(import.meta.url)('ws');
 

@@ -24,10 +24,14 @@ export const ON_NATS: boolean = process.env.RELAY_BACKING === 'nats';
 
 /**
  * The tests that cannot apply to two relays, by "FILE > TITLE". They still run: on one relay that uses NATS, or with 0
- * on a single process. configuration.test.ts starts no relay, and the fuzzer starts a single process of its own.
+ * on a single process. read-options.test.ts starts no relay, and the fuzzer starts a single process of its own.
  */
 const EXCEPTIONS: { tests: RegExp; relays: 0 | 1; why: string }[] = [
-  { tests: /^door\.test\.ts > (?!by default)/, relays: 1, why: 'each process counts its own handshakes and sockets' },
+  {
+    tests: /^connection-limiter\.test\.ts > (?!by default)/,
+    relays: 1,
+    why: 'each process counts its own handshakes and sockets',
+  },
   { tests: /^metrics\.test|hears the number of members/, relays: 1, why: 'each process reports its own members' },
   { tests: /^tls\.test/, relays: 1, why: "a certificate belongs to one process's port" },
   { tests: /^shutdown\.test/, relays: 1, why: 'members of a relay that stays do see the others leave' },

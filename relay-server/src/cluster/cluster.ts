@@ -4,14 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { CLOSE, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import type { Logger } from 'pino';
-import type { Applicant, Backing } from '../backing.ts';
-import type { Member } from '../member.ts';
-import { parseNatsUrl } from '../nats-url.ts';
-import type { Room } from '../room.ts';
-import type { Settings } from '../settings.ts';
-import { openBuckets, revisionOf } from './buckets.ts';
-import { SharedFloors } from './floors.ts';
-import { OUT_OF_REACH, Term } from './term.ts';
+import type { Settings } from '../config/options.ts';
+import type { Member } from '../connection/member.ts';
+import type { Room } from '../rooms/room.ts';
+import type { Applicant, Backing } from '../rooms/room-registry.ts';
+import { OUT_OF_REACH, Term } from './cluster-node.ts';
+import { SharedFloors } from './cluster-revocations.ts';
+import { openBuckets, revisionOf } from './kv-buckets.ts';
+import { parseNatsUrl } from './nats-url.ts';
 
 /** The TTL of a proof of life, unless the bucket exists with another. */
 const LIFE_MS = 9000;

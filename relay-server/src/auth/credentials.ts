@@ -1,0 +1,77 @@
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { ROOM_PATTERN, type RoomClaims, roomSecret, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';
+import { decodeJwt, errors, type JWTPayload, jwtVerify } from 'jose';
+import type { Handshake } from './handshake.ts';
+import { Secret } from './hashed-secret.ts';
+
+/** It has no dot, so no room token can name it. */
+const SHARED_ROOM = 'shared';
+
+export interface Credentials {
+  /** Opens the shared room, under any name. */
+  token?: string;
+  /** Each room's signing key is derived from it. */
+  secret?: string;
+}
+
+/** What a genuine credential opens, unless it has expired or been revoked. */
+export interface Grant {
+  room: string;
+  /** Absent in the shared room. */
+  claims?: RoomClaims;
+}
+
+/** Gives nothing for a credential that is not genuine, or is another name's. */
+export type Authenticator = (handshake: Handshake) => Promise<Grant | undefined>;
+
+function isRoomClaims(payload: JWTPayload): payload is JWTPayload & RoomClaims {
+  const { room, sub, gen, exp } = payload;
+  return (
+    typeof room === 'string' &&
+    ROOM_PATTERN.test(room) &&
+    typeof sub === 'string' &&
+    Number.isSafeInteger(gen) &&
+    Number(gen) >= 0 &&
+    (exp === undefined || typeof exp === 'number')
+  );
+}
+
+/** The claims of a token that was signed with its room's key, expired or not. */
+async function verify(jwt: string, secret: string): Promise<RoomClaims | undefined> {
+  try {
+    const claims = decodeJwt(jwt);
+    if (!isRoomClaims(claims)) return undefined;
+    await jwtVerify(jwt, roomSecret(secret, claims.room), { algorithms: [TOKEN_ALGORITHM] }).catch((error: unknown) => {
+      // jose looks at the time only once the signature has passed.
+      if (!(error instanceof errors.JWTExpired)) throw error;
+    });
+    return claims;
+  } catch (error) {
+    if (error instanceof errors.JOSEError) return undefined;
+    throw error;
+  }
+}
+
+export function createAuthenticator({ token = '', secret = '' }: Credentials): Authenticator {
+  const shared = token.trim() ? new Secret(token) : undefined;
+  const hasRooms = secret.trim() !== '';
+  if (!shared && !hasRooms) {
+    throw new NexscopeError(
+      'no_credential',
+      'The relay has no credential, so anyone could join. Set NEXSCOPE_TOKEN (one shared room) or NEXSCOPE_SECRET ' +
+        '(rooms with invites) to a long random string, in the environment or in a .env file in this folder.',
+    );
+  }
+  if (token === secret) {
+    throw new NexscopeError(
+      'bad_setting',
+      'NEXSCOPE_SECRET equals NEXSCOPE_TOKEN, so whoever has the token could enter every room. Change one of them.',
+    );
+  }
+  return async (handshake) => {
+    const claims = hasRooms && handshake.bearer ? await verify(handshake.bearer, secret) : undefined;
+    if (claims) return claims.sub === handshake.name ? { room: claims.room, claims } : undefined;
+    // A proxy may add a bearer token of its own to a version 1 client's request.
+    return shared?.equals(new Secret(handshake.token)) ? { room: SHARED_ROOM } : undefined;
+  };
+}

@@ -1,0 +1,165 @@
+import { randomUUID } from 'node:crypto';
+import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
+import { CAP, type ErrorFrame, type RelayFrame } from '@nexscope/protocol/frames';
+import { formatBytes } from '@nexscope/protocol/limits';
+import type { Logger } from 'pino';
+import type { Grant } from '../auth/credentials.ts';
+import type { Handshake } from '../auth/handshake.ts';
+import type { Secret } from '../auth/hashed-secret.ts';
+import type { Refusal } from '../auth/join-checks.ts';
+import type { Settings } from '../config/options.ts';
+import { framePacket, type Packet } from './packet.ts';
+import type { RelaySocket } from './relay-socket.ts';
+import { Inlet } from './socket-reader.ts';
+import { Outlet } from './socket-writer.ts';
+
+const MAX_MISSED_PONGS = 2;
+const INTERNAL_ERROR = 1011;
+
+export interface MemberEvents {
+  onPacket(member: Member, packet: Packet): void;
+  /** Called once, as soon as either side ends the connection. */
+  onLeave(member: Member, code: number): void;
+}
+
+/** One admitted connection. A client that reconnects is another member with the same name. */
+export class Member {
+  readonly name: string;
+  readonly caps: string[];
+  readonly signals: boolean;
+  readonly resume: Secret | undefined;
+  readonly session: string = randomUUID();
+  readonly inlet: Inlet;
+  /** What the client last shared about itself. */
+  info: unknown;
+  /** How many of its frames had a wrong `from` or `to`. */
+  addressFaults = 0;
+  private readonly outlet: Outlet;
+  private missedPongs = 0;
+  private unansweredPings = 0;
+  /** The latest ping that came while a pong was being written. */
+  private nextPong: Buffer | undefined;
+  private ponging = false;
+  private left = false;
+
+  constructor(
+    private readonly socket: RelaySocket,
+    handshake: Handshake,
+    readonly grant: Grant,
+    private readonly settings: Settings,
+    private readonly logger: Logger,
+    private readonly events: MemberEvents,
+  ) {
+    this.name = handshake.name;
+    this.caps = handshake.caps;
+    this.signals = this.caps.includes(CAP.signals);
+    this.resume = handshake.resume;
+    this.inlet = new Inlet(socket, settings.maxRate, (packet) => this.handle(packet));
+    this.outlet = new Outlet(socket, settings, () => this.close(CLOSE.slowReader, 'reading too slowly'));
+    socket.on('message', (data: Buffer, binary: boolean) => {
+      // On a slow link the pong waits behind the client's own chunks, so any frame is a sign of life.
+      this.missedPongs = 0;
+      this.inlet.receive({ data, binary });
+    });
+    socket.on('pong', () => {
+      this.missedPongs = 0;
+      if (this.unansweredPings > 0) this.unansweredPings--;
+      else this.inlet.charge(1);
+    });
+    socket.on('ping', (data: Buffer) => {
+      this.inlet.charge(1);
+      this.pong(data);
+    });
+    socket.on('close', (code: number) => this.finish(code));
+    socket.onClosing = () => this.outlet.flush();
+    socket.onOversize = () => this.refuseOversize();
+  }
+
+  get open(): boolean {
+    return this.socket.readyState === this.socket.OPEN;
+  }
+
+  get backlogBytes(): number {
+    return this.outlet.backlogBytes;
+  }
+
+  /** Returns whether the packet was taken. `sender` is slowed down if this member cannot keep up. */
+  deliver(packet: Packet, sender?: { inlet: Pick<Inlet, 'hold'> }): boolean {
+    return this.outlet.send(packet, sender?.inlet);
+  }
+
+  send(frame: RelayFrame): void {
+    this.deliver(framePacket(frame));
+  }
+
+  sendError(code: WireErrorCode, message: string, details?: Pick<ErrorFrame, 'msgId' | 'retryAfterMs'>): void {
+    this.send({ type: 'error', code, message, ...details });
+  }
+
+  /** One beat of the heartbeat. */
+  checkPulse(): void {
+    // We do not read a held member's pongs, and a congested one is judged by what it reads.
+    if (this.inlet.held || this.outlet.congested) this.missedPongs = 0;
+    if (this.missedPongs++ >= MAX_MISSED_PONGS) this.close(CLOSE.heartbeatTimeout, 'no answer to pings');
+    else {
+      this.unansweredPings++;
+      this.socket.ping();
+    }
+  }
+
+  /** Frees the name at once, without waiting for the peer to agree. */
+  close(code: number, reason: string): void {
+    if (this.left) return;
+    this.leave(code);
+    this.socket.closeWithin(this.settings.closeGraceMs, code, reason);
+  }
+
+  /** Says why, and closes. What still waited for this member is not sent. */
+  expel({ code, message, closeCode }: Refusal): void {
+    this.outlet.discard();
+    this.sendError(code, message);
+    this.close(closeCode, code);
+  }
+
+  /** Leaves after the client has closed, routing first what it said before. */
+  finish(code: number): void {
+    this.inlet.flush();
+    if (!this.left) this.leave(code);
+  }
+
+  private leave(code: number): void {
+    this.left = true;
+    this.inlet.end();
+    this.outlet.end();
+    this.events.onLeave(this, code);
+  }
+
+  /** RFC 6455 lets one pong answer the latest of several pings, so pongs never pile up. */
+  private pong(data: Buffer): void {
+    this.nextPong = this.ponging ? data : undefined;
+    if (this.ponging || !this.open) return;
+    this.ponging = true;
+    this.outlet.flush();
+    this.socket.pong(data, false, () => {
+      this.ponging = false;
+      if (this.nextPong) this.pong(this.nextPong);
+    });
+  }
+
+  private refuseOversize(): void {
+    this.inlet.flush();
+    const limit = formatBytes(this.settings.maxPayload);
+    this.sendError('msg_too_large', `a frame may have at most ${limit} (NEXSCOPE_MAX_PAYLOAD)`);
+    this.close(CLOSE.tooLarge, 'frame too large');
+  }
+
+  private handle(packet: Packet): void {
+    try {
+      this.events.onPacket(this, packet);
+    } catch (error) {
+      // A fault of ours that one member's frame sets off must not end everyone's connection.
+      this.logger.error({ err: error, member: this.name }, 'could not handle a frame');
+      this.close(INTERNAL_ERROR, 'internal error');
+    }
+  }
+}

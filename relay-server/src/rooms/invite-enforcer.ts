@@ -1,0 +1,87 @@
+import { CLOSE, errorMessage } from '@nexscope/protocol/errors';
+import type { RevokeFrame } from '@nexscope/protocol/frames';
+import { MAX_REVOKED } from '@nexscope/protocol/room-token';
+import type { Logger } from 'pino';
+import type { Grant } from '../auth/credentials.ts';
+import type { Refusal } from '../auth/join-checks.ts';
+import type { RevocationStore } from '../auth/revocation-store.ts';
+import type { Member } from '../connection/member.ts';
+import type { Room } from './room.ts';
+
+/** Timers cannot span months, and do not follow the wall clock, so a far expiry is approached in steps. */
+const EXPIRY_STEP_MS = 60_000;
+
+const lapse = (code: 'expired' | 'revoked', what: string): Refusal => ({
+  closeCode: CLOSE.unauthorized,
+  code,
+  message: `This invite ${what}. Ask the room's owner for a new one.`,
+});
+const EXPIRED: Refusal = lapse('expired', 'has expired');
+const REVOKED: Refusal = lapse('revoked', 'was revoked');
+
+/** Decides whether a genuine token still counts, at the door and for as long as its member stays. */
+export class Access {
+  private readonly expiries: Map<Member, NodeJS.Timeout> = new Map();
+
+  constructor(
+    private readonly store: RevocationStore,
+    private readonly logger: Logger,
+  ) {}
+
+  findLapse({ room, claims }: Grant): Refusal | undefined {
+    if (!claims) return undefined;
+    if (claims.owner !== true && claims.gen < this.store.floorOf(room, claims.sub)) return REVOKED;
+    return claims.exp !== undefined && claims.exp * 1000 <= Date.now() ? EXPIRED : undefined;
+  }
+
+  /** Closes the member when its token expires, unless it is forgotten first. */
+  watch(member: Member): void {
+    const exp = member.grant.claims?.exp;
+    if (exp === undefined) return;
+    const check = (): void => {
+      if (!this.expelIfLapsed(member)) this.watch(member);
+    };
+    this.expiries.set(member, setTimeout(check, Math.max(1, Math.min(exp * 1000 - Date.now(), EXPIRY_STEP_MS))));
+  }
+
+  forget(member: Member): void {
+    clearTimeout(this.expiries.get(member));
+    this.expiries.delete(member);
+  }
+
+  /** The floors hold, and those below them are gone, when this returns. The answer follows once they are stored. */
+  revoke(room: Room, sender: Member, { msgId, floors }: RevokeFrame): void {
+    const { room: id, claims } = sender.grant;
+    if (claims?.owner !== true) {
+      sender.sendError('not_owner', "only the room's owner may revoke", { msgId });
+      return;
+    }
+    const complete = this.store.raise(id, floors);
+    room.afar?.revoke(floors);
+    for (const name of Object.keys(floors)) {
+      const member = room.members.get(name);
+      if (member) this.expelIfLapsed(member);
+    }
+    void this.persist(id).then((durable) => {
+      if (complete) sender.send({ type: 'revoked', msgId, durable });
+      else sender.sendError('too_many_revoked', `a room may have at most ${MAX_REVOKED} revoked names`, { msgId });
+    });
+  }
+
+  private async persist(room: string): Promise<boolean> {
+    try {
+      return await this.store.persist(room);
+    } catch (error) {
+      this.logger.error({ room, cause: errorMessage(error) }, 'could not store the revoked invites');
+      return false;
+    }
+  }
+
+  expelIfLapsed(member: Member): boolean {
+    const refusal = this.findLapse(member.grant);
+    if (!refusal) return false;
+    this.logger.info({ room: member.grant.room, member: member.name, cause: refusal.code }, 'expelled');
+    member.expel(refusal);
+    return true;
+  }
+}
