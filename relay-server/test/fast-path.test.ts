@@ -1,12 +1,32 @@
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { unmask } from '@nexscope/protocol/mask';
+import { buildSync } from 'esbuild';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Unmasker } from '../src/connection/unmask.ts';
 import { frameBatch, MAX_BATCHED_BYTES } from '../src/connection/write-batch.ts';
 import { ackFrame, ackPacket } from '../src/rooms/ack.ts';
+import { scratchFolder } from './scratch.ts';
 
-const { Sender, Receiver } = createRequire(import.meta.url)('ws');
+const require = createRequire(import.meta.url);
+const { Sender } = require('ws');
+
+/** Loads `ws` as the bundles have it, with the protocol's mask.ts as `bufferutil`. */
+function loadBundledWs(): ReturnType<typeof require> {
+  const outfile = join(scratchFolder(), 'ws.cjs');
+  const { metafile } = buildSync({
+    entryPoints: [require.resolve('ws')],
+    alias: { bufferutil: fileURLToPath(new URL('../../packages/protocol/src/mask.ts', import.meta.url)) },
+    bundle: true,
+    platform: 'node',
+    metafile: true,
+    outfile,
+  });
+  expect(Object.keys(metafile.inputs)).toContainEqual(expect.stringMatching(/protocol\/src\/mask\.ts$/));
+  return require(outfile);
+}
 
 const frameWithWs = (data: Buffer, binary: boolean, mask: boolean): Buffer =>
   Buffer.concat(Sender.frame(data, { fin: true, opcode: binary ? 2 : 1, mask, readOnly: true }));
@@ -25,7 +45,8 @@ test('a batch has the bytes that ws would write, also right after a batch that d
   }
 });
 
-test('ws reads the same messages after the unmasker, wherever the reads are cut', () => {
+test('ws reads the same messages with our bufferutil, wherever the reads are cut', () => {
+  const { Receiver } = loadBundledWs();
   const size = fc.oneof(fc.nat(9), fc.integer({ min: 124, max: 130 }), fc.constantFrom(65_535, 65_536));
   const cuts = fc.array(fc.oneof(fc.integer({ min: 1, max: 20 }), fc.integer({ min: 1, max: 70_000 })), {
     maxLength: 30,
@@ -35,12 +56,10 @@ test('ws reads the same messages after the unmasker, wherever the reads are cut'
       const sent = sizes.map((bytes) => randomBytes(bytes));
       const heard: Buffer[] = [];
       const receiver = new Receiver({ isServer: true }).on('message', (data: Buffer) => heard.push(data));
-      const unmasker = new Unmasker();
       let wire = Buffer.concat(sent.map((data) => frameWithWs(data, true, true)));
       while (wire.length > 0) {
         const read = wire.subarray(0, lengths.shift());
         wire = wire.subarray(read.length);
-        unmasker.read(read);
         receiver.write(read);
       }
       expect(heard.map((data) => data.toString('hex'))).toEqual(sent.map((data) => data.toString('hex')));
@@ -49,10 +68,10 @@ test('ws reads the same messages after the unmasker, wherever the reads are cut'
   );
 });
 
-test('the unmasker leaves a whole frame with a key of zero', () => {
+test('a frame that ws has masked is unmasked in place', () => {
   const frame = frameWithWs(Buffer.from('seven b'), false, true);
-  new Unmasker().read(frame);
-  expect(frame.subarray(2).toString()).toBe('\0\0\0\0seven b');
+  unmask(frame.subarray(6), frame.subarray(2, 6));
+  expect(frame.subarray(6).toString()).toBe('seven b');
 });
 
 test('an ack that is written out directly is the JSON of its frame, whatever the ids', () => {

@@ -1,6 +1,5 @@
 import type { Duplex } from 'node:stream';
 import { WebSocket } from 'ws';
-import { Unmasker } from './unmask.ts';
 
 const MESSAGE_TOO_BIG = 1009;
 
@@ -11,14 +10,6 @@ export class RelaySocket extends WebSocket {
   onClosing: (() => void) | undefined;
   /** Set by `ws`, which has no public way to write frames that are already built. */
   declare private readonly _socket: Duplex;
-
-  constructor(...options: unknown[]) {
-    super(...(options as ConstructorParameters<typeof WebSocket>));
-    this.once('open', () => {
-      const unmasker = new Unmasker();
-      this._socket.prependListener('data', (bytes: Buffer) => unmasker.read(bytes));
-    });
-  }
 
   /** Writes whole frames. Without compression `ws` queues nothing itself, so they keep their place among its own. */
   sendFramed(frames: Buffer, onWritten: () => void): void {
