@@ -4,19 +4,19 @@ import { isIPv6 } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { type Logger, pino } from 'pino';
-import { Doorman } from './auth/connection-limiter.ts';
-import { type Credentials, createAuthenticator } from './auth/credentials.ts';
-import { Secret } from './auth/hashed-secret.ts';
+import { ConnectionLimiter } from './auth/connection-limiter.ts';
+import { type Credentials, createCredentialVerifier } from './auth/credentials.ts';
+import { HashedSecret } from './auth/hashed-secret.ts';
 import { FileRevocations } from './auth/revocation-files.ts';
 import { MemoryRevocations } from './auth/revocation-store.ts';
 import { resolveSettings, type Settings } from './config/options.ts';
 import { listen, type TlsFiles } from './http/listener.ts';
-import { type MetricsPage, servePage } from './http/routes.ts';
-import { TlsRenewal } from './http/tls-reloader.ts';
-import { Entrance } from './http/upgrade-handler.ts';
-import { Access } from './rooms/invite-enforcer.ts';
-import { type Backing, SingleProcess } from './rooms/room-registry.ts';
-import { Tally } from './routing/counters.ts';
+import { handleRequest, type MetricsRoute } from './http/routes.ts';
+import { TlsReloader } from './http/tls-reloader.ts';
+import { UpgradeHandler } from './http/upgrade-handler.ts';
+import { InviteEnforcer } from './rooms/invite-enforcer.ts';
+import { LocalRoomRegistry, type RoomRegistry } from './rooms/room-registry.ts';
+import { Counters } from './routing/counters.ts';
 import { Hub } from './routing/hub.ts';
 import type { TrustedProxies } from './util/client-address.ts';
 
@@ -50,8 +50,13 @@ export interface Relay {
   close(): Promise<void>;
 }
 
-async function openBacking({ natsUrl, stateDir }: RelayOptions, settings: Settings, logger: Logger): Promise<Backing> {
-  if (!natsUrl) return new SingleProcess(settings, stateDir ? new FileRevocations(stateDir) : new MemoryRevocations());
+async function openRoomRegistry(
+  { natsUrl, stateDir }: RelayOptions,
+  settings: Settings,
+  logger: Logger,
+): Promise<RoomRegistry> {
+  if (!natsUrl)
+    return new LocalRoomRegistry(settings, stateDir ? new FileRevocations(stateDir) : new MemoryRevocations());
   if (stateDir) logger.warn('NEXSCOPE_STATE_DIR is not used: with NEXSCOPE_NATS_URL, NATS keeps the revoked invites.');
   const { joinCluster } = await import('./cluster/cluster.ts');
   return joinCluster(natsUrl, settings, logger);
@@ -67,50 +72,52 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     logger = pino({ enabled: false }, { write: () => undefined }),
   } = options;
   const settings = resolveSettings(options);
-  const authenticate = createAuthenticator(options);
+  const verifyCredentials = createCredentialVerifier(options);
   if (metricsToken && [options.token, options.secret].includes(metricsToken)) {
     const problem = 'NEXSCOPE_METRICS_TOKEN equals NEXSCOPE_TOKEN or NEXSCOPE_SECRET, so a scraper could join.';
     throw new NexscopeError('bad_setting', `${problem} Give it a value of its own.`);
   }
   // Loaded on demand, so that a relay without metrics starts sooner.
   const exporter = metricsToken
-    ? { token: new Secret(metricsToken), ...(await import('./http/metrics.ts')) }
+    ? { token: new HashedSecret(metricsToken), ...(await import('./http/metrics.ts')) }
     : undefined;
-  const backing = await openBacking(options, settings, logger);
-  const listener = await listen(host, options.port ?? 0, tls, settings.maxPending, logger).catch(
+  const registry = await openRoomRegistry(options, settings, logger);
+  const listener = await listen(host, options.port ?? 0, tls, settings.maxPendingSockets, logger).catch(
     async (error: unknown) => {
-      await backing.close();
+      await registry.close();
       throw error;
     },
   );
   const { server } = listener;
-  const tally = new Tally();
-  const access = new Access(backing.revocations, logger);
-  const doorman = new Doorman(settings);
-  const hub = new Hub(settings, backing, access, tally, logger, options.onOccupancy);
+  const counters = new Counters();
+  const invites = new InviteEnforcer(registry.revocations, logger);
+  const limiter = new ConnectionLimiter(settings);
+  const hub = new Hub(settings, registry, invites, counters, logger, options.onOccupancy);
   const { maxPayload, tlsPollMs } = settings;
-  const entrance = new Entrance({
-    authenticate,
-    access,
-    doorman,
+  const upgrades = new UpgradeHandler({
+    verifyCredentials,
+    invites,
+    limiter,
     hub,
     listener,
     logger,
-    tally,
+    counters,
     maxPayload,
     trustedProxies,
   });
-  const metrics: MetricsPage | undefined = exporter && {
+  const metrics: MetricsRoute | undefined = exporter && {
     token: exporter.token,
-    registry: exporter.createMetrics(hub, tally),
-    doorman,
+    registry: exporter.createMetrics(hub, counters),
+    limiter,
     trustedProxies,
   };
-  const renewal =
-    tls?.reread && server instanceof TlsServer ? new TlsRenewal(server, tls, tls.reread, tlsPollMs, logger) : undefined;
+  const tlsReloader =
+    tls?.reread && server instanceof TlsServer
+      ? new TlsReloader(server, tls, tls.reread, tlsPollMs, logger)
+      : undefined;
 
   server.on('request', (request: IncomingMessage, response: ServerResponse) => {
-    servePage(request, response, backing.trouble, metrics).catch((error: unknown) => {
+    handleRequest(request, response, registry.unavailableReason, metrics).catch((error: unknown) => {
       logger.error({ err: error }, 'could not answer a request');
       response.destroy();
     });
@@ -118,7 +125,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
 
   server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) => {
     socket.on('error', (error) => logger.debug({ cause: errorMessage(error) }, 'socket failed'));
-    entrance.upgrade(request, socket, head).catch((error: unknown) => {
+    upgrades.handle(request, socket, head).catch((error: unknown) => {
       logger.error({ err: error }, 'could not admit a connection');
       socket.destroy();
     });
@@ -128,11 +135,11 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   return {
     url: `${tls ? 'wss' : 'ws'}://${isIPv6(host) ? `[${host}]` : host}:${listener.port}/ws`,
     port: listener.port,
-    reloadTls: () => renewal?.reload(true),
+    reloadTls: () => tlsReloader?.reload(true),
     close(): Promise<void> {
-      renewal?.close();
+      tlsReloader?.close();
       hub.close();
-      closing ??= listener.close(settings.closeGraceMs).then(() => backing.close());
+      closing ??= listener.close(settings.closeGraceMs).then(() => registry.close());
       return closing;
     },
   };

@@ -1,5 +1,5 @@
 import pino from 'pino';
-import { type Flags, readConfiguration } from './config/read-options.ts';
+import { type Flags, readOptions } from './config/read-options.ts';
 import { startRelay } from './relay.ts';
 
 /**
@@ -9,7 +9,7 @@ import { startRelay } from './relay.ts';
 export async function runRelay(flags: Flags): Promise<void> {
   // A transport would need a worker file, which a bundle lacks.
   const logger = pino(pino.destination({ dest: 1, sync: true }));
-  const options = readConfiguration({ flags, env: process.env, folder: process.cwd() }, (text) => logger.warn(text));
+  const options = readOptions({ flags, env: process.env, folder: process.cwd() }, (text) => logger.warn(text));
   const relay = await startRelay({ ...options, logger });
 
   async function stop(signal: NodeJS.Signals): Promise<void> {

@@ -17,7 +17,7 @@ const SMALL: Partial<Settings> = {
   maxFile: ENDLESS,
   maxRate: 0,
   slowReaderMs: NEVER,
-  textPatienceMs: NEVER,
+  textPauseMs: NEVER,
 };
 
 /** Writes numbered pieces, each when the socket has taken the last. */
@@ -118,7 +118,7 @@ test('a burst of text waits for a reader that is behind, and all of it arrives i
 });
 
 test('a frozen reader does not silence a sender of text: its backlog fills, and it is closed with 4017', async () => {
-  const [alice, bob, carol] = await roomWithFrozenBob({ textPatienceMs: 100, closeGraceMs: NEVER });
+  const [alice, bob, carol] = await roomWithFrozenBob({ textPauseMs: 100, closeGraceMs: NEVER });
   const flood = new Flood(alice, textForBob);
   await seesOnly(carol, 'alice', 'carol');
   await flood.stop();

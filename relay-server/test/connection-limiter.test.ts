@@ -101,7 +101,7 @@ test('connections are limited for each address and in all, and a leaver makes ro
 });
 
 test('idle sockets push out each other, and neither a member nor a newcomer', async () => {
-  const relay = await openRelay({ maxPending: 2 });
+  const relay = await openRelay({ maxPendingSockets: 2 });
   const alice = await relay.join('alice');
   const idle = Array.from({ length: 5 }, () => connect(relay.port, '127.0.0.1').resume());
   await Promise.all(idle.map((socket) => once(socket, 'connect')));

@@ -70,7 +70,7 @@ test('depth is judged before the frame is parsed', async () => {
 });
 
 test('a reader that another has flooded does not hold up a modest sender', async () => {
-  const patient = { textPatienceMs: 600_000, slowReaderMs: 600_000 };
+  const patient = { textPauseMs: 600_000, slowReaderMs: 600_000 };
   const relay = await openRelay({
     ...patient,
     maxRate: 0,

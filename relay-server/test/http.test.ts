@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, test } from 'vitest';
 import { openRelay, TOKEN } from './kit.ts';
-import { visit } from './wire.ts';
+import { openSocket } from './wire.ts';
 
 test('/health answers without a token, and says nothing about the room', async () => {
   const relay = await openRelay();
@@ -25,7 +25,7 @@ test.each([
 
 test('an upgrade at another path is answered with 404', async () => {
   const { port } = await openRelay();
-  await expect(visit(`ws://127.0.0.1:${port}/chat?name=alice&token=${TOKEN}`)).rejects.toThrow('404');
+  await expect(openSocket(`ws://127.0.0.1:${port}/chat?name=alice&token=${TOKEN}`)).rejects.toThrow('404');
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 import { openRelay, TOKEN } from './kit.ts';
-import { errorsAt, fence, SIGNALS, seesOnly, textsAt, visit } from './wire.ts';
+import { errorsAt, fence, openSocket, SIGNALS, seesOnly, textsAt } from './wire.ts';
 
 test('the first frame is presence: the whole room, sorted, with the receiver and no other field', async () => {
   const relay = await openRelay();
@@ -24,7 +24,7 @@ test('members hear of each join and leave once, and a name is free as soon as it
 
 test('a missing version means 1', async () => {
   const relay = await openRelay();
-  const { lines } = await visit(`${relay.url}?name=alice&token=${TOKEN}`);
+  const { lines } = await openSocket(`${relay.url}?name=alice&token=${TOKEN}`);
   expect(JSON.parse(await until('a frame', () => lines[0]))).toMatchObject({ type: 'presence', users: ['alice'] });
 });
 
@@ -50,7 +50,7 @@ test.each<[string, string, string[], number]>([
 ])('a client is refused for %s, and the room notices nothing', async (_, query, codes, closeCode) => {
   const relay = await openRelay();
   const alice = await relay.join('alice');
-  const { socket, lines, closed } = await visit(`${relay.url}?${query}`);
+  const { socket, lines, closed } = await openSocket(`${relay.url}?${query}`);
   socket.send(JSON.stringify({ type: 'msg', msgId: 'm', threadId: 't', from: 'bob', to: [], role: 'user', text: 'x' }));
   expect(await closed).toBe(closeCode);
   expect(lines.map((line) => JSON.parse(line))).toMatchObject(codes.map((code) => ({ type: 'error', code })));

@@ -1,7 +1,7 @@
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 import { openRelay, TOKEN } from './kit.ts';
-import { about, fence, textsAt, visit } from './wire.ts';
+import { about, fence, openSocket, textsAt } from './wire.ts';
 
 test('a mention reaches only those named, once each, and the ack lists who was online', async () => {
   const [alice, bob, carol] = await (await openRelay()).seat('alice', 'bob', 'carol');
@@ -51,7 +51,7 @@ test.each<[string, string]>([
 ])('a frame is forwarded %s', async (_, line) => {
   const relay = await openRelay();
   await relay.join('carol');
-  const bob = await visit(`${relay.url}?name=bob&token=${TOKEN}`);
+  const bob = await openSocket(`${relay.url}?name=bob&token=${TOKEN}`);
   await until('bob to be seated', () => bob.lines[0]);
   (await relay.join('alice')).socket.send(line);
   const received = await until('the message', () => bob.lines.find((text) => text.includes('"msg"')));

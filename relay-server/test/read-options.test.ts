@@ -3,20 +3,20 @@ import { join } from 'node:path';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../src/config/options.ts';
-import { readConfiguration, type Sources } from '../src/config/read-options.ts';
+import { type OptionSources, readOptions } from '../src/config/read-options.ts';
 import type { RelayOptions } from '../src/relay.ts';
 import { scratchFolder } from './scratch.ts';
 
 const PLAIN = 'NEXSCOPE_TOKEN=sécret\nPORT=9000\nHOST=127.0.0.1\n';
 
-function read(file: string | Buffer, sources: Partial<Sources> = {}): RelayOptions & { warnings: string[] } {
+function read(file: string | Buffer, sources: Partial<OptionSources> = {}): RelayOptions & { warnings: string[] } {
   const folder = scratchFolder();
   writeFileSync(join(folder, '.env'), file);
   const warnings: string[] = [];
-  return { ...readConfiguration({ flags: {}, env: {}, folder, ...sources }, (text) => warnings.push(text)), warnings };
+  return { ...readOptions({ flags: {}, env: {}, folder, ...sources }, (text) => warnings.push(text)), warnings };
 }
 
-function failure(file: string | Buffer, sources?: Partial<Sources>): string {
+function failure(file: string | Buffer, sources?: Partial<OptionSources>): string {
   try {
     return `no error: ${JSON.stringify(read(file, sources))}`;
   } catch (error) {

@@ -125,7 +125,7 @@ test('an offset from a version 1 sender does not shorten its stream', async () =
 });
 
 test('in a crowd presence is sent less often, yet before any message, and in the end whole', async () => {
-  const relay = await openRelay({ crowdJoins: 1 });
+  const relay = await openRelay({ joinBurstThreshold: 1 });
   const [alice, old] = [await relay.join('alice', SIGNALS), await relay.join('old')];
   const names = ['m1', 'm2', 'm3', 'm4', 'm5', 'm6', 'm7', 'm8'];
   const crowd = await Promise.all(names.map((name) => relay.join(name, SIGNALS)));

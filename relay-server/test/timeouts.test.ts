@@ -2,7 +2,7 @@ import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../src/config/options.ts';
 import { openRelay, TOKEN } from './kit.ts';
-import { about, endFile, errorsAt, fence, seesOnly, sendChunk, startFile, visit } from './wire.ts';
+import { about, endFile, errorsAt, fence, openSocket, seesOnly, sendChunk, startFile } from './wire.ts';
 
 test('the default limits and timings are those of the wire format', () => {
   expect(resolveSettings({})).toMatchObject({
@@ -18,7 +18,7 @@ test('the default limits and timings are those of the wire format', () => {
 test('a member that misses two pongs is closed with 4010, and one that answers stays', async () => {
   const relay = await openRelay({ heartbeatMs: 200 });
   const alice = await relay.join('alice');
-  const mute = await visit(`${relay.url}?name=mute&token=${TOKEN}`, { autoPong: false });
+  const mute = await openSocket(`${relay.url}?name=mute&token=${TOKEN}`, { autoPong: false });
   let pings = 0;
   mute.socket.on('ping', () => pings++);
   expect(await mute.closed).toBe(4010);
@@ -29,7 +29,7 @@ test('a member that misses two pongs is closed with 4010, and one that answers s
 
 test('any frame counts as a sign of life', async () => {
   const relay = await openRelay({ heartbeatMs: 200 });
-  const { socket } = await visit(`${relay.url}?name=busy&token=${TOKEN}`, { autoPong: false });
+  const { socket } = await openSocket(`${relay.url}?name=busy&token=${TOKEN}`, { autoPong: false });
   let pings = 0;
   socket.on('ping', () => {
     pings++;

@@ -6,17 +6,17 @@ import { join } from 'node:path';
 import { selfSigned } from '@nexscope/testkit/certificate';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
-import { readConfiguration } from '../src/config/read-options.ts';
+import { readOptions } from '../src/config/read-options.ts';
 import type { TlsFiles } from '../src/http/listener.ts';
 import { openRelay, TOKEN } from './kit.ts';
 import { scratchFolder } from './scratch.ts';
-import { visit } from './wire.ts';
+import { openSocket } from './wire.ts';
 
 const QUERY = `?name=alice&token=${TOKEN}`;
 
 function readTls(folder: string, cert?: string, key?: string): TlsFiles | undefined {
   const env = { NEXSCOPE_TLS_CERT: cert, NEXSCOPE_TLS_KEY: key };
-  return readConfiguration({ flags: {}, env, folder }, () => undefined).tls;
+  return readOptions({ flags: {}, env, folder }, () => undefined).tls;
 }
 
 async function credentials(): Promise<{ tls: TlsFiles | undefined; ca: Buffer }> {
@@ -29,7 +29,7 @@ test.each(['127.0.0.1', 'localhost'])('a client that trusts the authority talks 
   const { tls, ca } = await credentials();
   const relay = await openRelay({ tls });
   expect(relay.url).toBe(`wss://127.0.0.1:${relay.port}/ws`);
-  const { socket, lines } = await visit(relay.url + QUERY, { ca, headers: { host: servername } });
+  const { socket, lines } = await openSocket(relay.url + QUERY, { ca, headers: { host: servername } });
   socket.send('{"type":"ping"}');
   await until('a pong', () => lines.some((line) => line.includes('pong')));
   const [response] = await once(get(`https://127.0.0.1:${relay.port}/health`, { ca, agent: false }), 'response');
@@ -39,9 +39,9 @@ test.each(['127.0.0.1', 'localhost'])('a client that trusts the authority talks 
 test('a client without the authority, or without TLS, fails, and the relay goes on', async () => {
   const { tls, ca } = await credentials();
   const relay = await openRelay({ tls });
-  await expect(visit(relay.url + QUERY)).rejects.toMatchObject({ code: 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' });
-  await expect(visit(relay.url.replace('wss', 'ws') + QUERY)).rejects.toThrow();
-  await visit(relay.url + QUERY, { ca });
+  await expect(openSocket(relay.url + QUERY)).rejects.toMatchObject({ code: 'UNABLE_TO_VERIFY_LEAF_SIGNATURE' });
+  await expect(openSocket(relay.url.replace('wss', 'ws') + QUERY)).rejects.toThrow();
+  await openSocket(relay.url + QUERY, { ca });
 });
 
 test('a handshake that never ends does not hold up a shutdown', async () => {
@@ -49,7 +49,7 @@ test('a handshake that never ends does not hold up a shutdown', async () => {
   const relay = await openRelay({ tls, closeGraceMs: 50 });
   const silent = connect(relay.port, '127.0.0.1');
   const closed = once(silent, 'close');
-  await visit(relay.url + QUERY, { ca });
+  await openSocket(relay.url + QUERY, { ca });
   await Promise.all([relay.stop(), closed]);
 });
 
@@ -73,14 +73,14 @@ test.each<[string, string | undefined, string | undefined, RegExp]>([
 test('a renewed pair is served without a restart, a half-renewed one is not, and members stay', async () => {
   const folder = scratchFolder();
   const [old, renewed] = await Promise.all([selfSigned(folder), selfSigned(join(folder, 'renewed'))]);
-  const relay = await openRelay({ tls: readTls(folder, 'cert.pem', 'key.pem'), tlsPollMs: 20, maxPending: 1 });
-  const { socket, lines } = await visit(relay.url + QUERY, { ca: readFileSync(old.ca) });
+  const relay = await openRelay({ tls: readTls(folder, 'cert.pem', 'key.pem'), tlsPollMs: 20, maxPendingSockets: 1 });
+  const { socket, lines } = await openSocket(relay.url + QUERY, { ca: readFileSync(old.ca) });
   copyFileSync(renewed.cert, old.cert);
   await until('the bad pair to be noticed', () => relay.log().includes('kept the old certificate'));
-  await visit(relay.url, { ca: readFileSync(old.ca) });
+  await openSocket(relay.url, { ca: readFileSync(old.ca) });
   copyFileSync(renewed.key, old.key);
   await until('the reload', () => relay.log().includes('reloaded the certificate'));
-  await visit(relay.url, { ca: readFileSync(renewed.ca) });
+  await openSocket(relay.url, { ca: readFileSync(renewed.ca) });
   socket.send('{"type":"ping"}');
   await until('a pong', () => lines.some((line) => line.includes('pong')));
 });
@@ -91,6 +91,6 @@ test('SIGHUP reloads the certificate, and does not end the program', async () =>
   const relay = await openRelay({ program: { env } });
   relay.reloadTls();
   await until('the reload', () => relay.log().includes('reloaded the certificate'));
-  await visit(relay.url + QUERY, { ca: readFileSync(ca) });
+  await openSocket(relay.url + QUERY, { ca: readFileSync(ca) });
   expect(await relay.stop()).toBe(0);
 });

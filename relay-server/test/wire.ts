@@ -52,7 +52,7 @@ export async function fence(sender: BareClient, ...recipients: BareClient[]): Pr
   await Promise.all([about(sender, 'ack', sent), ...recipients.map((client) => about(client, 'msg', sent))]);
 }
 
-export interface Visit {
+export interface RawConnection {
   socket: WebSocket;
   /** Text frames, unparsed. */
   lines: string[];
@@ -60,7 +60,7 @@ export interface Visit {
 }
 
 /** Connects to exactly this address. Rejects if the upgrade fails. */
-export async function visit(url: string, options?: ClientOptions): Promise<Visit> {
+export async function openSocket(url: string, options?: ClientOptions): Promise<RawConnection> {
   const socket = new WebSocket(url, options);
   onTestFinished(() => socket.terminate());
   const lines: string[] = [];

@@ -3,7 +3,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Settings } from '../config/options.ts';
 import { networkOf } from '../util/client-address.ts';
-import { Recent } from '../util/lru-map.ts';
+import { LruMap } from '../util/lru-map.ts';
 import { RateLimiter } from '../util/rate-limiter.ts';
 import type { Grant } from './credentials.ts';
 import type { Handshake } from './handshake.ts';
@@ -22,94 +22,100 @@ const LIMITS = {
 } as const;
 
 /** An answer in HTTP, in place of the upgrade. Unlike a close with 1008, it tells a client to try again. */
-export interface Denial {
+export interface LimitExceeded {
   cause: keyof typeof LIMITS;
   status: number;
   message: string;
   waitMs: number;
 }
 
-interface Visitor {
-  welcome: RateLimiter;
-  unwelcome: RateLimiter;
-  guesses: RateLimiter;
-  wrong: number[];
+interface AddressLimits {
+  validHandshakes: RateLimiter;
+  invalidHandshakes: RateLimiter;
+  failedLogins: RateLimiter;
+  wrongDigests: number[];
 }
 
-function denial(cause: Denial['cause'], waitMs: number): Denial | undefined {
+function exceeded(cause: LimitExceeded['cause'], waitMs: number): LimitExceeded | undefined {
   return waitMs > 0 ? { cause, status: LIMITS[cause][0], message: LIMITS[cause][1], waitMs } : undefined;
 }
 
 /** The limits on who may connect, and how often. */
-export class Doorman {
-  private readonly visitors: Recent<Visitor>;
-  private readonly joins: Recent<RateLimiter>;
-  private readonly seated: Map<string, number> = new Map();
+export class ConnectionLimiter {
+  private readonly byAddress: LruMap<AddressLimits>;
+  private readonly joinsByMember: LruMap<RateLimiter>;
+  private readonly connectionsByAddress: Map<string, number> = new Map();
   private readonly salt: Buffer = randomBytes(32);
-  private total = 0;
+  private totalConnections = 0;
 
   constructor(private readonly settings: Settings) {
     const { trackedAddresses, maxHandshakes, maxFailedLogins, maxJoins } = settings;
-    this.joins = new Recent(trackedAddresses, () => new RateLimiter(maxJoins, MINUTE_MS));
-    this.visitors = new Recent(trackedAddresses, () => ({
-      welcome: new RateLimiter(maxHandshakes, MINUTE_MS),
-      unwelcome: new RateLimiter(maxHandshakes, MINUTE_MS),
-      guesses: new RateLimiter(maxFailedLogins, MINUTE_MS),
-      wrong: [],
+    this.joinsByMember = new LruMap(trackedAddresses, () => new RateLimiter(maxJoins, MINUTE_MS));
+    this.byAddress = new LruMap(trackedAddresses, () => ({
+      validHandshakes: new RateLimiter(maxHandshakes, MINUTE_MS),
+      invalidHandshakes: new RateLimiter(maxHandshakes, MINUTE_MS),
+      failedLogins: new RateLimiter(maxFailedLogins, MINUTE_MS),
+      wrongDigests: [],
     }));
   }
 
   /** Counts one handshake whose credential has been checked. `lapsed` is for one that has expired or was revoked. */
-  judge(handshake: Handshake, grant: Grant | undefined, lapsed: boolean): Denial | undefined {
+  checkHandshake(handshake: Handshake, grant: Grant | undefined, expiredOrRevoked: boolean): LimitExceeded | undefined {
     const network = networkOf(handshake.address);
-    const visitor = this.visitors.get(network);
+    const limits = this.byAddress.get(network);
     // A right guess at the shared token must look like a wrong one. A signed token is no guess.
-    const guessing = grant?.claims
+    const lockedOut = grant?.claims
       ? undefined
-      : this.guess(visitor, [handshake.token, handshake.bearer], grant !== undefined);
-    if (guessing) return guessing;
-    if (!grant || lapsed) return denial('handshakes', visitor.unwelcome.take());
+      : this.checkLogin(limits, [handshake.token, handshake.bearer], grant !== undefined);
+    if (lockedOut) return lockedOut;
+    if (!grant || expiredOrRevoked) return exceeded('handshakes', limits.invalidHandshakes.take());
     return (
       // Each join is news for the whole room.
-      (grant.claims && denial('joins', this.joins.get(`${grant.room} ${handshake.name}`).take())) ??
-      denial('handshakes', visitor.welcome.take()) ??
-      this.findCrowding(network)
+      (grant.claims && exceeded('joins', this.joinsByMember.get(`${grant.room} ${handshake.name}`).take())) ??
+      exceeded('handshakes', limits.validHandshakes.take()) ??
+      this.checkConnectionCounts(network)
     );
   }
 
   /** Counts one attempt at a token that is not a member's. */
-  judgeGuess(address: string, token: string | undefined, right: boolean): Denial | undefined {
-    return this.guess(this.visitors.get(networkOf(address)), [token], right);
+  checkTokenAttempt(address: string, token: string | undefined, correct: boolean): LimitExceeded | undefined {
+    return this.checkLogin(this.byAddress.get(networkOf(address)), [token], correct);
   }
 
   /** Counts a connection until the returned function is called. */
-  seat(address: string): () => void {
+  trackConnection(address: string): () => void {
     const network = networkOf(address);
     const count = (change: number): void => {
-      const seated = (this.seated.get(network) ?? 0) + change;
-      if (seated > 0) this.seated.set(network, seated);
-      else this.seated.delete(network);
-      this.total += change;
+      const connections = (this.connectionsByAddress.get(network) ?? 0) + change;
+      if (connections > 0) this.connectionsByAddress.set(network, connections);
+      else this.connectionsByAddress.delete(network);
+      this.totalConnections += change;
     };
     count(1);
     return () => count(-1);
   }
 
   /** A stale credential that comes again and again is one guess, so it locks nobody out. */
-  private guess({ guesses, wrong }: Visitor, credential: unknown[], right: boolean): Denial | undefined {
-    if (right) return denial('failed_logins', guesses.waitMs());
-    const mark = createHmac('sha256', this.salt).update(JSON.stringify(credential)).digest().readInt32BE();
-    if (wrong.includes(mark)) return denial('failed_logins', guesses.waitMs());
-    const denied = denial('failed_logins', guesses.take());
-    if (!denied && wrong.push(mark) > REMEMBERED_FAILURES) wrong.shift();
+  private checkLogin(
+    { failedLogins, wrongDigests }: AddressLimits,
+    credential: unknown[],
+    correct: boolean,
+  ): LimitExceeded | undefined {
+    if (correct) return exceeded('failed_logins', failedLogins.waitMs());
+    const digest = createHmac('sha256', this.salt).update(JSON.stringify(credential)).digest().readInt32BE();
+    if (wrongDigests.includes(digest)) return exceeded('failed_logins', failedLogins.waitMs());
+    const denied = exceeded('failed_logins', failedLogins.take());
+    if (!denied && wrongDigests.push(digest) > REMEMBERED_FAILURES) wrongDigests.shift();
     return denied;
   }
 
-  private findCrowding(network: string): Denial | undefined {
+  private checkConnectionCounts(network: string): LimitExceeded | undefined {
     const { maxConnections, maxPerAddress } = this.settings;
-    if (maxPerAddress > 0 && (this.seated.get(network) ?? 0) >= maxPerAddress) {
-      return denial('address_connections', RETRY_WHEN_FULL_MS);
+    if (maxPerAddress > 0 && (this.connectionsByAddress.get(network) ?? 0) >= maxPerAddress) {
+      return exceeded('address_connections', RETRY_WHEN_FULL_MS);
     }
-    return maxConnections > 0 && this.total >= maxConnections ? denial('connections', RETRY_WHEN_FULL_MS) : undefined;
+    return maxConnections > 0 && this.totalConnections >= maxConnections
+      ? exceeded('connections', RETRY_WHEN_FULL_MS)
+      : undefined;
   }
 }

@@ -2,7 +2,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { ROOM_PATTERN, type RoomClaims, roomSecret, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from 'jose';
 import type { Handshake } from './handshake.ts';
-import { Secret } from './hashed-secret.ts';
+import { HashedSecret } from './hashed-secret.ts';
 
 /** It has no dot, so no room token can name it. */
 const SHARED_ROOM = 'shared';
@@ -22,7 +22,7 @@ export interface Grant {
 }
 
 /** Gives nothing for a credential that is not genuine, or is another name's. */
-export type Authenticator = (handshake: Handshake) => Promise<Grant | undefined>;
+export type CredentialVerifier = (handshake: Handshake) => Promise<Grant | undefined>;
 
 function isRoomClaims(payload: JWTPayload): payload is JWTPayload & RoomClaims {
   const { room, sub, gen, exp } = payload;
@@ -37,7 +37,7 @@ function isRoomClaims(payload: JWTPayload): payload is JWTPayload & RoomClaims {
 }
 
 /** The claims of a token that was signed with its room's key, expired or not. */
-async function verify(jwt: string, secret: string): Promise<RoomClaims | undefined> {
+async function verifyRoomToken(jwt: string, secret: string): Promise<RoomClaims | undefined> {
   try {
     const claims = decodeJwt(jwt);
     if (!isRoomClaims(claims)) return undefined;
@@ -52,10 +52,10 @@ async function verify(jwt: string, secret: string): Promise<RoomClaims | undefin
   }
 }
 
-export function createAuthenticator({ token = '', secret = '' }: Credentials): Authenticator {
-  const shared = token.trim() ? new Secret(token) : undefined;
+export function createCredentialVerifier({ token = '', secret = '' }: Credentials): CredentialVerifier {
+  const sharedToken = token.trim() ? new HashedSecret(token) : undefined;
   const hasRooms = secret.trim() !== '';
-  if (!shared && !hasRooms) {
+  if (!sharedToken && !hasRooms) {
     throw new NexscopeError(
       'no_credential',
       'The relay has no credential, so anyone could join. Set NEXSCOPE_TOKEN (one shared room) or NEXSCOPE_SECRET ' +
@@ -69,9 +69,9 @@ export function createAuthenticator({ token = '', secret = '' }: Credentials): A
     );
   }
   return async (handshake) => {
-    const claims = hasRooms && handshake.bearer ? await verify(handshake.bearer, secret) : undefined;
+    const claims = hasRooms && handshake.bearer ? await verifyRoomToken(handshake.bearer, secret) : undefined;
     if (claims) return claims.sub === handshake.name ? { room: claims.room, claims } : undefined;
     // A proxy may add a bearer token of its own to a version 1 client's request.
-    return shared?.equals(new Secret(handshake.token)) ? { room: SHARED_ROOM } : undefined;
+    return sharedToken?.equals(new HashedSecret(handshake.token)) ? { room: SHARED_ROOM } : undefined;
   };
 }

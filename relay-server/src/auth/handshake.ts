@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
 import { clientAddress, type TrustedProxies } from '../util/client-address.ts';
-import { Secret } from './hashed-secret.ts';
+import { HashedSecret } from './hashed-secret.ts';
 
 const MAX_CAPS = 16;
 const CAP_PATTERN = /^[\w.:/-]{1,32}$/;
@@ -15,7 +15,7 @@ export interface Handshake {
   bearer: string | undefined;
   version: string;
   caps: string[];
-  resume: Secret | undefined;
+  resumeKey: HashedSecret | undefined;
   /** The client's own, even behind a trusted proxy. */
   address: string;
 }
@@ -49,7 +49,7 @@ export function readHandshake(request: IncomingMessage, trusted: TrustedProxies 
     bearer: readBearer(request),
     version: query.get('v') ?? WIRE_VERSION,
     caps: readCaps(String(headers[CAPS_HEADER] ?? '')),
-    resume: resume === '' ? undefined : new Secret(resume),
+    resumeKey: resume === '' ? undefined : new HashedSecret(resume),
     address: readAddress(request, trusted),
   };
 }

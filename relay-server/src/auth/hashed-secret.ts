@@ -3,7 +3,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 const digestOf = (value: string): Buffer => createHash('sha256').update(value).digest();
 
 /** Keeps only a digest: comparing digests takes the same time whatever the lengths, and no log can show the value. */
-export class Secret {
+export class HashedSecret {
   private readonly digest: Buffer;
 
   constructor(value: string) {
@@ -15,7 +15,7 @@ export class Secret {
     return this.digest.toString('base64url');
   }
 
-  equals(other: Secret): boolean {
+  equals(other: HashedSecret): boolean {
     return timingSafeEqual(this.digest, other.digest);
   }
 }

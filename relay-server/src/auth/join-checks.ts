@@ -10,7 +10,7 @@ export interface Refusal {
 }
 
 /** Why a client with a good credential may join no room. The wire format fixes the order of the checks. */
-export function findRefusal({ name, version }: Handshake): Refusal | undefined {
+export function checkVersionAndName({ name, version }: Handshake): Refusal | undefined {
   if (version !== WIRE_VERSION) {
     const message = `This relay speaks version ${WIRE_VERSION} of the wire format.`;
     return { closeCode: CLOSE.unauthorized, code: 'version_mismatch', message };
@@ -20,7 +20,7 @@ export function findRefusal({ name, version }: Handshake): Refusal | undefined {
 }
 
 /** Why a room of `size` has no place for a name. `resumes`: whether the client has its holder's key, if it is held. */
-export function findCrowding(
+export function checkNameAndCapacity(
   name: string,
   resumes: boolean | undefined,
   size: number,

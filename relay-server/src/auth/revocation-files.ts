@@ -5,13 +5,13 @@ import { basename, dirname, join } from 'node:path';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { isFloors } from '@nexscope/protocol/parse-frame';
 import { ROOM_PATTERN } from '@nexscope/protocol/room-token';
-import { type Floors, MemoryRevocations } from './revocation-store.ts';
+import { MemoryRevocations, type MinGenerations } from './revocation-store.ts';
 
-function readFloors(path: string): Floors {
+function readRoomFile(path: string): MinGenerations {
   try {
-    const floors: unknown = JSON.parse(readFileSync(path, 'utf8'));
-    if (!isFloors(floors)) throw new TypeError('it does not map names to whole numbers');
-    return new Map(Object.entries(floors));
+    const minGenerations: unknown = JSON.parse(readFileSync(path, 'utf8'));
+    if (!isFloors(minGenerations)) throw new TypeError('it does not map names to whole numbers');
+    return new Map(Object.entries(minGenerations));
   } catch (cause) {
     const code = errorCode(cause);
     const problem = code
@@ -21,7 +21,7 @@ function readFloors(path: string): Floors {
   }
 }
 
-function readRooms(folder: string): Map<string, Floors> {
+function readRooms(folder: string): Map<string, MinGenerations> {
   let files: string[];
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -33,11 +33,11 @@ function readRooms(folder: string): Map<string, Floors> {
   }
   const rooms = files.filter((file) => file.endsWith('.json')).map((file) => basename(file, '.json'));
   return new Map(
-    rooms.filter((room) => ROOM_PATTERN.test(room)).map((room) => [room, readFloors(join(folder, `${room}.json`))]),
+    rooms.filter((room) => ROOM_PATTERN.test(room)).map((room) => [room, readRoomFile(join(folder, `${room}.json`))]),
   );
 }
 
-async function sync(path: string, text?: string): Promise<void> {
+async function writeAndSync(path: string, text?: string): Promise<void> {
   const file = await open(path, text === undefined ? 'r' : 'w', 0o600);
   try {
     if (text !== undefined) await file.writeFile(text);
@@ -48,10 +48,10 @@ async function sync(path: string, text?: string): Promise<void> {
 }
 
 async function replaceFile(path: string, text: string): Promise<void> {
-  await sync(`${path}.new`, text);
+  await writeAndSync(`${path}.new`, text);
   await rename(`${path}.new`, path);
   // Windows cannot open a folder.
-  if (process.platform !== 'win32') await sync(dirname(path));
+  if (process.platform !== 'win32') await writeAndSync(dirname(path));
 }
 
 export class FileRevocations extends MemoryRevocations {
@@ -80,15 +80,15 @@ export class FileRevocations extends MemoryRevocations {
     await Promise.allSettled(this.writes.values());
   }
 
-  protected override changed(room: string): void {
+  protected override onRaised(room: string): void {
     this.unsaved.add(room);
   }
 
   private async save(room: string): Promise<void> {
     if (!this.unsaved.delete(room)) return;
     try {
-      const floors = Object.fromEntries(this.rooms.get(room) ?? []);
-      await replaceFile(join(this.folder, `${room}.json`), `${JSON.stringify(floors)}\n`);
+      const minGenerations = Object.fromEntries(this.rooms.get(room) ?? []);
+      await replaceFile(join(this.folder, `${room}.json`), `${JSON.stringify(minGenerations)}\n`);
     } catch (error) {
       this.unsaved.add(room);
       throw error;

@@ -1,14 +1,14 @@
 import { MAX_REVOKED } from '@nexscope/protocol/room-token';
 
 /** For each name of one room, the lowest `gen` that may join. */
-export type Floors = Map<string, number>;
+export type MinGenerations = Map<string, number>;
 
 /** Where the floors of all rooms are kept. */
 export interface RevocationStore {
   /** 0 for a name that was never revoked. */
-  floorOf(room: string, name: string): number;
+  minGeneration(room: string, name: string): number;
   /** Merges by maximum, and `floorOf` shows it at once. Returns false if some names found the room's list full. */
-  raise(room: string, floors: Record<string, number>): boolean;
+  raise(room: string, minGenerations: Record<string, number>): boolean;
   /** Resolves to whether the room's present floors will outlast a restart. Rejects if storing them failed. */
   persist(room: string): Promise<boolean>;
   /** Resolves once nothing is being stored. */
@@ -17,20 +17,20 @@ export interface RevocationStore {
 
 /** For a relay with no disk. Each room's owner sends the list again when it connects. */
 export class MemoryRevocations implements RevocationStore {
-  constructor(protected readonly rooms: Map<string, Floors> = new Map()) {}
+  constructor(protected readonly rooms: Map<string, MinGenerations> = new Map()) {}
 
-  floorOf(room: string, name: string): number {
+  minGeneration(room: string, name: string): number {
     return this.rooms.get(room)?.get(name) ?? 0;
   }
 
-  raise(room: string, floors: Record<string, number>): boolean {
-    const known: Floors = this.rooms.get(room) ?? new Map();
+  raise(room: string, minGenerations: Record<string, number>): boolean {
+    const known: MinGenerations = this.rooms.get(room) ?? new Map();
     let complete = true;
-    for (const [name, floor] of Object.entries(floors)) {
-      if (floor <= (known.get(name) ?? 0)) continue;
+    for (const [name, generation] of Object.entries(minGenerations)) {
+      if (generation <= (known.get(name) ?? 0)) continue;
       if (known.has(name) || known.size < MAX_REVOKED) {
-        this.rooms.set(room, known.set(name, floor));
-        this.changed(room);
+        this.rooms.set(room, known.set(name, generation));
+        this.onRaised(room);
       } else complete = false;
     }
     return complete;
@@ -45,7 +45,7 @@ export class MemoryRevocations implements RevocationStore {
   }
 
   /** Tells a subclass that a floor has risen. */
-  protected changed(_room: string): void {
+  protected onRaised(_room: string): void {
     // The map is all that there is to update.
   }
 }

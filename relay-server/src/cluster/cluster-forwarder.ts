@@ -3,181 +3,192 @@ import type { MsgFrame } from '@nexscope/protocol/frames';
 import { KIB } from '@nexscope/protocol/limits';
 import type { Member } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
-import type { Afar } from '../rooms/forwarder.ts';
-import type { Remote, SharedRoom } from './cluster-room.ts';
-import type { Note } from './peer-messages.ts';
+import type { Forwarder } from '../rooms/forwarder.ts';
+import type { ClusterRoom, RemoteMember } from './cluster-room.ts';
+import type { PeerMessage } from './peer-messages.ts';
 
 /** A sender is held while more than this is unconfirmed, which bounds what NATS and the far relay must buffer. */
 const WINDOW_BYTES: number = 512 * KIB;
-const NOTE_BYTES: number = KIB;
+const MESSAGE_OVERHEAD_BYTES: number = KIB;
 
-type Source = NonNullable<Parameters<Member['deliver']>[1]>;
-type Sent = Pick<MsgFrame, 'msgId' | 'threadId'>;
+type PausableSender = NonNullable<Parameters<Member['deliver']>[1]>;
+type MessageIds = Pick<MsgFrame, 'msgId' | 'threadId'>;
 
-interface Flow {
-  unconfirmed: number;
-  release?: () => void;
+interface SenderState {
+  unconfirmedBytes: number;
+  resume?: () => void;
   /** Acks go out in the order of their frames. */
   acks?: Promise<void>;
   /** What waits behind a frame that is not decided yet. */
-  steps?: (() => void)[];
+  deferred?: (() => void)[];
   /** The `info` that the other relays have. */
   info?: unknown;
 }
 
 /** Never used twice in a process, though rooms come and go. */
-let lastHold = 0;
+let lastPauseId = 0;
 
-export class Traffic implements Afar {
-  private readonly flows: WeakMap<Member, Flow> = new WeakMap();
-  private readonly sources: WeakMap<Remote, Source> = new WeakMap();
+export class ClusterForwarder implements Forwarder {
+  private readonly senderStates: WeakMap<Member, SenderState> = new WeakMap();
+  private readonly senderProxies: WeakMap<RemoteMember, PausableSender> = new WeakMap();
   /** The holds that each relay has on senders here. */
-  private readonly holds: Map<string, Map<number, () => void>> = new Map();
+  private readonly remotePauses: Map<string, Map<number, () => void>> = new Map();
 
-  constructor(private readonly room: SharedRoom) {}
+  constructor(private readonly room: ClusterRoom) {}
 
-  message(sender: Member, frame: Sent & { to: string[] }, packet: Packet): void {
-    const { names, online } = this.room.audience(sender, frame.to);
+  sendMessage(sender: Member, frame: MessageIds & { to: string[] }, packet: Packet): void {
+    const { names, online } = this.room.resolveRecipients(sender, frame.to);
     const reached = online.filter((member) => member.deliver(packet, sender));
-    const answers = [...this.spread(frame.to)].map(([relay, to]) =>
-      this.carry(sender, relay, { room: this.room.id, op: 'text', from: sender.name, to, signal: false }, packet),
+    const replies = [...this.groupByRelay(frame.to)].map(([relay, to]) =>
+      this.forward(sender, relay, { room: this.room.id, op: 'text', from: sender.name, to, signal: false }, packet),
     );
-    this.acknowledge(sender, frame, this.widen(frame.to, names), reached, answers);
+    this.acknowledge(sender, frame, this.withRemoteNames(frame.to, names), reached, replies);
   }
 
-  signal(sender: Member, to: string[], packet: Packet): void {
-    const flow = this.flowOf(sender);
-    const shared = flow.info === sender.info ? undefined : { info: sender.info };
-    flow.info = sender.info;
-    for (const [relay, names] of this.spread(to)) {
-      const note: Note = { room: this.room.id, op: 'text', from: sender.name, to: names, signal: true, shared };
-      void this.carry(sender, relay, note, packet);
+  sendSignal(sender: Member, to: string[], packet: Packet): void {
+    const state = this.stateOf(sender);
+    const shared = state.info === sender.info ? undefined : { info: sender.info };
+    state.info = sender.info;
+    for (const [relay, names] of this.groupByRelay(to)) {
+      const message: PeerMessage = {
+        room: this.room.id,
+        op: 'text',
+        from: sender.name,
+        to: names,
+        signal: true,
+        shared,
+      };
+      void this.forward(sender, relay, message, packet);
     }
   }
 
-  revoke(floors: Record<string, number>): void {
-    for (const relay of this.room.relays) this.room.links.tell(relay, { room: this.room.id, op: 'floors', floors });
+  sendRevocations(minGenerations: Record<string, number>): void {
+    for (const relay of this.room.relays)
+      this.room.links.send(relay, { room: this.room.id, op: 'floors', floors: minGenerations });
   }
 
-  inTurn(sender: Member, step: () => void): void {
-    const steps = this.flows.get(sender)?.steps;
-    if (steps) steps.push(step);
+  runInOrder(sender: Member, step: () => void): void {
+    const deferred = this.senderStates.get(sender)?.deferred;
+    if (deferred) deferred.push(step);
     else step();
   }
 
   /** Stops the sender's frames until the returned function is called. A hold alone ends when the sender closes. */
   suspend(sender: Member): () => void {
-    const flow = this.flowOf(sender);
-    const steps: (() => void)[] = [];
-    const release = sender.inlet.hold();
-    flow.steps = steps;
+    const state = this.stateOf(sender);
+    const deferred: (() => void)[] = [];
+    const resume = sender.reader.pause();
+    state.deferred = deferred;
     return () => {
-      flow.steps = undefined;
-      for (const step of steps) this.inTurn(sender, step);
-      release();
+      state.deferred = undefined;
+      for (const step of deferred) this.runInOrder(sender, step);
+      resume();
     };
   }
 
   /** Those of a frame's `to` who are elsewhere, by relay. */
-  spread(to: string[]): Map<string, string[]> {
-    const { remotes } = this.room;
+  groupByRelay(to: string[]): Map<string, string[]> {
+    const { remoteMembers } = this.room;
     const byRelay = new Map<string, string[]>();
-    for (const name of to.length > 0 ? new Set(to) : remotes.keys()) {
-      const relay = remotes.get(name)?.relay;
+    for (const name of to.length > 0 ? new Set(to) : remoteMembers.keys()) {
+      const relay = remoteMembers.get(name)?.relay;
       if (relay && !byRelay.get(relay)?.push(name)) byRelay.set(relay, [name]);
     }
     return byRelay;
   }
 
   /** Adds those who are elsewhere to the names that a broadcast is for. */
-  widen(to: string[], names: string[]): string[] {
+  withRemoteNames(to: string[], names: string[]): string[] {
     if (to.length > 0) return names;
-    return [...names, ...[...this.room.remotes.values()].filter(({ profile }) => profile).map(({ name }) => name)];
+    return [
+      ...names,
+      ...[...this.room.remoteMembers.values()].filter(({ profile }) => profile).map(({ name }) => name),
+    ];
   }
 
   /** Resolves to the names that the relay confirms. */
-  async carry(sender: Member, relay: string, note: Note, { data }: Packet): Promise<string[]> {
-    const flow = this.flowOf(sender);
-    const cost = data.length + NOTE_BYTES;
-    flow.unconfirmed += cost;
-    if (flow.unconfirmed > WINDOW_BYTES) flow.release ??= sender.inlet.hold();
-    const names = await this.room.links.ask(relay, note, data);
-    flow.unconfirmed -= cost;
-    const { release } = flow;
-    if (release && flow.unconfirmed <= WINDOW_BYTES / 2) {
-      flow.release = undefined;
-      release();
+  async forward(sender: Member, relay: string, message: PeerMessage, { data }: Packet): Promise<string[]> {
+    const state = this.stateOf(sender);
+    const bytes = data.length + MESSAGE_OVERHEAD_BYTES;
+    state.unconfirmedBytes += bytes;
+    if (state.unconfirmedBytes > WINDOW_BYTES) state.resume ??= sender.reader.pause();
+    const names = await this.room.links.request(relay, message, data);
+    state.unconfirmedBytes -= bytes;
+    const { resume } = state;
+    if (resume && state.unconfirmedBytes <= WINDOW_BYTES / 2) {
+      state.resume = undefined;
+      resume();
     }
     return names ?? [];
   }
 
-  acknowledge(sender: Member, sent: Sent, names: string[], reached: Member[], answers: Promise<string[]>[]): void {
-    const flow = this.flowOf(sender);
-    const { msgId, threadId } = sent;
+  acknowledge(sender: Member, ids: MessageIds, names: string[], reached: Member[], replies: Promise<string[]>[]): void {
+    const state = this.stateOf(sender);
+    const { msgId, threadId } = ids;
     const send = (confirmed: string[]): void => {
       const delivered = new Set([...reached.map(({ name }) => name), ...confirmed]);
       const offline = names.filter((name) => !delivered.has(name));
       const ordered = new Set([...names.filter((name) => delivered.has(name)), ...delivered]);
       sender.send({ type: 'ack', msgId, threadId, delivered: [...ordered], offline });
     };
-    if (answers.length === 0 && !flow.acks) send([]);
+    if (replies.length === 0 && !state.acks) send([]);
     else {
-      const acks: Promise<void> = Promise.all([flow.acks, ...answers]).then(([, ...confirmed]) => {
-        if (flow.acks === acks) flow.acks = undefined;
+      const acks: Promise<void> = Promise.all([state.acks, ...replies]).then(([, ...confirmed]) => {
+        if (state.acks === acks) state.acks = undefined;
         send(confirmed.flat());
       });
-      flow.acks = acks;
+      state.acks = acks;
     }
   }
 
   /** Hands over a text frame from another relay, and returns the names that took it. */
-  receive(relay: string, { from, to, signal, shared }: Note & { op: 'text' }, data: Buffer): string[] {
-    const remote = this.room.remotes.get(from);
+  receive(relay: string, { from, to, signal, shared }: PeerMessage & { op: 'text' }, data: Buffer): string[] {
+    const remote = this.room.remoteMembers.get(from);
     if (shared && remote?.relay === relay && remote.profile) remote.profile.info = shared.info;
     const packet: Packet = { data, binary: false };
     return to.filter((name) => {
       const member = this.room.members.get(name);
-      return member && (member.signals || !signal) && member.deliver(packet, this.sourceOf(from));
+      return member && (member.supportsSignals || !signal) && member.deliver(packet, this.senderProxy(from));
     });
   }
 
   /** Stands for a sender on another relay, so that a slow reader here can hold it. */
-  sourceOf(name: string): Source | undefined {
-    const remote = this.room.remotes.get(name);
+  senderProxy(name: string): PausableSender | undefined {
+    const remote = this.room.remoteMembers.get(name);
     if (!remote) return undefined;
-    const known = this.sources.get(remote);
+    const known = this.senderProxies.get(remote);
     if (known) return known;
     const { links, id: room } = this.room;
-    const hold = (): (() => void) => {
-      const id = ++lastHold;
-      links.tell(remote.relay, { room, op: 'hold', id, name, rank: remote.rank });
-      return () => links.tell(remote.relay, { room, op: 'release', id });
+    const pause = (): (() => void) => {
+      const id = ++lastPauseId;
+      links.send(remote.relay, { room, op: 'hold', id, name, rank: remote.rank });
+      return () => links.send(remote.relay, { room, op: 'release', id });
     };
-    const source: Source = { inlet: { hold } };
-    this.sources.set(remote, source);
-    return source;
+    const proxy: PausableSender = { reader: { pause } };
+    this.senderProxies.set(remote, proxy);
+    return proxy;
   }
 
-  hold(relay: string, { id, name, rank }: Note & { op: 'hold' }): void {
+  pauseSender(relay: string, { id, name, rank }: PeerMessage & { op: 'hold' }): void {
     const member = this.room.members.get(name);
-    if (!member || this.room.places.get(member)?.rank !== rank) return;
-    this.holds.set(relay, (this.holds.get(relay) ?? new Map()).set(id, member.inlet.hold()));
+    if (!member || this.room.localLeases.get(member)?.rank !== rank) return;
+    this.remotePauses.set(relay, (this.remotePauses.get(relay) ?? new Map()).set(id, member.reader.pause()));
   }
 
-  release(relay: string, id: number): void {
-    const release = this.holds.get(relay)?.get(id);
-    this.holds.get(relay)?.delete(id);
-    release?.();
+  resumeSender(relay: string, id: number): void {
+    const resume = this.remotePauses.get(relay)?.get(id);
+    this.remotePauses.get(relay)?.delete(id);
+    resume?.();
   }
 
-  sever(relay: string): void {
-    for (const release of this.holds.get(relay)?.values() ?? []) queueMicrotask(release);
-    this.holds.delete(relay);
+  onPeerLost(relay: string): void {
+    for (const resume of this.remotePauses.get(relay)?.values() ?? []) queueMicrotask(resume);
+    this.remotePauses.delete(relay);
   }
 
-  private flowOf(sender: Member): Flow {
-    const flow = this.flows.get(sender) ?? { unconfirmed: 0 };
-    this.flows.set(sender, flow);
-    return flow;
+  private stateOf(sender: Member): SenderState {
+    const state = this.senderStates.get(sender) ?? { unconfirmedBytes: 0 };
+    this.senderStates.set(sender, state);
+    return state;
   }
 }

@@ -4,97 +4,99 @@ import { CLOSE } from '@nexscope/protocol/errors';
 import type { Logger } from 'pino';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
-import type { Applicant } from '../rooms/room-registry.ts';
-import type { SharedFloors } from './cluster-revocations.ts';
-import { SharedRoom } from './cluster-room.ts';
+import type { JoinRequest } from '../rooms/room-registry.ts';
+import type { ClusterRevocations } from './cluster-revocations.ts';
+import { ClusterRoom } from './cluster-room.ts';
 import type { Buckets } from './kv-buckets.ts';
-import { type Lease, Leases } from './name-leases.ts';
-import { Links } from './peer-links.ts';
-import type { Answer, Note } from './peer-messages.ts';
+import { type Lease, NameLeases } from './name-leases.ts';
+import { PeerLinks } from './peer-links.ts';
+import type { PeerMessage, Reply } from './peer-messages.ts';
 
-export const OUT_OF_REACH = 'NATS is out of reach';
+export const NATS_UNREACHABLE = 'NATS is out of reach';
 
-interface Parts {
+interface Dependencies {
   nats: NatsConnection;
   settings: Settings;
-  floors: SharedFloors;
+  revocations: ClusterRevocations;
   logger: Logger;
   onRevoked(member: Member): void;
   onError(error: unknown): void;
 }
 
 /** A relay's rooms under one id. The term ends when the relay cannot prove life, and its leases end with it. */
-export class Term {
+export class ClusterNode {
   readonly id: string = randomUUID();
-  readonly rooms: Map<string, SharedRoom> = new Map();
-  readonly links: Links;
-  private readonly leases: Leases;
+  readonly rooms: Map<string, ClusterRoom> = new Map();
+  readonly links: PeerLinks;
+  private readonly leases: NameLeases;
   /** Rooms that may have missed a revocation. */
-  private readonly stale: Set<string> = new Set();
+  private readonly staleRevocations: Set<string> = new Set();
   private ended = false;
 
   constructor(
-    private readonly parts: Parts,
+    private readonly deps: Dependencies,
     readonly buckets: Buckets,
   ) {
-    this.leases = new Leases(buckets, this.id, parts.onError);
-    this.links = new Links(parts.nats, this.id, {
-      onNote: (relay, note, data, answer) => this.handle(relay, note, data, answer),
-      onBreak: (relay) => this.sever(relay, false),
-      onError: parts.onError,
+    this.leases = new NameLeases(buckets, this.id, deps.onError);
+    this.links = new PeerLinks(deps.nats, this.id, {
+      onMessage: (relay, message, data, reply) => this.handle(relay, message, data, reply),
+      onReset: (relay) => this.onPeerLost(relay, false),
+      onError: deps.onError,
     });
   }
 
-  admit(applicant: Applicant): void {
-    const id = applicant.grant.room;
-    const room = this.rooms.get(id) ?? new SharedRoom(id, this.parts.settings, this.links, this.leases);
+  join(request: JoinRequest): void {
+    const id = request.grant.room;
+    const room = this.rooms.get(id) ?? new ClusterRoom(id, this.deps.settings, this.links, this.leases);
     this.rooms.set(id, room);
-    room.applicants++;
-    applicant.wait();
-    room.line = room.line
-      .then(() => this.judge(room, applicant))
+    room.pendingJoins++;
+    request.pause();
+    room.joinQueue = room.joinQueue
+      .then(() => this.decideJoin(room, request))
       .catch((error: unknown) => {
-        this.parts.onError(error);
-        applicant.dismiss(CLOSE.tryLater, OUT_OF_REACH);
+        this.deps.onError(error);
+        request.close(CLOSE.tryLater, NATS_UNREACHABLE);
       })
       .then(() => {
-        room.applicants--;
-        this.closeIfEmpty(room);
+        room.pendingJoins--;
+        this.deleteIfEmpty(room);
       });
   }
 
-  unseat(member: Member): void {
+  leave(member: Member): void {
     const room = this.rooms.get(member.grant.room);
-    room?.afar.inTurn(member, () => {
+    room?.forwarder.runInOrder(member, () => {
       room.remove(member);
-      this.closeIfEmpty(room);
+      this.deleteIfEmpty(room);
     });
   }
 
   /** Resolves once the floors are stored, and each relay with a member in the room applies them. */
-  async publishFloors(room: string): Promise<void> {
-    const floors = await this.parts.floors.save(this.buckets.revoked, room);
+  async publishRevocations(room: string): Promise<void> {
+    const floors = await this.deps.revocations.save(this.buckets.revocations, room);
     const relays = await this.leases.relaysIn(room);
-    await Promise.all(relays.map((relay) => this.links.insist(relay, () => ({ room, op: 'floors', floors }))));
+    await Promise.all(
+      relays.map((relay) => this.links.requestWithRetry(relay, () => ({ room, op: 'floors', floors }))),
+    );
   }
 
-  sever(relay: string, dead: boolean): void {
-    this.parts.logger.warn({ relay }, dead ? 'another relay is gone' : 'the link to another relay broke');
-    if (dead) this.links.bury(relay);
+  onPeerLost(relay: string, dead: boolean): void {
+    this.deps.logger.warn({ relay }, dead ? 'another relay is gone' : 'the link to another relay broke');
+    if (dead) this.links.removePeer(relay);
     for (const room of this.rooms.values()) {
-      if (dead && room.relays.has(relay)) this.leases.tidy(room.id);
-      room.sever(relay, dead);
-      this.stale.add(room.id);
+      if (dead && room.relays.has(relay)) this.leases.prune(room.id);
+      room.onPeerLost(relay, dead);
+      this.staleRevocations.add(room.id);
     }
   }
 
   /** Makes up for what was lost or failed. */
-  async mend(): Promise<void> {
-    this.leases.retry();
-    for (const room of [...this.stale]) {
-      await this.parts.floors.load(this.buckets.revoked, room);
-      this.stale.delete(room);
-      this.enforce(room);
+  async repair(): Promise<void> {
+    this.leases.retryFailedPrunes();
+    for (const room of [...this.staleRevocations]) {
+      await this.deps.revocations.load(this.buckets.revocations, room);
+      this.staleRevocations.delete(room);
+      this.enforceRevocations(room);
     }
   }
 
@@ -105,103 +107,107 @@ export class Term {
     this.rooms.clear();
     for (const room of rooms) {
       const members = [...room.members.values()];
-      room.empty();
-      for (const member of members) member.close(CLOSE.tryLater, OUT_OF_REACH);
-      for (const relay of room.relays) this.links.tell(relay, nobodyIn(room.id));
+      room.clear();
+      for (const member of members) member.close(CLOSE.tryLater, NATS_UNREACHABLE);
+      for (const relay of room.relays) this.links.send(relay, emptyRoster(room.id));
     }
     this.links.close();
   }
 
-  private async judge(room: SharedRoom, applicant: Applicant): Promise<void> {
-    const { name, resume } = applicant.handshake;
-    const lease: Lease = { id: randomUUID(), name, relay: this.id, resume: resume?.fingerprint };
-    const { floors, settings } = this.parts;
-    const applies = async (): Promise<boolean> => {
-      if (applicant.grant.claims && !this.ended) await floors.load(this.buckets.revoked, room.id);
-      if (this.ended) applicant.dismiss(CLOSE.tryLater, OUT_OF_REACH);
-      return applicant.stillApplies();
+  private async decideJoin(room: ClusterRoom, request: JoinRequest): Promise<void> {
+    const { name, resumeKey } = request.handshake;
+    const lease: Lease = { id: randomUUID(), name, relay: this.id, resume: resumeKey?.fingerprint };
+    const { revocations, settings } = this.deps;
+    const recheck = async (): Promise<boolean> => {
+      if (request.grant.claims && !this.ended) await revocations.load(this.buckets.revocations, room.id);
+      if (this.ended) request.close(CLOSE.tryLater, NATS_UNREACHABLE);
+      return request.recheck();
     };
-    if (!(await applies())) return;
+    if (!(await recheck())) return;
     let relays: string[] = [];
-    let seated = false;
+    let accepted = false;
     try {
       let claim = await this.leases.claim(room.id, lease, settings.maxUsers);
       if (claim.refusal) {
         // The holder may have left a moment ago, or its relay may have died.
-        const settle = (): Note => ({ room: room.id, op: 'settle' });
-        await Promise.all([this.settle(room.id), ...claim.relays.map((relay) => this.links.insist(relay, settle))]);
+        const settleMessage = (): PeerMessage => ({ room: room.id, op: 'settle' });
+        await Promise.all([
+          this.flushLeaves(room.id),
+          ...claim.relays.map((relay) => this.links.requestWithRetry(relay, settleMessage)),
+        ]);
         claim = await this.leases.claim(room.id, lease, settings.maxUsers);
       }
-      if (claim.refusal) return applicant.refuse(claim.refusal);
-      room.pending = { name, rank: claim.rank, lease: lease.id };
+      if (claim.refusal) return request.refuse(claim.refusal);
+      room.pendingLease = { name, rank: claim.rank, leaseId: lease.id };
       relays = [...new Set([...claim.relays, ...room.relays])];
       // Each answers with its own members, having closed any earlier holder of the name.
-      await Promise.all(relays.map((relay) => this.links.insist(relay, () => room.here(true))));
+      await Promise.all(relays.map((relay) => this.links.requestWithRetry(relay, () => room.rosterMessage(true))));
       // Asked again, because a revocation that was stored before the lease was not sent here.
-      if (!(await applies())) return;
-      if ((room.remotes.get(name)?.rank ?? 0) > claim.rank) {
-        return applicant.dismiss(CLOSE.replaced, 'replaced by a newer connection');
+      if (!(await recheck())) return;
+      if ((room.remoteMembers.get(name)?.rank ?? 0) > claim.rank) {
+        return request.close(CLOSE.replaced, 'replaced by a newer connection');
       }
-      applicant.seat(room);
-      seated = true;
+      request.accept(room);
+      accepted = true;
     } finally {
-      if (!seated) {
-        room.withdraw();
+      if (!accepted) {
+        room.abandonPendingLease();
         this.leases.release(room.id, lease.id);
       }
-      if (relays.length > 0) room.report(new Set([...relays, ...room.relays]));
+      if (relays.length > 0) room.sendRoster(new Set([...relays, ...room.relays]));
     }
   }
 
-  private settle(id: string): Promise<void> {
-    for (const member of this.rooms.get(id)?.members.values() ?? []) if (!member.open) member.finish(CLOSE.normal);
-    return this.leases.settled(id);
+  private flushLeaves(id: string): Promise<void> {
+    for (const member of this.rooms.get(id)?.members.values() ?? [])
+      if (!member.open) member.onClientClosed(CLOSE.normal);
+    return this.leases.waitForWrites(id);
   }
 
-  private enforce(id: string): void {
-    for (const member of [...(this.rooms.get(id)?.members.values() ?? [])]) this.parts.onRevoked(member);
+  private enforceRevocations(id: string): void {
+    for (const member of [...(this.rooms.get(id)?.members.values() ?? [])]) this.deps.onRevoked(member);
   }
 
-  private closeIfEmpty(room: SharedRoom): void {
-    if (room.members.size + room.applicants === 0 && this.rooms.get(room.id) === room) this.rooms.delete(room.id);
+  private deleteIfEmpty(room: ClusterRoom): void {
+    if (room.members.size + room.pendingJoins === 0 && this.rooms.get(room.id) === room) this.rooms.delete(room.id);
   }
 
-  private handle(relay: string, note: Note, data: Buffer, answer: Answer): void {
-    if (note.op === 'settle') void this.settle(note.room).then(() => answer([]));
-    else answer(this.apply(relay, note, data) ?? []);
+  private handle(relay: string, message: PeerMessage, data: Buffer, reply: Reply): void {
+    if (message.op === 'settle') void this.flushLeaves(message.room).then(() => reply([]));
+    else reply(this.apply(relay, message, data) ?? []);
   }
 
-  private apply(relay: string, note: Exclude<Note, { op: 'settle' }>, data: Buffer): string[] | undefined {
-    const room = this.rooms.get(note.room);
-    switch (note.op) {
+  private apply(relay: string, message: Exclude<PeerMessage, { op: 'settle' }>, data: Buffer): string[] | undefined {
+    const room = this.rooms.get(message.room);
+    switch (message.op) {
       case 'here':
-        room?.hear(relay, note.holdings);
-        if (note.wantsYours) this.links.tell(relay, room?.here(false) ?? nobodyIn(note.room));
+        room?.applyRoster(relay, message.holdings);
+        if (message.wantsYours) this.links.send(relay, room?.rosterMessage(false) ?? emptyRoster(message.room));
         break;
       case 'floors':
-        this.parts.floors.raise(note.room, note.floors);
-        this.enforce(note.room);
+        this.deps.revocations.raise(message.room, message.floors);
+        this.enforceRevocations(message.room);
         break;
       case 'text':
-        return room?.afar.receive(relay, note, data);
+        return room?.forwarder.receive(relay, message, data);
       case 'hold':
-        room?.afar.hold(relay, note);
+        room?.forwarder.pauseSender(relay, message);
         break;
       case 'release':
-        room?.afar.release(relay, note.id);
+        room?.forwarder.resumeSender(relay, message.id);
         break;
       case 'reserve':
-        return room?.transfers.reserve(relay, note);
+        return room?.transfers.reserve(relay, message);
       case 'cut':
-        room?.transfers.cutInbound(`${relay} ${note.id}`, note.why);
+        room?.transfers.cancelInbound(`${relay} ${message.id}`, message.why);
         break;
       default:
-        return room?.transfers.receive(relay, note, data);
+        return room?.transfers.receive(relay, message, data);
     }
     return undefined;
   }
 }
 
-function nobodyIn(room: string): Note {
+function emptyRoster(room: string): PeerMessage {
   return { room, op: 'here', holdings: [], wantsYours: false };
 }

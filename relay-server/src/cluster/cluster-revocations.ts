@@ -1,11 +1,11 @@
 import type { KV } from '@nats-io/kv';
 import { MemoryRevocations } from '../auth/revocation-store.ts';
-import { amend, read } from './kv-buckets.ts';
+import { readJson, updateJson } from './kv-buckets.ts';
 
-type Stored = Record<string, number>;
+type StoredGenerations = Record<string, number>;
 
 /** This relay's copy of the floors, and its exchange with the bucket that all relays share. */
-export class SharedFloors extends MemoryRevocations {
+export class ClusterRevocations extends MemoryRevocations {
   constructor(private readonly publish: (room: string) => Promise<void>) {
     super();
   }
@@ -16,17 +16,18 @@ export class SharedFloors extends MemoryRevocations {
   }
 
   async load(bucket: KV, room: string): Promise<void> {
-    this.raise(room, (await read<Stored>(bucket, room)) ?? {});
+    this.raise(room, (await readJson<StoredGenerations>(bucket, room)) ?? {});
   }
 
   /** Returns the floors as they are stored. */
-  async save(bucket: KV, room: string): Promise<Stored> {
-    let merged: Stored = {};
-    await amend<Stored>(bucket, room, (stored = {}) => {
+  async save(bucket: KV, room: string): Promise<StoredGenerations> {
+    let merged: StoredGenerations = {};
+    await updateJson<StoredGenerations>(bucket, room, (stored = {}) => {
       // What is stored always stays, even if this copy has no room for it.
-      const floors = new Map(Object.entries(stored));
-      for (const [name, floor] of this.rooms.get(room) ?? []) floors.set(name, Math.max(floor, floors.get(name) ?? 0));
-      merged = Object.fromEntries(floors);
+      const generations = new Map(Object.entries(stored));
+      for (const [name, generation] of this.rooms.get(room) ?? [])
+        generations.set(name, Math.max(generation, generations.get(name) ?? 0));
+      merged = Object.fromEntries(generations);
       return merged;
     });
     this.raise(room, merged);

@@ -3,152 +3,153 @@ import { CLOSE } from '@nexscope/protocol/errors';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
 import { type Profile, profileOf, Room } from '../rooms/room.ts';
-import { Traffic } from './cluster-forwarder.ts';
-import { Streams } from './cluster-transfers.ts';
-import type { Leases } from './name-leases.ts';
-import type { Links } from './peer-links.ts';
-import type { Holding, Note } from './peer-messages.ts';
+import { ClusterForwarder } from './cluster-forwarder.ts';
+import { ClusterTransfers } from './cluster-transfers.ts';
+import type { NameLeases } from './name-leases.ts';
+import type { PeerLinks } from './peer-links.ts';
+import type { HeldName, PeerMessage } from './peer-messages.ts';
 
-export interface Remote extends Holding {
+export interface RemoteMember extends HeldName {
   relay: string;
 }
 
 /** A name that this relay has won. */
-export interface Place extends Holding {
-  lease: string;
+export interface LocalLease extends HeldName {
+  leaseId: string;
 }
 
 /** A room as one of several relays sees it. `members` has only those who are connected here. */
-export class SharedRoom extends Room {
-  override readonly afar: Traffic = new Traffic(this);
-  override readonly transfers: Streams;
-  readonly remotes: Map<string, Remote> = new Map();
-  readonly places: Map<Member, Place> = new Map();
+export class ClusterRoom extends Room {
+  override readonly forwarder: ClusterForwarder = new ClusterForwarder(this);
+  override readonly transfers: ClusterTransfers;
+  readonly remoteMembers: Map<string, RemoteMember> = new Map();
+  readonly localLeases: Map<Member, LocalLease> = new Map();
   /** Won, and waiting for the other relays to hear of it. */
-  pending: Place | undefined;
+  pendingLease: LocalLease | undefined;
   /** Applicants are judged one at a time. */
-  line: Promise<void> = Promise.resolve();
-  applicants = 0;
+  joinQueue: Promise<void> = Promise.resolve();
+  pendingJoins = 0;
   /** How often each relay's link has broken. It is part of the sessions that the members here see. */
-  private readonly breaks: Map<string, number> = new Map();
-  private announced = '';
+  private readonly linkResets: Map<string, number> = new Map();
+  private lastPresenceKey = '';
 
   constructor(
     readonly id: string,
     settings: Settings,
-    readonly links: Links,
-    private readonly leases: Leases,
+    readonly links: PeerLinks,
+    private readonly leases: NameLeases,
   ) {
     super(settings);
-    this.transfers = new Streams(this);
+    this.transfers = new ClusterTransfers(this);
   }
 
   get relays(): Set<string> {
-    return new Set([...this.remotes.values()].map(({ relay }) => relay));
+    return new Set([...this.remoteMembers.values()].map(({ relay }) => relay));
   }
 
   /** Seats the member whose place is pending. */
   override add(member: Member): void {
     const previous = this.members.get(member.name);
-    if (previous) this.vacate(previous);
-    if (this.pending) this.places.set(member, this.pending);
-    this.pending = undefined;
-    this.remotes.delete(member.name);
+    if (previous) this.releaseLease(previous);
+    if (this.pendingLease) this.localLeases.set(member, this.pendingLease);
+    this.pendingLease = undefined;
+    this.remoteMembers.delete(member.name);
     super.add(member);
   }
 
   override remove(member: Member): void {
     if (this.members.get(member.name) !== member) return;
-    this.vacate(member);
+    this.releaseLease(member);
     super.remove(member);
-    this.report();
+    this.sendRoster();
   }
 
   /** Gives up the pending place. Its lease has replaced that of any earlier holder, who cannot stay without one. */
-  withdraw(): void {
-    const { pending } = this;
+  abandonPendingLease(): void {
+    const { pendingLease: pending } = this;
     if (!pending) return;
-    this.pending = undefined;
+    this.pendingLease = undefined;
     const local = this.members.get(pending.name);
-    if (local) this.evict(local);
-    if ((this.remotes.get(pending.name)?.rank ?? 0) < pending.rank) this.remotes.delete(pending.name);
-    this.announce();
+    if (local) this.closeReplaced(local);
+    if ((this.remoteMembers.get(pending.name)?.rank ?? 0) < pending.rank) this.remoteMembers.delete(pending.name);
+    this.broadcastPresence();
   }
 
-  here(wantsYours: boolean): Note {
-    const { pending } = this;
-    const holdings: Holding[] = [...this.places]
+  rosterMessage(wantsYours: boolean): PeerMessage {
+    const { pendingLease: pending } = this;
+    const holdings: HeldName[] = [...this.localLeases]
       .filter(([member]) => member.name !== pending?.name)
       .map(([member, { name, rank }]) => ({ name, rank, profile: profileOf(member) }));
     if (pending) holdings.push({ name: pending.name, rank: pending.rank });
     return { room: this.id, op: 'here', holdings, wantsYours };
   }
 
-  report(relays: Iterable<string> = this.relays): void {
-    const note = this.here(false);
-    for (const relay of relays) this.links.tell(relay, note);
+  sendRoster(relays: Iterable<string> = this.relays): void {
+    const message = this.rosterMessage(false);
+    for (const relay of relays) this.links.send(relay, message);
   }
 
   /** Takes in all that one relay holds. */
-  hear(relay: string, holdings: Holding[]): void {
+  applyRoster(relay: string, holdings: HeldName[]): void {
     const names = new Set(holdings.map(({ name }) => name));
-    for (const [name, remote] of this.remotes) {
+    for (const [name, remote] of this.remoteMembers) {
       // A name that is being taken over here stays in view.
-      if (remote.relay === relay && !names.has(name) && name !== this.pending?.name) this.remotes.delete(name);
+      if (remote.relay === relay && !names.has(name) && name !== this.pendingLease?.name)
+        this.remoteMembers.delete(name);
     }
     for (const { name, rank, profile } of holdings) {
-      const known = this.remotes.get(name);
+      const known = this.remoteMembers.get(name);
       const local = this.members.get(name);
-      if (rank < ((local ? this.places.get(local) : known)?.rank ?? 0)) continue;
+      if (rank < ((local ? this.localLeases.get(local) : known)?.rank ?? 0)) continue;
       // During a takeover the earlier holder is still shown, so that nobody sees the name leave.
       const shown = profile ?? (local ? profileOf(local) : known?.profile);
       if (known?.rank === rank) known.profile = shown;
-      else this.remotes.set(name, { name, rank, relay, profile: shown });
-      if (local) this.evict(local);
+      else this.remoteMembers.set(name, { name, rank, relay, profile: shown });
+      if (local) this.closeReplaced(local);
     }
-    this.announce();
+    this.broadcastPresence();
   }
 
   /** Ends what was under way with a relay. Its members get new sessions, which makes daemons send again. */
-  sever(relay: string, dead: boolean): void {
-    this.transfers.sever(relay);
-    this.afar.sever(relay);
+  onPeerLost(relay: string, dead: boolean): void {
+    this.transfers.onPeerLost(relay);
+    this.forwarder.onPeerLost(relay);
     if (dead) {
-      this.breaks.delete(relay);
-      this.hear(relay, []);
+      this.linkResets.delete(relay);
+      this.applyRoster(relay, []);
     } else {
-      this.breaks.set(relay, (this.breaks.get(relay) ?? 0) + 1);
-      this.announce();
-      this.links.tell(relay, this.here(true));
+      this.linkResets.set(relay, (this.linkResets.get(relay) ?? 0) + 1);
+      this.broadcastPresence();
+      this.links.send(relay, this.rosterMessage(true));
     }
   }
 
   protected override profiles(): Profile[] {
-    const remote = [...this.remotes.values()].flatMap(({ relay, profile }) => {
-      const breaks = this.breaks.get(relay);
-      return profile ? [breaks ? { ...profile, session: `${profile.session}.${breaks}` } : profile] : [];
+    const remote = [...this.remoteMembers.values()].flatMap(({ relay, profile }) => {
+      const resets = this.linkResets.get(relay);
+      return profile ? [resets ? { ...profile, session: `${profile.session}.${resets}` } : profile] : [];
     });
     return [...super.profiles(), ...remote];
   }
 
-  protected override announce(): void {
+  protected override broadcastPresence(): void {
     const sessions = this.profiles().map(({ session }) => session);
-    const view = sessions.sort().join();
-    if (view === this.announced) return;
-    this.announced = view;
-    super.announce();
+    const presenceKey = sessions.sort().join();
+    if (presenceKey === this.lastPresenceKey) return;
+    this.lastPresenceKey = presenceKey;
+    super.broadcastPresence();
   }
 
-  private evict(member: Member): void {
-    this.vacate(member);
+  private closeReplaced(member: Member): void {
+    this.releaseLease(member);
     this.members.delete(member.name);
-    this.transfers.forget(member);
+    this.transfers.removeMember(member);
     member.close(CLOSE.replaced, 'replaced by a newer connection');
   }
 
-  private vacate(member: Member): void {
-    const place = this.places.get(member);
-    this.places.delete(member);
-    if (place) this.leases.release(this.id, place.lease);
+  private releaseLease(member: Member): void {
+    const held = this.localLeases.get(member);
+    this.localLeases.delete(member);
+    if (held) this.leases.release(this.id, held.leaseId);
   }
 }

@@ -7,30 +7,30 @@ import type { Logger } from 'pino';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
 import type { Room } from '../rooms/room.ts';
-import type { Applicant, Backing } from '../rooms/room-registry.ts';
-import { OUT_OF_REACH, Term } from './cluster-node.ts';
-import { SharedFloors } from './cluster-revocations.ts';
+import type { JoinRequest, RoomRegistry } from '../rooms/room-registry.ts';
+import { ClusterNode, NATS_UNREACHABLE } from './cluster-node.ts';
+import { ClusterRevocations } from './cluster-revocations.ts';
 import { openBuckets, revisionOf } from './kv-buckets.ts';
 import { parseNatsUrl } from './nats-url.ts';
 
 /** The TTL of a proof of life, unless the bucket exists with another. */
-const LIFE_MS = 9000;
-const BEATS_PER_LIFE = 9;
+const LIVENESS_TTL_MS = 9000;
+const HEARTBEATS_PER_TTL = 9;
 /** A relay drops its members this far into its last proof, well before the others see that expire. */
-const TRUSTED_SHARE: number = 2 / 3;
+const DEADLINE_FRACTION: number = 2 / 3;
 
-class Cluster implements Backing {
-  readonly revocations: SharedFloors = new SharedFloors(async (room) => {
-    if (!this.term) throw new Error(OUT_OF_REACH);
-    await this.term.publishFloors(room);
+class Cluster implements RoomRegistry {
+  readonly revocations: ClusterRevocations = new ClusterRevocations(async (room) => {
+    if (!this.node) throw new Error(NATS_UNREACHABLE);
+    await this.node.publishRevocations(room);
   });
   onRevoked?: (member: Member) => void;
-  private term: Term | undefined;
-  private beginning: Promise<void> | undefined;
+  private node: ClusterNode | undefined;
+  private startingNode: Promise<void> | undefined;
   private connected = true;
   private closed = false;
-  private deadline: NodeJS.Timeout | undefined;
-  private nextBeat: NodeJS.Timeout | undefined;
+  private livenessDeadline: NodeJS.Timeout | undefined;
+  private heartbeatTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly nats: NatsConnection,
@@ -39,129 +39,135 @@ class Cluster implements Backing {
   ) {}
 
   get rooms(): ReadonlyMap<string, Room> {
-    return this.term?.rooms ?? new Map();
+    return this.node?.rooms ?? new Map();
   }
 
-  get trouble(): string | undefined {
-    return this.connected && this.term ? undefined : OUT_OF_REACH;
+  get unavailableReason(): string | undefined {
+    return this.connected && this.node ? undefined : NATS_UNREACHABLE;
   }
 
   async start(): Promise<void> {
-    this.follow().catch((error: unknown) => this.report(error));
-    await this.beginTerm();
-    this.schedule();
+    this.watchConnection().catch((error: unknown) => this.logError(error));
+    await this.startNode();
+    this.scheduleHeartbeat();
   }
 
-  admit(applicant: Applicant): void {
-    if (this.connected && this.term) this.term.admit(applicant);
-    else applicant.dismiss(CLOSE.tryLater, OUT_OF_REACH);
+  join(request: JoinRequest): void {
+    if (this.connected && this.node) this.node.join(request);
+    else request.close(CLOSE.tryLater, NATS_UNREACHABLE);
   }
 
-  unseat(_room: Room, member: Member): void {
-    this.term?.unseat(member);
+  leave(_room: Room, member: Member): void {
+    this.node?.leave(member);
   }
 
   async close(): Promise<void> {
-    const { term } = this;
+    const { node } = this;
     this.closed = true;
-    clearTimeout(this.nextBeat);
-    this.endTerm();
-    if (term && this.connected) {
+    clearTimeout(this.heartbeatTimer);
+    this.stopNode();
+    if (node && this.connected) {
       // Frees this relay's names at once.
-      const resigned = term.buckets.life.delete(term.id).catch((error: unknown) => this.report(error));
-      await Promise.race([resigned, sleep(this.settings.closeGraceMs, undefined, { ref: false })]);
+      const deleted = node.buckets.liveness.delete(node.id).catch((error: unknown) => this.logError(error));
+      await Promise.race([deleted, sleep(this.settings.closeGraceMs, undefined, { ref: false })]);
     }
     await this.nats.close();
   }
 
-  private report(error: unknown): void {
+  private logError(error: unknown): void {
     if (!this.closed) this.logger.warn({ cause: errorMessage(error) }, 'an exchange with NATS failed');
   }
 
-  private async follow(): Promise<void> {
+  private async watchConnection(): Promise<void> {
     for await (const status of this.nats.status()) {
-      if (status.type === 'error') this.report(status.error);
+      if (status.type === 'error') this.logError(status.error);
       else if (status.type === 'disconnect' && this.connected) {
         this.connected = false;
-        this.logger.warn(OUT_OF_REACH);
+        this.logger.warn(NATS_UNREACHABLE);
       } else if (status.type === 'reconnect') {
         this.connected = true;
         this.logger.info('NATS is back');
-        for (const relay of this.term?.links.peers ?? []) this.term?.links.break(relay);
+        for (const relay of this.node?.links.peers ?? []) this.node?.links.reset(relay);
       }
     }
   }
 
-  private async beginTerm(): Promise<void> {
-    const { nats, settings, logger, revocations: floors } = this;
+  private async startNode(): Promise<void> {
+    const { nats, settings, logger, revocations } = this;
     const onRevoked = (member: Member): void => this.onRevoked?.(member);
-    const onError = (error: unknown): void => this.report(error);
-    const term = new Term({ nats, settings, logger, floors, onRevoked, onError }, await openBuckets(nats, LIFE_MS));
-    const askedAt = performance.now();
+    const onError = (error: unknown): void => this.logError(error);
+    const node = new ClusterNode(
+      { nats, settings, logger, revocations, onRevoked, onError },
+      await openBuckets(nats, LIVENESS_TTL_MS),
+    );
+    const sentAt = performance.now();
     try {
-      await term.buckets.life.put(term.id, '');
+      await node.buckets.liveness.put(node.id, '');
     } catch (error) {
-      term.end();
+      node.end();
       throw error;
     }
     if (this.closed) return;
-    this.term = term;
-    this.trust(term, askedAt);
-    logger.info({ relay: term.id }, 'joined the other relays');
+    this.node = node;
+    this.extendDeadline(node, sentAt);
+    logger.info({ relay: node.id }, 'joined the other relays');
   }
 
-  private endTerm(): void {
-    const { term } = this;
-    this.term = undefined;
-    clearTimeout(this.deadline);
-    if (term && !this.closed) this.logger.error('could not prove life to the other relays, so dropped all members');
-    term?.end();
+  private stopNode(): void {
+    const { node } = this;
+    this.node = undefined;
+    clearTimeout(this.livenessDeadline);
+    if (node && !this.closed) this.logger.error('could not prove life to the other relays, so dropped all members');
+    node?.end();
   }
 
   /** Counts from when the proof was sent, which is before NATS began to count. */
-  private trust(term: Term, askedAt: number): void {
-    if (this.term !== term) return;
-    clearTimeout(this.deadline);
-    this.deadline = setTimeout(() => this.endTerm(), askedAt + term.buckets.lifeMs * TRUSTED_SHARE - performance.now());
-  }
-
-  /** A beat does not wait for the last one, whose request may have been lost. */
-  private schedule(): void {
-    this.nextBeat = setTimeout(
-      () => {
-        this.schedule();
-        if (this.connected) this.beat().catch((error: unknown) => this.report(error));
-      },
-      (this.term?.buckets.lifeMs ?? LIFE_MS) / BEATS_PER_LIFE,
+  private extendDeadline(node: ClusterNode, sentAt: number): void {
+    if (this.node !== node) return;
+    clearTimeout(this.livenessDeadline);
+    this.livenessDeadline = setTimeout(
+      () => this.stopNode(),
+      sentAt + node.buckets.livenessTtlMs * DEADLINE_FRACTION - performance.now(),
     );
   }
 
-  private async beat(): Promise<void> {
-    const { term } = this;
-    if (!term) {
-      this.beginning ??= this.beginTerm().finally(() => {
-        this.beginning = undefined;
+  /** A beat does not wait for the last one, whose request may have been lost. */
+  private scheduleHeartbeat(): void {
+    this.heartbeatTimer = setTimeout(
+      () => {
+        this.scheduleHeartbeat();
+        if (this.connected) this.heartbeat().catch((error: unknown) => this.logError(error));
+      },
+      (this.node?.buckets.livenessTtlMs ?? LIVENESS_TTL_MS) / HEARTBEATS_PER_TTL,
+    );
+  }
+
+  private async heartbeat(): Promise<void> {
+    const { node } = this;
+    if (!node) {
+      this.startingNode ??= this.startNode().finally(() => {
+        this.startingNode = undefined;
       });
-      return this.beginning;
+      return this.startingNode;
     }
-    const { life } = term.buckets;
-    const askedAt = performance.now();
-    term.links.pulse();
-    const revision = await revisionOf(life, term.id);
-    if (this.term !== term) return;
-    if (revision === undefined) return this.endTerm();
+    const { liveness } = node.buckets;
+    const sentAt = performance.now();
+    node.links.sendKeepalives();
+    const revision = await revisionOf(liveness, node.id);
+    if (this.node !== node) return;
+    if (revision === undefined) return this.stopNode();
     // Conditional, so that an id which has expired never comes back.
-    await life.update(term.id, '', revision);
-    this.trust(term, askedAt);
-    for (const relay of term.links.peers) {
-      if ((await revisionOf(life, relay)) === undefined) term.sever(relay, true);
+    await liveness.update(node.id, '', revision);
+    this.extendDeadline(node, sentAt);
+    for (const relay of node.links.peers) {
+      if ((await revisionOf(liveness, relay)) === undefined) node.onPeerLost(relay, true);
     }
-    await term.mend();
+    await node.repair();
   }
 }
 
 /** Throws a NexscopeError if NATS cannot be reached or used. */
-export async function joinCluster(url: string, settings: Settings, logger: Logger): Promise<Backing> {
+export async function joinCluster(url: string, settings: Settings, logger: Logger): Promise<RoomRegistry> {
   const { servers, tls, credentials } = parseNatsUrl(url);
   let nats: NatsConnection | undefined;
   try {

@@ -7,25 +7,25 @@ const CONFLICTS: ReadonlySet<unknown> = new Set([10071, 10164]);
 /** All are on disk: a restart of NATS must not free a name whose holder is still connected. */
 export interface Buckets {
   /** A key for each living relay. The bucket's TTL removes it unless it is written again. */
-  life: KV;
-  lifeMs: number;
+  liveness: KV;
+  livenessTtlMs: number;
   /** For each room, the leases on its names. */
-  names: KV;
+  leases: KV;
   /** For each room, its floors. */
-  revoked: KV;
+  revocations: KV;
 }
 
 /** Creates those that are missing. One that exists keeps its settings, so all relays go by one TTL. */
-export async function openBuckets(nats: NatsConnection, lifeMs: number): Promise<Buckets> {
+export async function openBuckets(nats: NatsConnection, livenessTtlMs: number): Promise<Buckets> {
   // A direct read may come from a replica that is behind.
   const open = async (name: string, ttl?: number): Promise<KV> => {
     await new Kvm(nats).create(`nexscope_${name}`, { history: 1, ttl });
     return new Kvm(nats).open(`nexscope_${name}`, { allow_direct: false });
   };
-  const life = await open('life', lifeMs);
-  const { ttl } = await life.status();
+  const liveness = await open('life', livenessTtlMs);
+  const { ttl } = await liveness.status();
   if (!ttl) throw new Error('the bucket nexscope_life has no TTL');
-  return { life, lifeMs: ttl, names: await open('names'), revoked: await open('revoked') };
+  return { liveness, livenessTtlMs: ttl, leases: await open('names'), revocations: await open('revoked') };
 }
 
 /** The revision of a key that exists. */
@@ -34,13 +34,13 @@ export async function revisionOf(bucket: KV, key: string): Promise<number | unde
   return entry?.operation === 'PUT' ? entry.revision : undefined;
 }
 
-export async function read<Value>(bucket: KV, key: string): Promise<Value | undefined> {
+export async function readJson<Value>(bucket: KV, key: string): Promise<Value | undefined> {
   const entry = await bucket.get(key);
   return entry?.operation === 'PUT' ? entry.json<Value>() : undefined;
 }
 
 /** Writes what `change` makes of a key's value, and starts again if another relay was quicker. Gives the revision. */
-export async function amend<Value>(
+export async function updateJson<Value>(
   bucket: KV,
   key: string,
   change: (value: Value | undefined) => Value | Promise<Value>,

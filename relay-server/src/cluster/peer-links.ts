@@ -2,20 +2,20 @@
 // numbered pieces, and a missing number is made known at both ends.
 import type { NatsConnection, Subscription } from '@nats-io/transport-node';
 import { KIB } from '@nexscope/protocol/limits';
-import type { Answer, Note } from './peer-messages.ts';
+import type { PeerMessage, Reply } from './peer-messages.ts';
 
 /** A relay's id is a UUID. A piece begins with its sender's, then has its number and its flags. */
 const ID_BYTES = 36;
 const FLAGS_AT: number = ID_BYTES + 6;
-const HEAD_BYTES: number = FLAGS_AT + 1;
+const HEADER_BYTES: number = FLAGS_AT + 1;
 const FIRST = 1;
 const LAST = 2;
-const MAX_PIECE_BYTES: number = 512 * KIB;
-const NOTHING: Buffer = Buffer.alloc(0);
+const MAX_FRAGMENT_BYTES: number = 512 * KIB;
+const EMPTY: Buffer = Buffer.alloc(0);
 
 /** An empty one is a pulse, which shows up the loss of the last piece before it. */
 interface Envelope {
-  note?: Note;
+  note?: PeerMessage;
   question?: number;
   answer?: [question: number, names: string[]];
   broken?: true;
@@ -24,22 +24,22 @@ interface Envelope {
 interface Link {
   sent: number;
   received: number;
-  pieces: Buffer[] | undefined;
-  questions: Map<number, (names: string[] | undefined) => void>;
+  fragments: Buffer[] | undefined;
+  pendingRequests: Map<number, (names: string[] | undefined) => void>;
 }
 
 export interface LinkEvents {
-  onNote(relay: string, note: Note, data: Buffer, answer: Answer): void;
+  onMessage(relay: string, message: PeerMessage, data: Buffer, reply: Reply): void;
   /** Something to or from this relay may have been lost. */
-  onBreak(relay: string): void;
+  onReset(relay: string): void;
   onError(error: unknown): void;
 }
 
-export class Links {
+export class PeerLinks {
   private readonly links: Map<string, Link> = new Map();
-  private readonly dead: Set<string> = new Set();
+  private readonly removedPeers: Set<string> = new Set();
   private readonly subscription: Subscription;
-  private asked = 0;
+  private lastRequestId = 0;
   private closed = false;
 
   constructor(
@@ -63,70 +63,70 @@ export class Links {
     return [...this.links.keys()];
   }
 
-  tell(relay: string, note: Note, data?: Buffer): void {
-    this.send(relay, { note }, data);
+  send(relay: string, message: PeerMessage, data?: Buffer): void {
+    this.publish(relay, { note: message }, data);
   }
 
   /** Resolves to nothing if the link breaks first, or the relay is dead. */
-  ask(relay: string, note: Note, data?: Buffer): Promise<string[] | undefined> {
+  request(relay: string, message: PeerMessage, data?: Buffer): Promise<string[] | undefined> {
     return new Promise((resolve) => {
       const link = this.linkTo(relay);
       if (!link) return resolve(undefined);
-      link.questions.set(++this.asked, resolve);
-      this.send(relay, { note, question: this.asked }, data);
+      link.pendingRequests.set(++this.lastRequestId, resolve);
+      this.publish(relay, { note: message, question: this.lastRequestId }, data);
     });
   }
 
   /** Asks until the relay answers or is dead. */
-  async insist(relay: string, note: () => Note): Promise<void> {
+  async requestWithRetry(relay: string, message: () => PeerMessage): Promise<void> {
     let answered = false;
-    while (!answered && this.linkTo(relay)) answered = (await this.ask(relay, note())) !== undefined;
+    while (!answered && this.linkTo(relay)) answered = (await this.request(relay, message())) !== undefined;
   }
 
-  pulse(): void {
-    for (const relay of this.peers) this.send(relay, {});
+  sendKeepalives(): void {
+    for (const relay of this.peers) this.publish(relay, {});
   }
 
   /** Has both ends start afresh. If this word is lost too, the other end finds the gap. */
-  break(relay: string): void {
-    this.send(relay, { broken: true });
-    this.giveUp(relay);
-    this.events.onBreak(relay);
+  reset(relay: string): void {
+    this.publish(relay, { broken: true });
+    this.failPendingRequests(relay);
+    this.events.onReset(relay);
   }
 
   /** For good: a relay that comes back has a new id. */
-  bury(relay: string): void {
-    this.giveUp(relay);
+  removePeer(relay: string): void {
+    this.failPendingRequests(relay);
     this.links.delete(relay);
-    this.dead.add(relay);
+    this.removedPeers.add(relay);
   }
 
   close(): void {
     this.closed = true;
     this.subscription.unsubscribe();
-    for (const relay of this.peers) this.bury(relay);
+    for (const relay of this.peers) this.removePeer(relay);
   }
 
-  private giveUp(relay: string): void {
-    const questions = this.links.get(relay)?.questions;
-    for (const resolve of questions?.values() ?? []) resolve(undefined);
-    questions?.clear();
+  private failPendingRequests(relay: string): void {
+    const pendingRequests = this.links.get(relay)?.pendingRequests;
+    for (const resolve of pendingRequests?.values() ?? []) resolve(undefined);
+    pendingRequests?.clear();
   }
 
   private linkTo(relay: string): Link | undefined {
-    if (this.closed || this.dead.has(relay)) return undefined;
-    const link = this.links.get(relay) ?? { sent: 0, received: 0, pieces: undefined, questions: new Map() };
+    if (this.closed || this.removedPeers.has(relay)) return undefined;
+    const link = this.links.get(relay) ?? { sent: 0, received: 0, fragments: undefined, pendingRequests: new Map() };
     this.links.set(relay, link);
     return link;
   }
 
-  private send(relay: string, envelope: Envelope, data: Buffer = NOTHING): void {
+  private publish(relay: string, envelope: Envelope, data: Buffer = EMPTY): void {
     const link = this.linkTo(relay);
     if (!link || this.nats.isClosed()) return;
     const whole = Buffer.concat([Buffer.from(`${JSON.stringify(envelope)}\n`), data]);
-    const step = Math.min(this.nats.info?.max_payload ?? MAX_PIECE_BYTES, MAX_PIECE_BYTES) - HEAD_BYTES;
+    const step = Math.min(this.nats.info?.max_payload ?? MAX_FRAGMENT_BYTES, MAX_FRAGMENT_BYTES) - HEADER_BYTES;
     for (let at = 0; at < whole.length; at += step) {
-      const head = Buffer.allocUnsafe(HEAD_BYTES);
+      const head = Buffer.allocUnsafe(HEADER_BYTES);
       head.write(this.id, 'latin1');
       head.writeUIntBE(++link.sent, ID_BYTES, 6);
       head[FLAGS_AT] = (at === 0 ? FIRST : 0) | (at + step >= whole.length ? LAST : 0);
@@ -134,38 +134,38 @@ export class Links {
     }
   }
 
-  private receive(piece: Buffer): void {
-    const relay = piece.toString('latin1', 0, ID_BYTES);
-    const number = piece.readUIntBE(ID_BYTES, 6);
-    const flags = piece.readUInt8(FLAGS_AT);
+  private receive(fragment: Buffer): void {
+    const relay = fragment.toString('latin1', 0, ID_BYTES);
+    const sequence = fragment.readUIntBE(ID_BYTES, 6);
+    const flags = fragment.readUInt8(FLAGS_AT);
     const link = this.linkTo(relay);
-    if (!link || number <= link.received) return;
-    const gap = number > link.received + 1;
-    link.received = number;
+    if (!link || sequence <= link.received) return;
+    const gap = sequence > link.received + 1;
+    link.received = sequence;
     if (gap) {
-      link.pieces = undefined;
-      this.break(relay);
+      link.fragments = undefined;
+      this.reset(relay);
     }
-    if (flags & FIRST) link.pieces = [];
-    link.pieces?.push(piece.subarray(HEAD_BYTES));
-    if (!(flags & LAST) || !link.pieces) return;
-    const whole = Buffer.concat(link.pieces);
-    link.pieces = undefined;
-    this.open(relay, link, whole);
+    if (flags & FIRST) link.fragments = [];
+    link.fragments?.push(fragment.subarray(HEADER_BYTES));
+    if (!(flags & LAST) || !link.fragments) return;
+    const whole = Buffer.concat(link.fragments);
+    link.fragments = undefined;
+    this.dispatch(relay, link, whole);
   }
 
-  private open(relay: string, link: Link, whole: Buffer): void {
+  private dispatch(relay: string, link: Link, whole: Buffer): void {
     const end = whole.indexOf('\n');
-    const { note, question, answer, broken }: Envelope = JSON.parse(whole.toString('utf8', 0, end));
+    const { note: message, question, answer: reply, broken }: Envelope = JSON.parse(whole.toString('utf8', 0, end));
     if (broken) {
-      this.giveUp(relay);
-      this.events.onBreak(relay);
-    } else if (answer) {
-      link.questions.get(answer[0])?.(answer[1]);
-      link.questions.delete(answer[0]);
-    } else if (note) {
-      this.events.onNote(relay, note, whole.subarray(end + 1), (names) => {
-        if (question !== undefined) this.send(relay, { answer: [question, names] });
+      this.failPendingRequests(relay);
+      this.events.onReset(relay);
+    } else if (reply) {
+      link.pendingRequests.get(reply[0])?.(reply[1]);
+      link.pendingRequests.delete(reply[0]);
+    } else if (message) {
+      this.events.onMessage(relay, message, whole.subarray(end + 1), (names) => {
+        if (question !== undefined) this.publish(relay, { answer: [question, names] });
       });
     }
   }

@@ -2,7 +2,7 @@
 import type { Profile } from '../rooms/room.ts';
 
 /** A name that a relay holds. */
-export interface Holding {
+export interface HeldName {
   name: string;
   /** The revision that wrote its lease. Of two holdings of one name, the higher counts. */
   rank: number;
@@ -10,8 +10,8 @@ export interface Holding {
   profile?: Profile;
 }
 
-export type Note = { room: string } & (
-  | { op: 'here'; holdings: Holding[]; wantsYours: boolean }
+export type PeerMessage = { room: string } & (
+  | { op: 'here'; holdings: HeldName[]; wantsYours: boolean }
   /** Answered once the leases of those who have left are given back. */
   | { op: 'settle' }
   | { op: 'floors'; floors: Record<string, number> }
@@ -26,4 +26,4 @@ export type Note = { room: string } & (
   | { op: 'cut'; id: number; why: string }
 );
 
-export type Answer = (names: string[]) => void;
+export type Reply = (names: string[]) => void;

@@ -1,7 +1,7 @@
 import { LIMITS, MIB } from '@nexscope/protocol/limits';
 
 /** Enough for 10,000 members behind one address to come back at once after a restart. */
-const CROWD = 12_000;
+const RECONNECT_BURST = 12_000;
 
 /** The limits and timings of one relay. */
 export interface Settings {
@@ -24,7 +24,7 @@ export interface Settings {
   /** Handshakes a minute by one invited member. */
   maxJoins: number;
   /** Sockets that are no member's. One more ends the oldest. */
-  maxPending: number;
+  maxPendingSockets: number;
   /** How many addresses the limits remember. */
   trackedAddresses: number;
   /** How often the certificate's files are read again. */
@@ -34,7 +34,7 @@ export interface Settings {
   /** A member with more unsent bytes than this is closed. Senders of text are paused at half of it. */
   maxBacklogBytes: number;
   /** How long senders of text wait for a member that takes nothing. */
-  textPatienceMs: number;
+  textPauseMs: number;
   /** How long a member over the high-water mark may take nothing before it is closed. */
   slowReaderMs: number;
   /** How long a file's sender may send no byte of it. */
@@ -43,7 +43,7 @@ export interface Settings {
   retryAfterMs: number;
   heartbeatMs: number;
   /** More joins than this in five seconds are a crowd, for which presence is sent less often. */
-  crowdJoins: number;
+  joinBurstThreshold: number;
   /** How long a peer has to answer our close before its socket is destroyed. */
   closeGraceMs: number;
 }
@@ -58,21 +58,21 @@ export function resolveSettings(given: Partial<Settings>): Settings {
     maxUsers: given.maxUsers ?? LIMITS.roomMembers,
     maxRate: given.maxRate ?? LIMITS.framesPerSecond,
     maxConnections: given.maxConnections ?? 20_000,
-    maxPerAddress: given.maxPerAddress ?? CROWD,
-    maxHandshakes: given.maxHandshakes ?? CROWD,
+    maxPerAddress: given.maxPerAddress ?? RECONNECT_BURST,
+    maxHandshakes: given.maxHandshakes ?? RECONNECT_BURST,
     maxFailedLogins: given.maxFailedLogins ?? 30,
     maxJoins: given.maxJoins ?? (given.maxHandshakes === 0 ? 0 : 300),
-    maxPending: given.maxPending ?? CROWD,
+    maxPendingSockets: given.maxPendingSockets ?? RECONNECT_BURST,
     trackedAddresses: given.trackedAddresses ?? 50_000,
     tlsPollMs: given.tlsPollMs ?? 2000,
     highWaterBytes,
     // A sender is paused only after the frame that crosses a mark, so each mark needs a whole frame above it.
     maxBacklogBytes: given.maxBacklogBytes ?? 3 * highWaterBytes + 2 * maxPayload,
-    textPatienceMs: given.textPatienceMs ?? 2000,
+    textPauseMs: given.textPauseMs ?? 2000,
     slowReaderMs: given.slowReaderMs ?? 30_000,
     transferTimeoutMs: given.transferTimeoutMs ?? 60_000,
     retryAfterMs: given.retryAfterMs ?? 2000,
-    crowdJoins: given.crowdJoins ?? 500,
+    joinBurstThreshold: given.joinBurstThreshold ?? 500,
     heartbeatMs: given.heartbeatMs ?? 30_000,
     closeGraceMs: given.closeGraceMs ?? 2000,
   };

@@ -52,7 +52,7 @@ export interface Flags {
   host?: string;
 }
 
-export interface Sources {
+export interface OptionSources {
   flags: Flags;
   env: NodeJS.ProcessEnv;
   /** Holds `.env`. Relative paths start here. */
@@ -108,7 +108,7 @@ function assignmentsOf(values: Record<string, string | undefined>, origin: strin
 }
 
 /** Flags win over the environment, and that over `.env`. An empty value counts as none. */
-export function readConfiguration({ flags, env, folder }: Sources, warn: (message: string) => void): RelayOptions {
+export function readOptions({ flags, env, folder }: OptionSources, warn: (message: string) => void): RelayOptions {
   const assignments = [
     ...readEnvFile(join(folder, '.env')),
     ...assignmentsOf(env, 'The environment'),

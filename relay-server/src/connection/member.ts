@@ -5,13 +5,13 @@ import { formatBytes } from '@nexscope/protocol/limits';
 import type { Logger } from 'pino';
 import type { Grant } from '../auth/credentials.ts';
 import type { Handshake } from '../auth/handshake.ts';
-import type { Secret } from '../auth/hashed-secret.ts';
+import type { HashedSecret } from '../auth/hashed-secret.ts';
 import type { Refusal } from '../auth/join-checks.ts';
 import type { Settings } from '../config/options.ts';
 import { framePacket, type Packet } from './packet.ts';
 import type { RelaySocket } from './relay-socket.ts';
-import { Inlet } from './socket-reader.ts';
-import { Outlet } from './socket-writer.ts';
+import { SocketReader } from './socket-reader.ts';
+import { SocketWriter } from './socket-writer.ts';
 
 const MAX_MISSED_PONGS = 2;
 const INTERNAL_ERROR = 1011;
@@ -26,20 +26,20 @@ export interface MemberEvents {
 export class Member {
   readonly name: string;
   readonly caps: string[];
-  readonly signals: boolean;
-  readonly resume: Secret | undefined;
+  readonly supportsSignals: boolean;
+  readonly resumeKey: HashedSecret | undefined;
   readonly session: string = randomUUID();
-  readonly inlet: Inlet;
+  readonly reader: SocketReader;
   /** What the client last shared about itself. */
   info: unknown;
   /** How many of its frames had a wrong `from` or `to`. */
   addressFaults = 0;
-  private readonly outlet: Outlet;
+  private readonly writer: SocketWriter;
   private missedPongs = 0;
   private unansweredPings = 0;
   /** The latest ping that came while a pong was being written. */
   private nextPong: Buffer | undefined;
-  private ponging = false;
+  private writingPong = false;
   private left = false;
 
   constructor(
@@ -52,26 +52,26 @@ export class Member {
   ) {
     this.name = handshake.name;
     this.caps = handshake.caps;
-    this.signals = this.caps.includes(CAP.signals);
-    this.resume = handshake.resume;
-    this.inlet = new Inlet(socket, settings.maxRate, (packet) => this.handle(packet));
-    this.outlet = new Outlet(socket, settings, () => this.close(CLOSE.slowReader, 'reading too slowly'));
+    this.supportsSignals = this.caps.includes(CAP.signals);
+    this.resumeKey = handshake.resumeKey;
+    this.reader = new SocketReader(socket, settings.maxRate, (packet) => this.handle(packet));
+    this.writer = new SocketWriter(socket, settings, () => this.close(CLOSE.slowReader, 'reading too slowly'));
     socket.on('message', (data: Buffer, binary: boolean) => {
       // On a slow link the pong waits behind the client's own chunks, so any frame is a sign of life.
       this.missedPongs = 0;
-      this.inlet.receive({ data, binary });
+      this.reader.receive({ data, binary });
     });
     socket.on('pong', () => {
       this.missedPongs = 0;
       if (this.unansweredPings > 0) this.unansweredPings--;
-      else this.inlet.charge(1);
+      else this.reader.charge(1);
     });
     socket.on('ping', (data: Buffer) => {
-      this.inlet.charge(1);
+      this.reader.charge(1);
       this.pong(data);
     });
-    socket.on('close', (code: number) => this.finish(code));
-    socket.onClosing = () => this.outlet.flush();
+    socket.on('close', (code: number) => this.onClientClosed(code));
+    socket.onClosing = () => this.writer.flush();
     socket.onOversize = () => this.refuseOversize();
   }
 
@@ -80,12 +80,12 @@ export class Member {
   }
 
   get backlogBytes(): number {
-    return this.outlet.backlogBytes;
+    return this.writer.backlogBytes;
   }
 
   /** Returns whether the packet was taken. `sender` is slowed down if this member cannot keep up. */
-  deliver(packet: Packet, sender?: { inlet: Pick<Inlet, 'hold'> }): boolean {
-    return this.outlet.send(packet, sender?.inlet);
+  deliver(packet: Packet, sender?: { reader: Pick<SocketReader, 'pause'> }): boolean {
+    return this.writer.send(packet, sender?.reader);
   }
 
   send(frame: RelayFrame): void {
@@ -97,9 +97,9 @@ export class Member {
   }
 
   /** One beat of the heartbeat. */
-  checkPulse(): void {
+  heartbeat(): void {
     // We do not read a held member's pongs, and a congested one is judged by what it reads.
-    if (this.inlet.held || this.outlet.congested) this.missedPongs = 0;
+    if (this.reader.paused || this.writer.congested) this.missedPongs = 0;
     if (this.missedPongs++ >= MAX_MISSED_PONGS) this.close(CLOSE.heartbeatTimeout, 'no answer to pings');
     else {
       this.unansweredPings++;
@@ -115,39 +115,39 @@ export class Member {
   }
 
   /** Says why, and closes. What still waited for this member is not sent. */
-  expel({ code, message, closeCode }: Refusal): void {
-    this.outlet.discard();
+  closeWithError({ code, message, closeCode }: Refusal): void {
+    this.writer.discard();
     this.sendError(code, message);
     this.close(closeCode, code);
   }
 
   /** Leaves after the client has closed, routing first what it said before. */
-  finish(code: number): void {
-    this.inlet.flush();
+  onClientClosed(code: number): void {
+    this.reader.flush();
     if (!this.left) this.leave(code);
   }
 
   private leave(code: number): void {
     this.left = true;
-    this.inlet.end();
-    this.outlet.end();
+    this.reader.end();
+    this.writer.end();
     this.events.onLeave(this, code);
   }
 
   /** RFC 6455 lets one pong answer the latest of several pings, so pongs never pile up. */
   private pong(data: Buffer): void {
-    this.nextPong = this.ponging ? data : undefined;
-    if (this.ponging || !this.open) return;
-    this.ponging = true;
-    this.outlet.flush();
+    this.nextPong = this.writingPong ? data : undefined;
+    if (this.writingPong || !this.open) return;
+    this.writingPong = true;
+    this.writer.flush();
     this.socket.pong(data, false, () => {
-      this.ponging = false;
+      this.writingPong = false;
       if (this.nextPong) this.pong(this.nextPong);
     });
   }
 
   private refuseOversize(): void {
-    this.inlet.flush();
+    this.reader.flush();
     const limit = formatBytes(this.settings.maxPayload);
     this.sendError('msg_too_large', `a frame may have at most ${limit} (NEXSCOPE_MAX_PAYLOAD)`);
     this.close(CLOSE.tooLarge, 'frame too large');

@@ -8,13 +8,13 @@ import { CHUNKS_PER_SECOND } from './rate-costs.ts';
  * The reading side of a connection, which can be held without dropping or reordering anything.
  * A paused socket still yields the frames of its last read, so those wait here; TCP holds back the rest.
  */
-export class Inlet {
-  private readonly waiting: Queue<Packet> = new Queue();
-  private readonly frames: RateLimiter;
-  private readonly chunks: RateLimiter;
+export class SocketReader {
+  private readonly queue: Queue<Packet> = new Queue();
+  private readonly frameLimiter: RateLimiter;
+  private readonly chunkLimiter: RateLimiter;
   private rateTimer: NodeJS.Timeout | undefined;
-  private holds = 0;
-  private releasedAt = 0;
+  private pauses = 0;
+  private resumedAt = 0;
   private ended = false;
 
   constructor(
@@ -22,70 +22,70 @@ export class Inlet {
     maxRate: number,
     private readonly handle: (packet: Packet) => void,
   ) {
-    this.frames = new RateLimiter(maxRate);
-    this.chunks = new RateLimiter(maxRate === 0 ? 0 : CHUNKS_PER_SECOND);
+    this.frameLimiter = new RateLimiter(maxRate);
+    this.chunkLimiter = new RateLimiter(maxRate === 0 ? 0 : CHUNKS_PER_SECOND);
   }
 
-  get held(): boolean {
-    return this.holds > 0;
+  get paused(): boolean {
+    return this.pauses > 0;
   }
 
   /** The last moment at which the peer's silence was our doing, on the clock of `performance.now`. */
-  get lastHeldAt(): number {
-    return this.held ? performance.now() : this.releasedAt;
+  get lastPausedAt(): number {
+    return this.paused ? performance.now() : this.resumedAt;
   }
 
   receive(packet: Packet): void {
     if (this.ended) return;
-    if (this.held) this.waiting.push(packet);
+    if (this.paused) this.queue.push(packet);
     else this.handle(packet);
   }
 
   /** Counts against the rate, and stops reading for as long as the member is over it. */
   charge(frames: number): void {
-    this.slow(this.frames.spend(frames));
+    this.throttle(this.frameLimiter.spend(frames));
   }
 
   chargeChunks(chunks: number): void {
-    this.slow(this.chunks.spend(chunks));
+    this.throttle(this.chunkLimiter.spend(chunks));
   }
 
   /** Stops reading until the returned function is called. */
-  hold(): () => void {
+  pause(): () => void {
     // A closing socket must be read to its end, or it never reports the close.
-    if (this.holds++ === 0 && this.socket.readyState === this.socket.OPEN) this.socket.pause();
-    return () => this.release();
+    if (this.pauses++ === 0 && this.socket.readyState === this.socket.OPEN) this.socket.pause();
+    return () => this.resume();
   }
 
   /** Handles all that waits, held or not: what a member said before it left still counts. */
   flush(): void {
-    for (let packet = this.waiting.shift(); packet; packet = this.waiting.shift()) this.handle(packet);
+    for (let packet = this.queue.shift(); packet; packet = this.queue.shift()) this.handle(packet);
   }
 
   /** Discards what waits and all that follows. */
   end(): void {
     this.ended = true;
-    this.waiting.clear();
+    this.queue.clear();
     clearTimeout(this.rateTimer);
     this.socket.resume();
   }
 
-  private slow(waitMs: number): void {
+  private throttle(waitMs: number): void {
     if (waitMs === 0 || this.rateTimer || this.ended) return;
-    const release = this.hold();
+    const resume = this.pause();
     this.rateTimer = setTimeout(() => {
       this.rateTimer = undefined;
       // More may have been charged meanwhile.
       this.charge(0);
-      release();
+      resume();
     }, waitMs);
   }
 
-  private release(): void {
-    this.holds--;
-    this.releasedAt = performance.now();
-    while (!this.held) {
-      const packet = this.waiting.shift();
+  private resume(): void {
+    this.pauses--;
+    this.resumedAt = performance.now();
+    while (!this.paused) {
+      const packet = this.queue.shift();
       if (!packet) {
         this.socket.resume();
         return;

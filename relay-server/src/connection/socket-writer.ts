@@ -3,7 +3,7 @@ import type { Settings } from '../config/options.ts';
 import { Queue } from '../util/queue.ts';
 import type { Packet } from './packet.ts';
 import type { RelaySocket } from './relay-socket.ts';
-import type { Inlet } from './socket-reader.ts';
+import type { SocketReader } from './socket-reader.ts';
 import { flushAfterTick, frameBatch, MAX_BATCHED_BYTES } from './write-batch.ts';
 
 /**
@@ -15,26 +15,26 @@ const WINDOW_BYTES: number = 128 * KIB;
 const PACKET_OVERHEAD_BYTES = 256;
 
 /** A sender of text waits only once it has added this part of the high-water mark: others' floods do not hold it. */
-const FREE_SHARE: number = 1 / 16;
+const UNPAUSED_TEXT_FRACTION: number = 1 / 16;
 
-type Source = Pick<Inlet, 'hold'>;
+type Pausable = Pick<SocketReader, 'pause'>;
 
-const costOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
+const sizeOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
 
 /** The writing side of a connection. All that a member is sent passes through here, and its backlog is bounded. */
-export class Outlet {
-  private readonly waiting: Queue<Packet> = new Queue();
-  private readonly fileSenders: (() => void)[] = [];
-  private readonly textSenders: (() => void)[] = [];
+export class SocketWriter {
+  private readonly queue: Queue<Packet> = new Queue();
+  private readonly pausedFileSenders: (() => void)[] = [];
+  private readonly pausedTextSenders: (() => void)[] = [];
   /** The bytes of text that each sender has added since the backlog passed the high-water mark. */
-  private readonly shares: Map<Source, number> = new Map();
+  private readonly textBytesBySender: Map<Pausable, number> = new Map();
   /** What goes to the socket at the end of this tick. It counts as in the socket already. */
   private batch: Packet[] = [];
-  private batchCost = 0;
+  private batchBytes = 0;
   private backlog = 0;
   private inSocket = 0;
   private progressAt = 0;
-  private watch: NodeJS.Timeout | undefined;
+  private congestionTimer: NodeJS.Timeout | undefined;
   private ended = false;
 
   constructor(
@@ -45,7 +45,7 @@ export class Outlet {
 
   /** True from when the backlog passes the high-water mark until it is down to half of that. */
   get congested(): boolean {
-    return this.watch !== undefined;
+    return this.congestionTimer !== undefined;
   }
 
   get backlogBytes(): number {
@@ -53,47 +53,47 @@ export class Outlet {
   }
 
   /** Returns whether the packet was taken. `source` is held if it must wait for this reader to catch up. */
-  send(packet: Packet, source?: Source): boolean {
+  send(packet: Packet, source?: Pausable): boolean {
     if (this.ended || this.socket.readyState !== this.socket.OPEN) return false;
     if (this.backlog > this.settings.maxBacklogBytes) {
-      this.giveUp();
+      this.dropSlowReader();
       return false;
     }
-    this.backlog += costOf(packet);
+    this.backlog += sizeOf(packet);
     // Packets wait only while the window is full, so this one overtakes none.
     if (this.inSocket < WINDOW_BYTES) this.write(packet);
-    else this.waiting.push(packet);
-    if (this.backlog > this.settings.highWaterBytes) this.pushBack(packet, source);
+    else this.queue.push(packet);
+    if (this.backlog > this.settings.highWaterBytes) this.applyBackPressure(packet, source);
     return true;
   }
 
   /** Writes the batch now. A control frame that must not overtake it calls this first. */
   flush(): void {
-    const { batch, batchCost } = this;
+    const { batch, batchBytes } = this;
     if (batch.length === 0) return;
     this.batch = [];
-    this.batchCost = 0;
-    if (this.socket.readyState !== this.socket.OPEN) this.written(batchCost);
-    else this.socket.sendFramed(frameBatch(batch), () => this.written(batchCost));
+    this.batchBytes = 0;
+    if (this.socket.readyState !== this.socket.OPEN) this.onWritten(batchBytes);
+    else this.socket.sendFramed(frameBatch(batch), () => this.onWritten(batchBytes));
   }
 
   /** Drops what the socket has not been given yet. */
   discard(): void {
-    this.waiting.clear();
+    this.queue.clear();
     this.backlog = this.inSocket;
   }
 
   /** Hands the socket all that waits, so that it goes out ahead of a close, and takes no more. */
   end(): void {
     this.ended = true;
-    this.pump(Number.POSITIVE_INFINITY);
-    this.waiting.clear();
-    this.relieve();
+    this.drainQueue(Number.POSITIVE_INFINITY);
+    this.queue.clear();
+    this.endCongestion();
   }
 
-  private pump(window: number): void {
+  private drainQueue(window: number): void {
     while (this.inSocket < window && this.socket.readyState === this.socket.OPEN) {
-      const packet = this.waiting.shift();
+      const packet = this.queue.shift();
       if (!packet) return;
       this.write(packet);
     }
@@ -101,72 +101,72 @@ export class Outlet {
 
   /** A failed write also closes the socket, and the member deals with it there. */
   private write(packet: Packet): void {
-    const cost = costOf(packet);
-    this.inSocket += cost;
+    const bytes = sizeOf(packet);
+    this.inSocket += bytes;
     // The end hands over the whole backlog, which is too much to copy.
-    if (packet.data.length > MAX_BATCHED_BYTES || this.ended) this.writeAlone(packet, cost);
+    if (packet.data.length > MAX_BATCHED_BYTES || this.ended) this.writeUnbatched(packet, bytes);
     else {
-      this.batchCost += cost;
+      this.batchBytes += bytes;
       if (this.batch.push(packet) === 1) flushAfterTick(this);
     }
   }
 
-  private writeAlone({ data, binary }: Packet, cost: number): void {
+  private writeUnbatched({ data, binary }: Packet, bytes: number): void {
     this.flush();
-    this.socket.send(data, { binary }, () => this.written(cost));
+    this.socket.send(data, { binary }, () => this.onWritten(bytes));
   }
 
-  private written(cost: number): void {
-    this.inSocket -= cost;
-    this.backlog -= cost;
-    this.pump(WINDOW_BYTES);
+  private onWritten(bytes: number): void {
+    this.inSocket -= bytes;
+    this.backlog -= bytes;
+    this.drainQueue(WINDOW_BYTES);
     if (!this.congested) return;
     this.progressAt = performance.now();
-    if (this.backlog <= this.settings.highWaterBytes / 2) this.relieve();
+    if (this.backlog <= this.settings.highWaterBytes / 2) this.endCongestion();
   }
 
-  private pushBack(packet: Packet, source: Source | undefined): void {
-    const { highWaterBytes, maxBacklogBytes, textPatienceMs, slowReaderMs } = this.settings;
+  private applyBackPressure(packet: Packet, source: Pausable | undefined): void {
+    const { highWaterBytes, maxBacklogBytes, textPauseMs, slowReaderMs } = this.settings;
     if (!this.congested) {
       this.progressAt = performance.now();
-      this.watch = setInterval(() => this.checkProgress(), Math.min(textPatienceMs, slowReaderMs) / 4);
+      this.congestionTimer = setInterval(() => this.checkProgress(), Math.min(textPauseMs, slowReaderMs) / 4);
     }
     if (!source) return;
     if (packet.binary) {
-      this.fileSenders.push(source.hold());
+      this.pausedFileSenders.push(source.pause());
       return;
     }
-    const share = (this.shares.get(source) ?? 0) + costOf(packet);
-    this.shares.set(source, share);
-    if (share <= highWaterBytes * FREE_SHARE) return;
+    const textBytes = (this.textBytesBySender.get(source) ?? 0) + sizeOf(packet);
+    this.textBytesBySender.set(source, textBytes);
+    if (textBytes <= highWaterBytes * UNPAUSED_TEXT_FRACTION) return;
     // A burst of text must not cost a working reader its connection, nor a frozen reader silence the room.
-    if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPatienceMs) {
-      this.textSenders.push(source.hold());
+    if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPauseMs) {
+      this.pausedTextSenders.push(source.pause());
     }
   }
 
   private checkProgress(): void {
     const idleMs = performance.now() - this.progressAt;
-    if (idleMs >= this.settings.slowReaderMs) this.giveUp();
-    else if (idleMs >= this.settings.textPatienceMs) this.release(this.textSenders);
+    if (idleMs >= this.settings.slowReaderMs) this.dropSlowReader();
+    else if (idleMs >= this.settings.textPauseMs) this.resumeSenders(this.pausedTextSenders);
   }
 
-  private relieve(): void {
-    clearInterval(this.watch);
-    this.watch = undefined;
-    this.shares.clear();
-    this.release(this.textSenders);
-    this.release(this.fileSenders);
+  private endCongestion(): void {
+    clearInterval(this.congestionTimer);
+    this.congestionTimer = undefined;
+    this.textBytesBySender.clear();
+    this.resumeSenders(this.pausedTextSenders);
+    this.resumeSenders(this.pausedFileSenders);
   }
 
   /** Deferred, because a released sender routes frames at once, and the caller may be halfway through a change. */
-  private release(senders: (() => void)[]): void {
+  private resumeSenders(senders: (() => void)[]): void {
     for (const resume of senders.splice(0)) queueMicrotask(resume);
   }
 
   /** Deferred, because leaving sends presence, which must not overtake the frame that is going round the room. */
-  private giveUp(): void {
-    this.waiting.clear();
+  private dropSlowReader(): void {
+    this.queue.clear();
     this.end();
     queueMicrotask(this.onTooSlow);
   }

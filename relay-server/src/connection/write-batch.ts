@@ -12,26 +12,26 @@ const FINAL_TEXT = 0x81;
 const FINAL_BINARY = 0x82;
 const LENGTH_FOLLOWS = 126;
 
-export interface Batcher {
+export interface Flushable {
   flush(): void;
 }
 
-let due: Batcher[] = [];
-let latest: { packets: Packet[]; bytes: Buffer } | undefined;
+let pendingFlush: Flushable[] = [];
+let lastBatch: { packets: Packet[]; bytes: Buffer } | undefined;
 
 function flushAll(): void {
-  const batchers = due;
-  due = [];
-  for (const batcher of batchers) batcher.flush();
-  latest = undefined;
+  const writers = pendingFlush;
+  pendingFlush = [];
+  for (const writer of writers) writer.flush();
+  lastBatch = undefined;
 }
 
 /** Flushes before the next read, so that a lone message waits for nothing. */
-export function flushAfterTick(batcher: Batcher): void {
-  if (due.push(batcher) === 1) process.nextTick(flushAll);
+export function flushAfterTick(writer: Flushable): void {
+  if (pendingFlush.push(writer) === 1) process.nextTick(flushAll);
 }
 
-function frame(packets: Packet[]): Buffer {
+function encodeFrames(packets: Packet[]): Buffer {
   let size = 0;
   for (const { data } of packets) size += data.length + (data.length < LENGTH_FOLLOWS ? 2 : 4);
   const bytes = Buffer.allocUnsafe(size);
@@ -48,8 +48,8 @@ function frame(packets: Packet[]): Buffer {
 
 /** The packets as WebSocket frames, one after the other. */
 export function frameBatch(packets: Packet[]): Buffer {
-  if (latest?.packets.length !== packets.length || latest.packets.some((packet, at) => packet !== packets[at])) {
-    latest = { packets, bytes: frame(packets) };
+  if (lastBatch?.packets.length !== packets.length || lastBatch.packets.some((packet, at) => packet !== packets[at])) {
+    lastBatch = { packets, bytes: encodeFrames(packets) };
   }
-  return latest.bytes;
+  return lastBatch.bytes;
 }

@@ -23,15 +23,15 @@ export interface Listener {
   server: Server;
   port: number;
   /** Marks a socket as a member's, which no newcomer can push out. */
-  settle(socket: Socket): void;
+  markJoined(socket: Socket): void;
   /** Stops accepting, and resolves once every socket is gone. Those left after `graceMs` are destroyed. */
   close(graceMs: number): Promise<void>;
 }
 
 /** Names a connection alike for its TCP socket and for the TLS socket on top of that. */
-const endsOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
+const connectionKey = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
-function explain(cause: unknown, host: string, port: number): NexscopeError {
+function listenError(cause: unknown, host: string, port: number): NexscopeError {
   const code = errorCode(cause);
   if (code === 'EADDRINUSE') {
     const message = `Port ${port} on ${host} is in use. Stop what listens there, or choose another with PORT or --port.`;
@@ -45,12 +45,12 @@ function explain(cause: unknown, host: string, port: number): NexscopeError {
   return new NexscopeError('cannot_listen', message, { cause });
 }
 
-/** Opens the port. Past `maxPending` sockets that are no member's the oldest goes, so idle ones keep nobody out. */
+/** Opens the port. Past `maxPendingSockets` sockets that are no member's the oldest goes, so idle ones keep nobody out. */
 export async function listen(
   host: string,
   port: number,
   tls: TlsFiles | undefined,
-  maxPending: number,
+  maxPendingSockets: number,
   logger: Logger,
 ): Promise<Listener> {
   // These end a request that drips in too slowly ever to be idle.
@@ -68,22 +68,22 @@ export async function listen(
   const sockets = new Set<Socket>();
   const pending = new Map<string, Socket>();
   server.on('connection', (socket: Socket) => {
-    const ends = endsOf(socket);
+    const key = connectionKey(socket);
     sockets.add(socket);
-    pending.set(ends, socket);
+    pending.set(key, socket);
     socket.once('close', () => {
       sockets.delete(socket);
-      if (pending.get(ends) === socket) pending.delete(ends);
+      if (pending.get(key) === socket) pending.delete(key);
     });
-    if (pending.size <= maxPending) return;
-    const [oldest = ends] = pending.keys();
+    if (pending.size <= maxPendingSockets) return;
+    const [oldest = key] = pending.keys();
     pending.get(oldest)?.destroy();
     pending.delete(oldest);
   });
   try {
     await once(server.listen(port, host, ACCEPT_BACKLOG), 'listening');
   } catch (cause) {
-    throw explain(cause, host, port);
+    throw listenError(cause, host, port);
   }
   server.on('error', (error) => logger.error({ err: error }, 'could not accept a connection'));
 
@@ -98,7 +98,7 @@ export async function listen(
   return {
     server,
     port: (server.address() as AddressInfo).port,
-    settle: (socket) => pending.delete(endsOf(socket)),
+    markJoined: (socket) => pending.delete(connectionKey(socket)),
     close,
   };
 }

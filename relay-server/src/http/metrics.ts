@@ -1,9 +1,9 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { Tally } from '../routing/counters.ts';
+import type { Counters } from '../routing/counters.ts';
 import type { Hub } from '../routing/hub.ts';
 
 /** No label holds anything that a client chose. */
-export function createMetrics(hub: Hub, tally: Tally): Registry {
+export function createMetrics(hub: Hub, counters: Counters): Registry {
   const registry = new Registry();
   const registers = [registry];
 
@@ -26,15 +26,15 @@ export function createMetrics(hub: Hub, tally: Tally): Registry {
     });
   }
 
-  const frames = (): [string, number][] => Object.entries({ text: tally.textFrames, binary: tally.binaryFrames });
+  const frames = (): [string, number][] => Object.entries({ text: counters.textFrames, binary: counters.binaryFrames });
   gauge('members', 'Members who are connected.', () => hub.memberCount);
   gauge('rooms', 'Rooms with a member.', () => hub.roomCount);
   gauge('backlog_bytes', 'Bytes that wait to be sent to members.', () => hub.backlogBytes);
-  counter('joins', 'Connections that were admitted.', () => tally.joins);
-  counter('leaves', 'Members who left, by close code.', () => tally.leaves, 'code');
-  counter('refusals', 'Handshakes that were refused, by cause.', () => tally.refusals, 'cause');
+  counter('joins', 'Connections that were admitted.', () => counters.joins);
+  counter('leaves', 'Members who left, by close code.', () => counters.leaves, 'code');
+  counter('refusals', 'Handshakes that were refused, by cause.', () => counters.refusals, 'cause');
   counter('received_frames', 'Frames from members, by kind.', frames, 'kind');
-  counter('received_bytes', 'Bytes of the frames from members.', () => tally.bytes);
+  counter('received_bytes', 'Bytes of the frames from members.', () => counters.bytes);
   collectDefaultMetrics({ register: registry });
   return registry;
 }

@@ -9,7 +9,7 @@ const contentsOf = ({ cert, key }: TlsFiles): string => `${cert}${key}`;
  * Gives new connections the certificate that is on disk. It polls, because a renewal may swap a link or a whole
  * folder, which a watcher of the file would miss.
  */
-export class TlsRenewal {
+export class TlsReloader {
   private readonly timer: NodeJS.Timeout;
   private serving: string;
   private lastProblem: string | undefined;
@@ -26,17 +26,17 @@ export class TlsRenewal {
   }
 
   /** A poll logs only what is new. One who `asked` always gets an answer. */
-  reload(asked: boolean): void {
+  reload(requested: boolean): void {
     try {
       const files = this.read();
       this.lastProblem = undefined;
-      if (!asked && contentsOf(files) === this.serving) return;
+      if (!requested && contentsOf(files) === this.serving) return;
       this.server.setSecureContext({ cert: files.cert, key: files.key });
       this.serving = contentsOf(files);
       this.logger.info('reloaded the certificate');
     } catch (error) {
       const cause = errorMessage(error);
-      if (asked || cause !== this.lastProblem) this.logger.error({ cause }, 'kept the old certificate');
+      if (requested || cause !== this.lastProblem) this.logger.error({ cause }, 'kept the old certificate');
       this.lastProblem = cause;
     }
   }

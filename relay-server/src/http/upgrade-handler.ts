@@ -2,12 +2,12 @@ import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import { type Server, WebSocketServer } from 'ws';
-import type { Denial, Doorman } from '../auth/connection-limiter.ts';
-import type { Authenticator } from '../auth/credentials.ts';
+import type { ConnectionLimiter, LimitExceeded } from '../auth/connection-limiter.ts';
+import type { CredentialVerifier } from '../auth/credentials.ts';
 import { readHandshake, requestTarget } from '../auth/handshake.ts';
 import { RelaySocket } from '../connection/relay-socket.ts';
-import type { Access } from '../rooms/invite-enforcer.ts';
-import type { Tally } from '../routing/counters.ts';
+import type { InviteEnforcer } from '../rooms/invite-enforcer.ts';
+import type { Counters } from '../routing/counters.ts';
 import type { Hub } from '../routing/hub.ts';
 import type { TrustedProxies } from '../util/client-address.ts';
 import { RateLimiter } from '../util/rate-limiter.ts';
@@ -15,21 +15,21 @@ import type { Listener } from './listener.ts';
 import { retryAfter } from './routes.ts';
 
 /** A flood is counted in the metrics, and only sampled in the log. */
-const DENIALS_LOGGED_PER_SECOND = 10;
+const REFUSALS_LOGGED_PER_SECOND = 10;
 
-interface Parts {
-  authenticate: Authenticator;
-  access: Access;
-  doorman: Doorman;
+interface Dependencies {
+  verifyCredentials: CredentialVerifier;
+  invites: InviteEnforcer;
+  limiter: ConnectionLimiter;
   hub: Hub;
   listener: Listener;
   logger: Logger;
-  tally: Tally;
+  counters: Counters;
   maxPayload: number;
   trustedProxies: TrustedProxies | undefined;
 }
 
-function decline(socket: Duplex, status: number, error: string, headers: string[] = []): void {
+function rejectUpgrade(socket: Duplex, status: number, error: string, headers: string[] = []): void {
   const body = `${JSON.stringify({ error })}\n`;
   const head = [`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, 'Connection: close', 'Content-Type: application/json'];
   const lines = [...head, ...headers, `Content-Length: ${Buffer.byteLength(body)}`, '', body];
@@ -37,41 +37,45 @@ function decline(socket: Duplex, status: number, error: string, headers: string[
 }
 
 /** Takes a request for an upgrade through the credential check and the limits, to the hub. */
-export class Entrance {
-  private readonly upgrader: Server<typeof RelaySocket>;
-  private readonly logBudget: RateLimiter = new RateLimiter(DENIALS_LOGGED_PER_SECOND);
+export class UpgradeHandler {
+  private readonly webSocketServer: Server<typeof RelaySocket>;
+  private readonly logLimiter: RateLimiter = new RateLimiter(REFUSALS_LOGGED_PER_SECOND);
 
-  constructor(private readonly parts: Parts) {
-    this.upgrader = new WebSocketServer({
+  constructor(private readonly deps: Dependencies) {
+    this.webSocketServer = new WebSocketServer({
       noServer: true,
       clientTracking: false,
       // `ws` would queue a pong for each ping, without bound, for a peer that reads none.
       autoPong: false,
-      maxPayload: parts.maxPayload,
+      maxPayload: deps.maxPayload,
       WebSocket: RelaySocket,
     });
   }
 
-  async upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
-    const { authenticate, access, doorman, hub, listener, trustedProxies } = this.parts;
-    if (requestTarget(request).path !== '/ws') return decline(socket, 404, 'Connect to /ws.');
+  async handle(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+    const { verifyCredentials, invites, limiter, hub, listener, trustedProxies } = this.deps;
+    if (requestTarget(request).path !== '/ws') return rejectUpgrade(socket, 404, 'Connect to /ws.');
     const handshake = readHandshake(request, trustedProxies);
-    const grant = await authenticate(handshake);
+    const grant = await verifyCredentials(handshake);
     // Nothing below waits, so handshakes that arrive together cannot all slip under one limit.
-    const denial = doorman.judge(handshake, grant, grant !== undefined && access.findLapse(grant) !== undefined);
-    if (denial) return this.deny(socket, handshake.address, denial);
+    const exceeded = limiter.checkHandshake(
+      handshake,
+      grant,
+      grant !== undefined && invites.checkInvite(grant) !== undefined,
+    );
+    if (exceeded) return this.rejectOverLimit(socket, handshake.address, exceeded);
     // The wire format refuses with a close code, so the upgrade completes whatever the credential.
-    this.upgrader.handleUpgrade(request, socket, head, (upgraded) => {
+    this.webSocketServer.handleUpgrade(request, socket, head, (upgraded) => {
       if (!hub.connect(upgraded, handshake, grant)) return;
-      listener.settle(request.socket);
-      upgraded.once('close', doorman.seat(handshake.address));
+      listener.markJoined(request.socket);
+      upgraded.once('close', limiter.trackConnection(handshake.address));
     });
   }
 
-  private deny(socket: Duplex, address: string, denial: Denial): void {
-    const { cause, status, message } = denial;
-    this.parts.tally.refused(cause);
-    if (this.logBudget.take() === 0) this.parts.logger.warn({ address, cause }, 'refused');
-    decline(socket, status, message, [`Retry-After: ${retryAfter(denial)}`]);
+  private rejectOverLimit(socket: Duplex, address: string, exceeded: LimitExceeded): void {
+    const { cause, status, message } = exceeded;
+    this.deps.counters.refused(cause);
+    if (this.logLimiter.take() === 0) this.deps.logger.warn({ address, cause }, 'refused');
+    rejectUpgrade(socket, status, message, [`Retry-After: ${retryAfter(exceeded)}`]);
   }
 }

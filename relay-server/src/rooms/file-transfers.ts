@@ -8,19 +8,19 @@ import type { Member } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
 import { chunkCost, frameCost } from '../connection/rate-costs.ts';
 import { ackFrame } from './ack.ts';
-import type { Audience } from './room.ts';
+import type { Recipients } from './room.ts';
 
 /** How many dead streams of one sender are remembered, so that their `file-end` draws no second error. */
-const MAX_DEAD_STREAMS = 64;
+const MAX_FAILED_IDS = 64;
 
 /** The part of a stream that goes to other relays. */
-export interface Branch {
+export interface RemoteStream {
   /** How many recipients it has. */
-  size: number;
+  recipientCount: number;
   send(packet: Packet): void;
   /** Also sends the ack. `reached` are those on this relay. */
   end(stream: Stream, reached: Member[], packet: Packet): void;
-  cut(why: string): void;
+  cancel(reason: string): void;
 }
 
 interface Stream {
@@ -29,27 +29,27 @@ interface Stream {
   sender: Member;
   names: string[];
   recipients: Set<Member>;
-  branch?: Branch;
+  remote?: RemoteStream;
   remaining: number;
   /** Streams that the sender began during this one, and has not ended. A chunk could be theirs. */
-  rivals: Set<string>;
+  overlappingIds: Set<string>;
   progressAt: number;
   timer?: NodeJS.Timeout;
 }
 
 /** The file streams of one room. */
-export class Transfers {
+export class FileTransfers {
   protected readonly bySender: Map<Member, Stream> = new Map();
   protected readonly byRecipient: Map<Member, Pick<Stream, 'recipients'>> = new Map();
-  private readonly dead: Map<Member, Set<string>> = new Map();
+  private readonly failedIds: Map<Member, Set<string>> = new Map();
 
   constructor(private readonly settings: Settings) {}
 
-  start(sender: Member, frame: FileStartFrame, packet: Packet, audience: Audience): void {
+  start(sender: Member, frame: FileStartFrame, packet: Packet, addressed: Recipients): void {
     const { msgId, threadId, attachment } = frame;
     const { maxFile, transferTimeoutMs } = this.settings;
-    const offset = sender.signals ? (frame.offset ?? 0) : 0;
-    const recipients = audience.online.filter((member) => offset === 0 || member.signals);
+    const offset = sender.supportsSignals ? (frame.offset ?? 0) : 0;
+    const recipients = addressed.online.filter((member) => offset === 0 || member.supportsSignals);
     const busy = this.bySender.has(sender) ? sender : recipients.find((member) => this.byRecipient.has(member));
     if (attachment.size > maxFile) {
       sender.sendError('file_too_large', `a file may have at most ${formatBytes(maxFile)} (NEXSCOPE_MAX_FILE)`, {
@@ -62,72 +62,72 @@ export class Transfers {
         msgId,
         threadId,
         sender,
-        names: audience.names,
+        names: addressed.names,
         recipients: new Set(recipients.filter((member) => member.deliver(packet, sender))),
         remaining: attachment.size - offset,
-        rivals: new Set(),
+        overlappingIds: new Set(),
         progressAt: performance.now(),
       };
-      this.dead.get(sender)?.delete(msgId);
+      this.failedIds.get(sender)?.delete(msgId);
       this.bySender.set(sender, stream);
       for (const member of stream.recipients) this.byRecipient.set(member, stream);
-      this.watch(stream, transferTimeoutMs);
+      this.startTimeout(stream, transferTimeoutMs);
     }
   }
 
   /** Notes a `file-start` that was not accepted. Nothing confirms one, so its chunks may be on their way. */
   refuse(sender: Member, msgId: string): void {
-    this.bury(sender, msgId);
+    this.rememberFailed(sender, msgId);
     const stream = this.bySender.get(sender);
-    if (stream && stream.rivals.add(msgId).size > MAX_DEAD_STREAMS) this.fail(stream, 'too many files at once');
+    if (stream && stream.overlappingIds.add(msgId).size > MAX_FAILED_IDS) this.fail(stream, 'too many files at once');
   }
 
   chunk(sender: Member, packet: Packet): void {
     const stream = this.bySender.get(sender);
     const bytes = packet.data.length;
-    if (!stream || stream.rivals.size > 0 || bytes === 0) {
+    if (!stream || stream.overlappingIds.size > 0 || bytes === 0) {
       // A refused file's chunks are already on their way, and its sender's text waits behind them.
-      if (bytes > 0 && this.dead.get(sender)?.size) sender.inlet.chargeChunks(frameCost(bytes));
-      else sender.inlet.charge(frameCost(bytes));
+      if (bytes > 0 && this.failedIds.get(sender)?.size) sender.reader.chargeChunks(frameCost(bytes));
+      else sender.reader.charge(frameCost(bytes));
       return;
     }
-    sender.inlet.chargeChunks(chunkCost(bytes, stream.recipients.size + (stream.branch?.size ?? 0)));
+    sender.reader.chargeChunks(chunkCost(bytes, stream.recipients.size + (stream.remote?.recipientCount ?? 0)));
     stream.remaining -= bytes;
     stream.progressAt = performance.now();
     if (stream.remaining < 0) this.fail(stream, 'the stream was longer than its size');
     else {
       for (const member of stream.recipients) member.deliver(packet, sender);
-      stream.branch?.send(packet);
+      stream.remote?.send(packet);
     }
   }
 
   end(sender: Member, msgId: string, packet: Packet): void {
     const stream = this.bySender.get(sender);
     if (stream?.msgId !== msgId) {
-      if (!this.endDead(sender, msgId))
+      if (!this.forgetFailed(sender, msgId))
         sender.sendError('bad_file_end', 'no stream with this msgId is open', { msgId });
     } else if (stream.remaining > 0) this.fail(stream, 'the stream was shorter than its size');
     else {
       this.unlock(stream);
       const reached = [...stream.recipients].filter((member) => member.deliver(packet, sender));
-      if (stream.branch) stream.branch.end(stream, reached, packet);
+      if (stream.remote) stream.remote.end(stream, reached, packet);
       else sender.send(ackFrame(stream, stream.names, reached));
     }
   }
 
   abort(sender: Member, msgId: string): void {
     const stream = this.bySender.get(sender);
-    if (stream?.msgId === msgId) this.cut(stream, 'the sender gave up');
-    else this.endDead(sender, msgId);
+    if (stream?.msgId === msgId) this.cancel(stream, 'the sender gave up');
+    else this.forgetFailed(sender, msgId);
   }
 
   /** Takes a member that has left out of both its streams. */
-  forget(member: Member): void {
+  removeMember(member: Member): void {
     this.byRecipient.get(member)?.recipients.delete(member);
     this.byRecipient.delete(member);
     const stream = this.bySender.get(member);
-    if (stream) this.cut(stream, 'the sender left');
-    this.dead.delete(member);
+    if (stream) this.cancel(stream, 'the sender left');
+    this.failedIds.delete(member);
   }
 
   protected refuseBusy(sender: Member, msgId: string, name: string): void {
@@ -136,28 +136,28 @@ export class Transfers {
     this.refuse(sender, msgId);
   }
 
-  private watch(stream: Stream, delayMs: number): void {
+  private startTimeout(stream: Stream, delayMs: number): void {
     stream.timer = setTimeout(() => {
-      const quietSince = Math.max(stream.progressAt, stream.sender.inlet.lastHeldAt);
+      const quietSince = Math.max(stream.progressAt, stream.sender.reader.lastPausedAt);
       const leftMs = quietSince + this.settings.transferTimeoutMs - performance.now();
-      if (leftMs > 0) this.watch(stream, leftMs);
+      if (leftMs > 0) this.startTimeout(stream, leftMs);
       else stream.sender.close(CLOSE.transferTimeout, 'the file made no progress');
     }, delayMs);
   }
 
   /** Ends a stream whose sender still believes in it. */
-  private fail(stream: Stream, why: string): void {
+  private fail(stream: Stream, reason: string): void {
     const { sender, msgId } = stream;
-    this.cut(stream, why);
-    if (!stream.recipients.has(sender)) sender.sendError('transfer_incomplete', why, { msgId });
+    this.cancel(stream, reason);
+    if (!stream.recipients.has(sender)) sender.sendError('transfer_incomplete', reason, { msgId });
   }
 
-  private cut(stream: Stream, why: string): void {
+  private cancel(stream: Stream, reason: string): void {
     const { sender, msgId } = stream;
     this.unlock(stream);
-    this.bury(sender, msgId);
-    stream.branch?.cut(why);
-    for (const member of stream.recipients) member.sendError('transfer_incomplete', why, { msgId });
+    this.rememberFailed(sender, msgId);
+    stream.remote?.cancel(reason);
+    for (const member of stream.recipients) member.sendError('transfer_incomplete', reason, { msgId });
   }
 
   private unlock(stream: Stream): void {
@@ -166,16 +166,16 @@ export class Transfers {
     for (const member of stream.recipients) this.byRecipient.delete(member);
   }
 
-  private bury(sender: Member, msgId: string): void {
-    const ids = this.dead.get(sender) ?? new Set<string>();
-    this.dead.set(sender, ids.add(msgId));
+  private rememberFailed(sender: Member, msgId: string): void {
+    const ids = this.failedIds.get(sender) ?? new Set<string>();
+    this.failedIds.set(sender, ids.add(msgId));
     const [oldest] = ids;
-    if (ids.size > MAX_DEAD_STREAMS && oldest !== undefined) ids.delete(oldest);
+    if (ids.size > MAX_FAILED_IDS && oldest !== undefined) ids.delete(oldest);
   }
 
   /** Returns whether the id was that of a refused or failed stream. */
-  private endDead(sender: Member, msgId: string): boolean {
-    this.bySender.get(sender)?.rivals.delete(msgId);
-    return this.dead.get(sender)?.delete(msgId) ?? false;
+  private forgetFailed(sender: Member, msgId: string): boolean {
+    this.bySender.get(sender)?.overlappingIds.delete(msgId);
+    return this.failedIds.get(sender)?.delete(msgId) ?? false;
   }
 }

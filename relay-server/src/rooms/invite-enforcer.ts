@@ -11,42 +11,42 @@ import type { Room } from './room.ts';
 /** Timers cannot span months, and do not follow the wall clock, so a far expiry is approached in steps. */
 const EXPIRY_STEP_MS = 60_000;
 
-const lapse = (code: 'expired' | 'revoked', what: string): Refusal => ({
+const inviteRefusal = (code: 'expired' | 'revoked', what: string): Refusal => ({
   closeCode: CLOSE.unauthorized,
   code,
   message: `This invite ${what}. Ask the room's owner for a new one.`,
 });
-const EXPIRED: Refusal = lapse('expired', 'has expired');
-const REVOKED: Refusal = lapse('revoked', 'was revoked');
+const EXPIRED: Refusal = inviteRefusal('expired', 'has expired');
+const REVOKED: Refusal = inviteRefusal('revoked', 'was revoked');
 
 /** Decides whether a genuine token still counts, at the door and for as long as its member stays. */
-export class Access {
-  private readonly expiries: Map<Member, NodeJS.Timeout> = new Map();
+export class InviteEnforcer {
+  private readonly expiryTimers: Map<Member, NodeJS.Timeout> = new Map();
 
   constructor(
     private readonly store: RevocationStore,
     private readonly logger: Logger,
   ) {}
 
-  findLapse({ room, claims }: Grant): Refusal | undefined {
+  checkInvite({ room, claims }: Grant): Refusal | undefined {
     if (!claims) return undefined;
-    if (claims.owner !== true && claims.gen < this.store.floorOf(room, claims.sub)) return REVOKED;
+    if (claims.owner !== true && claims.gen < this.store.minGeneration(room, claims.sub)) return REVOKED;
     return claims.exp !== undefined && claims.exp * 1000 <= Date.now() ? EXPIRED : undefined;
   }
 
   /** Closes the member when its token expires, unless it is forgotten first. */
-  watch(member: Member): void {
+  watchExpiry(member: Member): void {
     const exp = member.grant.claims?.exp;
     if (exp === undefined) return;
     const check = (): void => {
-      if (!this.expelIfLapsed(member)) this.watch(member);
+      if (!this.closeIfInvalid(member)) this.watchExpiry(member);
     };
-    this.expiries.set(member, setTimeout(check, Math.max(1, Math.min(exp * 1000 - Date.now(), EXPIRY_STEP_MS))));
+    this.expiryTimers.set(member, setTimeout(check, Math.max(1, Math.min(exp * 1000 - Date.now(), EXPIRY_STEP_MS))));
   }
 
-  forget(member: Member): void {
-    clearTimeout(this.expiries.get(member));
-    this.expiries.delete(member);
+  unwatchExpiry(member: Member): void {
+    clearTimeout(this.expiryTimers.get(member));
+    this.expiryTimers.delete(member);
   }
 
   /** The floors hold, and those below them are gone, when this returns. The answer follows once they are stored. */
@@ -57,10 +57,10 @@ export class Access {
       return;
     }
     const complete = this.store.raise(id, floors);
-    room.afar?.revoke(floors);
+    room.forwarder?.sendRevocations(floors);
     for (const name of Object.keys(floors)) {
       const member = room.members.get(name);
-      if (member) this.expelIfLapsed(member);
+      if (member) this.closeIfInvalid(member);
     }
     void this.persist(id).then((durable) => {
       if (complete) sender.send({ type: 'revoked', msgId, durable });
@@ -77,11 +77,11 @@ export class Access {
     }
   }
 
-  expelIfLapsed(member: Member): boolean {
-    const refusal = this.findLapse(member.grant);
+  closeIfInvalid(member: Member): boolean {
+    const refusal = this.checkInvite(member.grant);
     if (!refusal) return false;
     this.logger.info({ room: member.grant.room, member: member.name, cause: refusal.code }, 'expelled');
-    member.expel(refusal);
+    member.closeWithError(refusal);
     return true;
   }
 }

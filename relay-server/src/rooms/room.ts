@@ -2,13 +2,13 @@ import { CAP, type PresenceFrame } from '@nexscope/protocol/frames';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
 import { framePacket, type Packet } from '../connection/packet.ts';
-import { Transfers } from './file-transfers.ts';
-import type { Afar } from './forwarder.ts';
+import { FileTransfers } from './file-transfers.ts';
+import type { Forwarder } from './forwarder.ts';
 
-const LULL_MS = 2000;
+const PRESENCE_DELAY_MS = 2000;
 
 /** Whom a frame is meant for. */
-export interface Audience {
+export interface Recipients {
   /** Each name once, online or not. */
   names: string[];
   online: Member[];
@@ -22,62 +22,65 @@ export const profileOf = ({ name, session, caps, info }: Member): Profile => ({ 
 /** The members who can see each other. */
 export class Room {
   readonly members: Map<string, Member> = new Map();
-  readonly transfers: Transfers;
-  readonly afar: Afar | undefined;
+  readonly transfers: FileTransfers;
+  readonly forwarder: Forwarder | undefined;
   /** Set while presence is held back, with who has had theirs meanwhile. */
-  private lull: { timer: NodeJS.Timeout; greeted: Set<Member> } | undefined;
+  private deferredPresence: { timer: NodeJS.Timeout; notified: Set<Member> } | undefined;
 
   constructor(readonly settings: Settings) {
-    this.transfers = new Transfers(settings);
+    this.transfers = new FileTransfers(settings);
   }
 
   /** While it is, an `info` need not be passed on, because the coming presence has it. */
-  get holdsPresence(): boolean {
-    return this.lull !== undefined;
+  get presenceDeferred(): boolean {
+    return this.deferredPresence !== undefined;
   }
 
   /**
    * When a crowd arrives, as after a restart, a presence for each join costs the square of the room's size. So for a
    * moment only newcomers and version 1 clients get theirs, and the others get one for all that happened.
    */
-  holdPresence(): void {
-    if (this.lull || this.afar) return;
-    this.lull = { timer: setTimeout(() => this.releasePresence(), LULL_MS), greeted: new Set(this.members.values()) };
+  deferPresence(): void {
+    if (this.deferredPresence || this.forwarder) return;
+    this.deferredPresence = {
+      timer: setTimeout(() => this.flushPresence(), PRESENCE_DELAY_MS),
+      notified: new Set(this.members.values()),
+    };
   }
 
   /** Also called before any frame is routed, so that nobody hears from a member whom they have not seen join. */
-  releasePresence(): void {
-    if (!this.lull) return;
-    clearTimeout(this.lull.timer);
-    this.lull = undefined;
-    this.tell([...this.members.values()].filter((member) => member.signals));
+  flushPresence(): void {
+    if (!this.deferredPresence) return;
+    clearTimeout(this.deferredPresence.timer);
+    this.deferredPresence = undefined;
+    this.sendPresence([...this.members.values()].filter((member) => member.supportsSignals));
   }
 
   /** Seats a member, in place of any other of that name, and tells everyone once. */
   add(member: Member): void {
     const previous = this.members.get(member.name);
-    if (previous) this.transfers.forget(previous);
+    if (previous) this.transfers.removeMember(previous);
     this.members.set(member.name, member);
-    this.announce();
+    this.broadcastPresence();
   }
 
   /** Does nothing for a member that has been replaced. */
   remove(member: Member): void {
     if (this.members.get(member.name) !== member) return;
     this.members.delete(member.name);
-    this.transfers.forget(member);
-    this.announce();
+    this.transfers.removeMember(member);
+    this.broadcastPresence();
   }
 
   /** Removes everyone, with no presence. */
-  empty(): void {
-    for (const member of this.members.values()) this.transfers.forget(member);
+  clear(): void {
+    for (const member of this.members.values()) this.transfers.removeMember(member);
     this.members.clear();
-    this.releasePresence();
+    this.flushPresence();
   }
 
   /** Resolves a frame's `to`. An empty one is everyone but the sender. */
-  audience(sender: Member, to: string[]): Audience {
+  resolveRecipients(sender: Member, to: string[]): Recipients {
     const names = to.length > 0 ? [...new Set(to)] : [...this.members.keys()].filter((name) => name !== sender.name);
     return { names, online: names.map((name) => this.members.get(name)).filter((member) => member !== undefined) };
   }
@@ -86,27 +89,29 @@ export class Room {
     return [...this.members.values()].map(profileOf);
   }
 
-  protected announce(): void {
-    const due = [...this.members.values()].filter((member) => !member.signals || !this.lull?.greeted.has(member));
-    for (const member of due) this.lull?.greeted.add(member);
-    this.tell(due);
+  protected broadcastPresence(): void {
+    const due = [...this.members.values()].filter(
+      (member) => !member.supportsSignals || !this.deferredPresence?.notified.has(member),
+    );
+    for (const member of due) this.deferredPresence?.notified.add(member);
+    this.sendPresence(due);
   }
 
-  private tell(audience: Member[]): void {
-    if (audience.length === 0) return;
+  private sendPresence(recipients: Member[]): void {
+    if (recipients.length === 0) return;
     const members = this.profiles().sort((a, b) => (a.name < b.name ? -1 : 1));
     const presence: PresenceFrame = { type: 'presence', users: members.map(({ name }) => name), ts: Date.now() };
     const plain = framePacket(presence);
     let detailed: Packet | undefined;
-    for (const member of audience) {
-      if (member.signals) {
-        detailed ??= this.describe(presence, members);
+    for (const member of recipients) {
+      if (member.supportsSignals) {
+        detailed ??= this.detailedPresence(presence, members);
         member.deliver(detailed);
       } else member.deliver(plain);
     }
   }
 
-  private describe(presence: PresenceFrame, members: Profile[]): Packet {
+  private detailedPresence(presence: PresenceFrame, members: Profile[]): Packet {
     const { maxFile, maxPayload } = this.settings;
     return framePacket({
       ...presence,

@@ -3,12 +3,12 @@ import { CLOSE } from '@nexscope/protocol/errors';
 /** A client may close with any of thousands of codes, and each would be a series of its own. */
 const KNOWN_CLOSES: ReadonlySet<number> = new Set([...Object.values(CLOSE), 1005, 1006, 1011]);
 
-function bump(counts: Map<string, number>, label: string): void {
+function increment(counts: Map<string, number>, label: string): void {
   counts.set(label, (counts.get(label) ?? 0) + 1);
 }
 
 /** What a relay has done since it started. These are plain numbers, which the metrics read only when scraped. */
-export class Tally {
+export class Counters {
   textFrames = 0;
   binaryFrames = 0;
   bytes = 0;
@@ -23,10 +23,10 @@ export class Tally {
   }
 
   refused(cause: string): void {
-    bump(this.refusals, cause);
+    increment(this.refusals, cause);
   }
 
   left(code: number): void {
-    bump(this.leaves, KNOWN_CLOSES.has(code) ? String(code) : 'other');
+    increment(this.leaves, KNOWN_CLOSES.has(code) ? String(code) : 'other');
   }
 }

@@ -3,38 +3,38 @@ import type { ErrorFrame } from '@nexscope/protocol/frames';
 import type { Logger } from 'pino';
 import type { Grant } from '../auth/credentials.ts';
 import type { Handshake } from '../auth/handshake.ts';
-import { findRefusal, type Refusal } from '../auth/join-checks.ts';
+import { checkVersionAndName, type Refusal } from '../auth/join-checks.ts';
 import type { Settings } from '../config/options.ts';
 import { Member } from '../connection/member.ts';
 import type { RelaySocket } from '../connection/relay-socket.ts';
-import type { Access } from '../rooms/invite-enforcer.ts';
+import type { InviteEnforcer } from '../rooms/invite-enforcer.ts';
 import type { Room } from '../rooms/room.ts';
-import type { Backing } from '../rooms/room-registry.ts';
+import type { RoomRegistry } from '../rooms/room-registry.ts';
 import { RateLimiter } from '../util/rate-limiter.ts';
-import type { Tally } from './counters.ts';
+import type { Counters } from './counters.ts';
 import { route } from './router.ts';
 
-const CROWD_PERIOD_MS = 5000;
+const JOIN_BURST_PERIOD_MS = 5000;
 
 /** All the members of one relay. */
 export class Hub {
   private readonly members: Set<Member> = new Set();
-  private readonly heartbeat: NodeJS.Timeout;
-  private readonly joins: RateLimiter;
+  private readonly heartbeatTimer: NodeJS.Timeout;
+  private readonly joinRate: RateLimiter;
   private closed = false;
 
   constructor(
     private readonly settings: Settings,
-    private readonly backing: Backing,
-    private readonly access: Access,
-    private readonly tally: Tally,
+    private readonly registry: RoomRegistry,
+    private readonly invites: InviteEnforcer,
+    private readonly counters: Counters,
     private readonly logger: Logger,
     private readonly onOccupancy?: (members: number) => void,
   ) {
-    this.joins = new RateLimiter(settings.crowdJoins, CROWD_PERIOD_MS);
-    backing.onRevoked = (member) => access.expelIfLapsed(member);
-    this.heartbeat = setInterval(() => {
-      for (const member of this.members) member.checkPulse();
+    this.joinRate = new RateLimiter(settings.joinBurstThreshold, JOIN_BURST_PERIOD_MS);
+    registry.onRevoked = (member) => invites.closeIfInvalid(member);
+    this.heartbeatTimer = setInterval(() => {
+      for (const member of this.members) member.heartbeat();
     }, settings.heartbeatMs);
   }
 
@@ -43,7 +43,7 @@ export class Hub {
   }
 
   get roomCount(): number {
-    return this.backing.rooms.size;
+    return this.registry.rooms.size;
   }
 
   get backlogBytes(): number {
@@ -60,61 +60,61 @@ export class Hub {
       return false;
     }
     if (!grant) {
-      this.tally.refused('unauthorized');
+      this.counters.refused('unauthorized');
       this.logger.warn({ address, cause: 'unauthorized' }, 'refused');
       socket.closeWithin(closeGraceMs, CLOSE.unauthorized, 'unauthorized');
       return false;
     }
-    const dismiss = (code: number, reason: string): void => {
+    const close = (code: number, reason: string): void => {
       socket.resume();
       socket.closeWithin(closeGraceMs, code, reason);
     };
     const refuse = ({ closeCode, code, message }: Refusal): void => {
-      this.tally.refused(code);
+      this.counters.refused(code);
       this.logger.warn({ address, cause: code }, 'refused');
       socket.send(JSON.stringify({ type: 'error', code, message } satisfies ErrorFrame));
-      dismiss(closeCode, code);
+      close(closeCode, code);
     };
-    const stillApplies = (): boolean => {
+    const recheck = (): boolean => {
       if (socket.readyState !== socket.OPEN) return false;
-      const refusal = this.access.findLapse(grant) ?? findRefusal(handshake);
+      const refusal = this.invites.checkInvite(grant) ?? checkVersionAndName(handshake);
       if (refusal) refuse(refusal);
-      else if (this.closed) dismiss(CLOSE.goingAway, 'relay shutting down');
+      else if (this.closed) close(CLOSE.goingAway, 'relay shutting down');
       return socket.readyState === socket.OPEN;
     };
-    if (!stillApplies()) return false;
-    const seat = (room: Room): void => {
+    if (!recheck()) return false;
+    const accept = (room: Room): void => {
       socket.resume();
       this.join(socket, handshake, grant, room);
     };
-    this.backing.admit({ handshake, grant, wait: () => socket.pause(), stillApplies, seat, refuse, dismiss });
+    this.registry.join({ handshake, grant, pause: () => socket.pause(), recheck, accept, refuse, close });
     return socket.readyState === socket.OPEN;
   }
 
   close(): void {
     this.closed = true;
-    clearInterval(this.heartbeat);
+    clearInterval(this.heartbeatTimer);
     const members = [...this.members];
     // Emptied first, or those who are closed last would see the others leave one by one.
-    for (const room of this.backing.rooms.values()) room.empty();
+    for (const room of this.registry.rooms.values()) room.clear();
     for (const member of members) member.close(CLOSE.goingAway, 'relay shutting down');
   }
 
   private join(socket: RelaySocket, handshake: Handshake, grant: Grant, room: Room): void {
     const member = new Member(socket, handshake, grant, this.settings, this.logger, {
       onPacket: (sender, packet) => {
-        this.tally.received(packet.data.length, packet.binary);
-        if (room.afar) room.afar.inTurn(sender, () => route(room, sender, packet, this.access));
-        else route(room, sender, packet, this.access);
+        this.counters.received(packet.data.length, packet.binary);
+        if (room.forwarder) room.forwarder.runInOrder(sender, () => route(room, sender, packet, this.invites));
+        else route(room, sender, packet, this.invites);
       },
       onLeave: (leaver, code) => this.leave(leaver, code, grant, room),
     });
     const previous = room.members.get(member.name);
     if (previous) this.members.delete(previous);
     this.members.add(member);
-    this.tally.joins++;
-    this.access.watch(member);
-    if (this.joins.take() > 0) room.holdPresence();
+    this.counters.joins++;
+    this.invites.watchExpiry(member);
+    if (this.joinRate.take() > 0) room.deferPresence();
     room.add(member);
     previous?.close(CLOSE.replaced, 'replaced by a newer connection');
     this.logger.info({ room: grant.room, member: member.name, address: handshake.address }, 'joined');
@@ -122,9 +122,9 @@ export class Hub {
   }
 
   private leave(member: Member, code: number, grant: Grant, room: Room): void {
-    this.tally.left(code);
-    this.access.forget(member);
-    this.backing.unseat(room, member);
+    this.counters.left(code);
+    this.invites.unwatchExpiry(member);
+    this.registry.leave(room, member);
     this.logger.info({ room: grant.room, member: member.name, code }, 'left');
     // During a shutdown the owner is not told: it might start a timer on hearing that the relay is empty.
     if (this.members.delete(member) && !this.closed) this.onOccupancy?.(this.members.size);

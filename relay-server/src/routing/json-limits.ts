@@ -13,11 +13,11 @@ const CLOSE_LIST = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
-export interface Shape {
+export interface JsonShape {
   /** About how many values were seen. */
   values: number;
   /** The limit that the text passes, if any. Measuring stopped there. */
-  excess?: string;
+  limitError?: string;
   /** Where the last whole top-level field before the excess ends. */
   headEnd?: number;
 }
@@ -33,7 +33,7 @@ function endOfString(json: string, start: number): number {
 }
 
 /** Takes any text. What is not JSON is left for the parser to refuse. */
-export function measureJson(json: string): Shape {
+export function measureJson(json: string): JsonShape {
   let depth = 0;
   let values = 0;
   let headEnd = 0;
@@ -44,8 +44,10 @@ export function measureJson(json: string): Shape {
     else if (char === COMMA || char === OPEN_OBJECT || char === OPEN_LIST) {
       if (char !== COMMA) depth++;
       else if (depth === 1) headEnd = at;
-      if (depth > MAX_DEPTH) return { values, headEnd, excess: `a frame may nest at most ${MAX_DEPTH} levels deep` };
-      if (++values > MAX_VALUES) return { values, headEnd, excess: `a frame may hold at most ${MAX_VALUES} values` };
+      if (depth > MAX_DEPTH)
+        return { values, headEnd, limitError: `a frame may nest at most ${MAX_DEPTH} levels deep` };
+      if (++values > MAX_VALUES)
+        return { values, headEnd, limitError: `a frame may hold at most ${MAX_VALUES} values` };
     }
   }
   return { values };

@@ -5,11 +5,11 @@ import type { Member } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
 import { frameCost, INFO_COST } from '../connection/rate-costs.ts';
 import { ackPacket } from '../rooms/ack.ts';
-import type { Access } from '../rooms/invite-enforcer.ts';
+import type { InviteEnforcer } from '../rooms/invite-enforcer.ts';
 import type { Room } from '../rooms/room.ts';
 import { measureJson } from './json-limits.ts';
-import { stamp } from './timestamp.ts';
-import { screenFrame } from './validate-frame.ts';
+import { addTimestamp } from './timestamp.ts';
+import { validateFrame } from './validate-frame.ts';
 
 const MAX_ADDRESS_FAULTS = 10;
 const ADDRESS_FAULTS: ReadonlySet<WireErrorCode> = new Set(['missing_from', 'from_mismatch', 'missing_to']);
@@ -21,46 +21,53 @@ function reject(sender: Member, { code, message, msgId }: Fault): void {
   }
 }
 
-function signal(room: Room, sender: Member, to: string[], packet: Packet): void {
-  for (const member of room.audience(sender, to).online) {
-    if (member.signals) member.deliver(packet, sender);
+function sendSignal(room: Room, sender: Member, to: string[], packet: Packet): void {
+  for (const member of room.resolveRecipients(sender, to).online) {
+    if (member.supportsSignals) member.deliver(packet, sender);
   }
-  room.afar?.signal(sender, to, packet);
+  room.forwarder?.sendSignal(sender, to, packet);
 }
 
-function dispatch(room: Room, sender: Member, frame: ClientFrame, data: Buffer, json: string, access: Access): void {
-  if (frame.type !== 'info' && frame.type !== 'ping') room.releasePresence();
+function dispatch(
+  room: Room,
+  sender: Member,
+  frame: ClientFrame,
+  data: Buffer,
+  json: string,
+  invites: InviteEnforcer,
+): void {
+  if (frame.type !== 'info' && frame.type !== 'ping') room.flushPresence();
   switch (frame.type) {
     case 'msg': {
-      const packet = stamp(data, json, frame);
-      if (room.afar) {
-        room.afar.message(sender, frame, packet);
+      const packet = addTimestamp(data, json, frame);
+      if (room.forwarder) {
+        room.forwarder.sendMessage(sender, frame, packet);
         break;
       }
-      const { names, online } = room.audience(sender, frame.to);
+      const { names, online } = room.resolveRecipients(sender, frame.to);
       const reached = online.filter((member) => member.deliver(packet, sender));
       sender.deliver(ackPacket(frame, names, reached));
       break;
     }
     case 'file-start':
-      room.transfers.start(sender, frame, stamp(data, json, frame), room.audience(sender, frame.to));
+      room.transfers.start(sender, frame, addTimestamp(data, json, frame), room.resolveRecipients(sender, frame.to));
       break;
     case 'file-end':
-      room.transfers.end(sender, frame.msgId, stamp(data, json, frame));
+      room.transfers.end(sender, frame.msgId, addTimestamp(data, json, frame));
       break;
     case 'file-abort':
       room.transfers.abort(sender, frame.msgId);
       break;
     case 'signal':
-      signal(room, sender, frame.to, stamp(data, json, frame));
+      sendSignal(room, sender, frame.to, addTimestamp(data, json, frame));
       break;
     case 'info':
-      sender.inlet.charge(INFO_COST);
+      sender.reader.charge(INFO_COST);
       sender.info = frame.info;
-      if (!room.holdsPresence) signal(room, sender, [], stamp(data, json, frame));
+      if (!room.presenceDeferred) sendSignal(room, sender, [], addTimestamp(data, json, frame));
       break;
     case 'revoke':
-      access.revoke(room, sender, frame);
+      invites.revoke(room, sender, frame);
       break;
     case 'ping':
       sender.send({ type: 'pong', ts: Date.now() });
@@ -71,17 +78,17 @@ function dispatch(room: Room, sender: Member, frame: ClientFrame, data: Buffer, 
 }
 
 /** Acts on one WebSocket message from a member of `room`. */
-export function route(room: Room, sender: Member, packet: Packet, access: Access): void {
+export function route(room: Room, sender: Member, packet: Packet, invites: InviteEnforcer): void {
   if (packet.binary) {
     room.transfers.chunk(sender, packet);
     return;
   }
   const json = packet.data.toString();
   const shape = measureJson(json);
-  sender.inlet.charge(frameCost(packet.data.length, shape.values));
-  const screened = screenFrame(json, shape, sender, room.settings.maxUsers);
-  if (screened.fault) {
-    if (screened.type === 'file-start') room.transfers.refuse(sender, screened.fault.msgId ?? '');
-    reject(sender, screened.fault);
-  } else dispatch(room, sender, screened.frame, packet.data, json, access);
+  sender.reader.charge(frameCost(packet.data.length, shape.values));
+  const result = validateFrame(json, shape, sender, room.settings.maxUsers);
+  if (result.fault) {
+    if (result.type === 'file-start') room.transfers.refuse(sender, result.fault.msgId ?? '');
+    reject(sender, result.fault);
+  } else dispatch(room, sender, result.frame, packet.data, json, invites);
 }

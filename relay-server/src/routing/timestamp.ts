@@ -28,22 +28,22 @@ const TS_FIELD = /^\s*"(?:t|\\u0074)(?:s|\\u0073)"/;
 
 const CLOSING_BRACE = 0x7d;
 
-let ending: { ts: number; bytes: Buffer } = { ts: 0, bytes: Buffer.alloc(0) };
+let cachedSuffix: { ts: number; bytes: Buffer } = { ts: 0, bytes: Buffer.alloc(0) };
 
 /** The usual case, which needs no encoding: the bytes that came in, with `ts` in place of their last brace. */
-function append(data: Buffer): Packet {
+function appendTimestamp(data: Buffer): Packet {
   const ts = Date.now();
-  if (ending.ts !== ts) ending = { ts, bytes: Buffer.from(`,"ts":${ts}}`) };
-  const stamped = Buffer.allocUnsafe(data.length - 1 + ending.bytes.length);
+  if (cachedSuffix.ts !== ts) cachedSuffix = { ts, bytes: Buffer.from(`,"ts":${ts}}`) };
+  const stamped = Buffer.allocUnsafe(data.length - 1 + cachedSuffix.bytes.length);
   stamped.set(data);
-  stamped.set(ending.bytes, data.length - 1);
+  stamped.set(cachedSuffix.bytes, data.length - 1);
   return { data: stamped, binary: false };
 }
 
 /** Sets `ts` on a frame. `json` is `data` decoded, and `frame` is that parsed. */
-export function stamp(data: Buffer, json: string, frame: object): Packet {
+export function addTimestamp(data: Buffer, json: string, frame: object): Packet {
   const oneLine = !json.includes('\n') && !json.includes('\r');
-  if (oneLine && !('ts' in frame) && data[data.length - 1] === CLOSING_BRACE) return append(data);
+  if (oneLine && !('ts' in frame) && data[data.length - 1] === CLOSING_BRACE) return appendTimestamp(data);
   const open =
     'ts' in frame
       ? `{${splitFields(json)

@@ -1,5 +1,5 @@
 /** A map of bounded size, which makes entries on demand and forgets the one that was used longest ago. */
-export class Recent<Value> {
+export class LruMap<Value> {
   private readonly entries: Map<string, Value> = new Map();
 
   constructor(
