@@ -5,12 +5,11 @@ import type { Duplex } from 'node:stream';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { type Logger, pino } from 'pino';
 import { ConnectionLimiter } from './auth/connection-limiter.ts';
-import { type Credentials, createCredentialVerifier } from './auth/credentials.ts';
+import { createCredentialVerifier } from './auth/credentials.ts';
 import { HashedSecret } from './auth/hashed-secret.ts';
-import { FileRevocations } from './auth/revocation-files.ts';
-import { MemoryRevocations } from './auth/revocation-store.ts';
-import { resolveSettings, type Settings } from './config/options.ts';
-import { listen, type TlsFiles } from './http/listener.ts';
+import { FileRevocations, MemoryRevocations } from './auth/revocation-store.ts';
+import { type RelayOptions, resolveSettings, type Settings } from './config/options.ts';
+import { listen } from './http/listener.ts';
 import { handleRequest, type MetricsRoute } from './http/routes.ts';
 import { TlsReloader } from './http/tls-reloader.ts';
 import { UpgradeHandler } from './http/upgrade-handler.ts';
@@ -18,27 +17,6 @@ import { InviteEnforcer } from './rooms/invite-enforcer.ts';
 import { LocalRoomRegistry, type RoomRegistry } from './rooms/room-registry.ts';
 import { Counters } from './routing/counters.ts';
 import { Hub } from './routing/hub.ts';
-import type { TrustedProxies } from './util/client-address.ts';
-
-export interface RelayOptions extends Partial<Settings>, Credentials {
-  /** Keeps the revoked invites. Without it they are forgotten at a restart. */
-  stateDir?: string;
-  /** Makes this one of several relays that act as one. NATS then keeps the revoked invites, in place of `stateDir`. */
-  natsUrl?: string;
-  /** Opens `/metrics`. Without it there is no such page. */
-  metricsToken?: string;
-  /** None by default. */
-  trustedProxies?: TrustedProxies;
-  /** A free one by default. */
-  port?: number;
-  /** Loopback by default. */
-  host?: string;
-  tls?: TlsFiles;
-  /** Without one the relay is silent. */
-  logger?: Logger;
-  /** Hears the number of members whenever it changes, until `close`. It starts at 0, which is not reported. */
-  onOccupancy?: (members: number) => void;
-}
 
 export interface Relay {
   /** `ws://HOST:PORT/ws`, or `wss://` with TLS. */

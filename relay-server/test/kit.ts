@@ -11,7 +11,8 @@ import { until } from '@nexscope/testkit/until';
 import { SignJWT } from 'jose';
 import { pino } from 'pino';
 import { expect, onTestFinished } from 'vitest';
-import { type RelayOptions, startRelay } from '../src/relay.ts';
+import type { RelayOptions } from '../src/config/options.ts';
+import { startRelay } from '../src/relay.ts';
 import { startNats } from './nats.ts';
 import { scratchFolder } from './scratch.ts';
 

@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
 import { expect, test } from 'vitest';
+import type { RelayOptions } from '../src/config/options.ts';
 import { resolveSettings } from '../src/config/options.ts';
 import { type OptionSources, readOptions } from '../src/config/read-options.ts';
-import type { RelayOptions } from '../src/relay.ts';
 import { scratchFolder } from './scratch.ts';
 
 const PLAIN = 'NEXSCOPE_TOKEN=sécret\nPORT=9000\nHOST=127.0.0.1\n';

@@ -7,7 +7,7 @@ import { selfSigned } from '@nexscope/testkit/certificate';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 import { readOptions } from '../src/config/read-options.ts';
-import type { TlsFiles } from '../src/http/listener.ts';
+import type { TlsFiles } from '../src/config/tls-files.ts';
 import { openRelay, TOKEN } from './kit.ts';
 import { scratchFolder } from './scratch.ts';
 import { openSocket } from './wire.ts';

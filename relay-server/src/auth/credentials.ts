@@ -1,18 +1,12 @@
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { ROOM_PATTERN, type RoomClaims, roomSecret, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from 'jose';
+import type { Credentials } from '../config/options.ts';
 import type { Handshake } from './handshake.ts';
 import { HashedSecret } from './hashed-secret.ts';
 
 /** It has no dot, so no room token can name it. */
 const SHARED_ROOM = 'shared';
-
-export interface Credentials {
-  /** Opens the shared room, under any name. */
-  token?: string;
-  /** Each room's signing key is derived from it. */
-  secret?: string;
-}
 
 /** What a genuine credential opens, unless it has expired or been revoked. */
 export interface Grant {

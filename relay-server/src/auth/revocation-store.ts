@@ -1,4 +1,9 @@
-import { MAX_REVOKED } from '@nexscope/protocol/room-token';
+import { accessSync, constants, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { open, rename } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import { isFloors } from '@nexscope/protocol/parse-frame';
+import { MAX_REVOKED, ROOM_PATTERN } from '@nexscope/protocol/room-token';
 
 /** For each name of one room, the lowest `gen` that may join. */
 export type MinGenerations = Map<string, number>;
@@ -47,5 +52,94 @@ export class MemoryRevocations implements RevocationStore {
   /** Tells a subclass that a floor has risen. */
   protected onRaised(_room: string): void {
     // The map is all that there is to update.
+  }
+}
+
+function readRoomFile(path: string): MinGenerations {
+  try {
+    const minGenerations: unknown = JSON.parse(readFileSync(path, 'utf8'));
+    if (!isFloors(minGenerations)) throw new TypeError('it does not map names to whole numbers');
+    return new Map(Object.entries(minGenerations));
+  } catch (cause) {
+    const code = errorCode(cause);
+    const problem = code
+      ? `cannot be read (${code}). Check its owner and permissions.`
+      : "is damaged. Restore it, or delete it: revoked invites then work until the room's owner next connects.";
+    throw new NexscopeError('bad_state', `The list of revoked invites ${path} ${problem}`, { cause });
+  }
+}
+
+function readRooms(folder: string): Map<string, MinGenerations> {
+  let files: string[];
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    accessSync(folder, constants.W_OK);
+    files = readdirSync(folder);
+  } catch (cause) {
+    const problem = `The relay cannot write in ${folder} (${errorCode(cause) ?? errorMessage(cause)}).`;
+    throw new NexscopeError('bad_state', `${problem} Set NEXSCOPE_STATE_DIR to a folder that it owns.`, { cause });
+  }
+  const rooms = files.filter((file) => file.endsWith('.json')).map((file) => basename(file, '.json'));
+  return new Map(
+    rooms.filter((room) => ROOM_PATTERN.test(room)).map((room) => [room, readRoomFile(join(folder, `${room}.json`))]),
+  );
+}
+
+async function writeAndSync(path: string, text?: string): Promise<void> {
+  const file = await open(path, text === undefined ? 'r' : 'w', 0o600);
+  try {
+    if (text !== undefined) await file.writeFile(text);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+async function replaceFile(path: string, text: string): Promise<void> {
+  await writeAndSync(`${path}.new`, text);
+  await rename(`${path}.new`, path);
+  // Windows cannot open a folder.
+  if (process.platform !== 'win32') await writeAndSync(dirname(path));
+}
+
+export class FileRevocations extends MemoryRevocations {
+  private readonly folder: string;
+  private readonly unsaved: Set<string> = new Set();
+  /** The last write that was asked for in each room. */
+  private readonly writes: Map<string, Promise<void>> = new Map();
+
+  /** Throws a NexscopeError if the folder is unusable or a list is damaged. */
+  constructor(stateDir: string) {
+    const folder = join(stateDir, 'revoked');
+    super(readRooms(folder));
+    this.folder = folder;
+  }
+
+  override async persist(room: string): Promise<boolean> {
+    const save = (): Promise<void> => this.save(room);
+    // The caller of a failed write has been told, and this one tries again.
+    const write = this.writes.get(room)?.then(save, save) ?? save();
+    this.writes.set(room, write);
+    await write;
+    return true;
+  }
+
+  override async close(): Promise<void> {
+    await Promise.allSettled(this.writes.values());
+  }
+
+  protected override onRaised(room: string): void {
+    this.unsaved.add(room);
+  }
+
+  private async save(room: string): Promise<void> {
+    if (!this.unsaved.delete(room)) return;
+    try {
+      const minGenerations = Object.fromEntries(this.rooms.get(room) ?? []);
+      await replaceFile(join(this.folder, `${room}.json`), `${JSON.stringify(minGenerations)}\n`);
+    } catch (error) {
+      this.unsaved.add(room);
+      throw error;
+    }
   }
 }

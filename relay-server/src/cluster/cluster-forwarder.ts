@@ -3,9 +3,9 @@ import type { MsgFrame } from '@nexscope/protocol/frames';
 import { KIB } from '@nexscope/protocol/limits';
 import type { Member } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
-import type { Forwarder } from '../rooms/forwarder.ts';
-import type { ClusterRoom, RemoteMember } from './cluster-room.ts';
-import type { PeerMessage } from './peer-messages.ts';
+import type { Forwarder, Room } from '../rooms/room.ts';
+import type { PeerLinks } from './peer-links.ts';
+import type { HeldName, PeerMessage } from './peer-messages.ts';
 
 /** A sender is held while more than this is unconfirmed, which bounds what NATS and the far relay must buffer. */
 const WINDOW_BYTES: number = 512 * KIB;
@@ -13,6 +13,20 @@ const MESSAGE_OVERHEAD_BYTES: number = KIB;
 
 type PausableSender = NonNullable<Parameters<Member['deliver']>[1]>;
 type MessageIds = Pick<MsgFrame, 'msgId' | 'threadId'>;
+
+/** A member who is connected to another relay. */
+export interface RemoteMember extends HeldName {
+  relay: string;
+}
+
+/** What forwarding frames and files needs to read of a ClusterRoom. */
+export interface ClusterRoomView extends Pick<Room, 'members' | 'settings' | 'resolveRecipients'> {
+  readonly id: string;
+  readonly links: PeerLinks;
+  readonly relays: ReadonlySet<string>;
+  readonly remoteMembers: ReadonlyMap<string, RemoteMember>;
+  readonly localLeases: ReadonlyMap<Member, HeldName>;
+}
 
 interface SenderState {
   unconfirmedBytes: number;
@@ -34,7 +48,7 @@ export class ClusterForwarder implements Forwarder {
   /** The holds that each relay has on senders here. */
   private readonly remotePauses: Map<string, Map<number, () => void>> = new Map();
 
-  constructor(private readonly room: ClusterRoom) {}
+  constructor(private readonly room: ClusterRoomView) {}
 
   sendMessage(sender: Member, frame: MessageIds & { to: string[] }, packet: Packet): void {
     const { names, online } = this.room.resolveRecipients(sender, frame.to);

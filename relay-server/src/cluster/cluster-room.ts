@@ -3,15 +3,11 @@ import { CLOSE } from '@nexscope/protocol/errors';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
 import { type Profile, profileOf, Room } from '../rooms/room.ts';
-import { ClusterForwarder } from './cluster-forwarder.ts';
+import { ClusterForwarder, type RemoteMember } from './cluster-forwarder.ts';
 import { ClusterTransfers } from './cluster-transfers.ts';
 import type { NameLeases } from './name-leases.ts';
 import type { PeerLinks } from './peer-links.ts';
 import type { HeldName, PeerMessage } from './peer-messages.ts';
-
-export interface RemoteMember extends HeldName {
-  relay: string;
-}
 
 /** A name that this relay has won. */
 export interface LocalLease extends HeldName {
@@ -40,7 +36,7 @@ export class ClusterRoom extends Room {
     private readonly leases: NameLeases,
   ) {
     super(settings);
-    this.transfers = new ClusterTransfers(this);
+    this.transfers = new ClusterTransfers(this, this.forwarder);
   }
 
   get relays(): Set<string> {

@@ -1,11 +1,10 @@
 // The sender's relay checks a stream, and each recipient's own relay keeps its lock. So a file starts in two
 // steps: the other relays reserve their recipients, and only then does anyone get `file-start`.
 import type { FileStartFrame } from '@nexscope/protocol/frames';
-import type { Member } from '../connection/member.ts';
+import type { Member, Recipients } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
 import { FileTransfers, type RemoteStream } from '../rooms/file-transfers.ts';
-import type { Recipients } from '../rooms/room.ts';
-import type { ClusterRoom } from './cluster-room.ts';
+import type { ClusterForwarder, ClusterRoomView } from './cluster-forwarder.ts';
 import type { PeerMessage } from './peer-messages.ts';
 
 /** The part of another relay's stream that ends here. */
@@ -23,12 +22,16 @@ let lastStreamId = 0;
 export class ClusterTransfers extends FileTransfers {
   private readonly inbound: Map<string, InboundStream> = new Map();
 
-  constructor(private readonly room: ClusterRoom) {
+  constructor(
+    private readonly room: ClusterRoomView,
+    private readonly forwarder: ClusterForwarder,
+  ) {
     super(room.settings);
   }
 
   override start(sender: Member, frame: FileStartFrame, packet: Packet, addressed: Recipients): void {
-    const { forwarder, links, id: room } = this.room;
+    const { forwarder } = this;
+    const { links, id: room } = this.room;
     const byRelay = [...forwarder.groupByRelay(frame.to)];
     if (byRelay.length === 0 || this.bySender.has(sender) || frame.attachment.size > this.room.settings.maxFile) {
       super.start(sender, frame, packet, addressed);
@@ -84,7 +87,7 @@ export class ClusterTransfers extends FileTransfers {
     stream.started = true;
     if (op === 'end') this.unlockInbound(key, stream);
     const packet: Packet = { data, binary: op === 'chunk' };
-    const source = this.room.forwarder.senderProxy(stream.from);
+    const source = this.forwarder.senderProxy(stream.from);
     return [...stream.recipients].filter((member) => member.deliver(packet, source)).map(({ name }) => name);
   }
 
@@ -108,7 +111,8 @@ export class ClusterTransfers extends FileTransfers {
   }
 
   private createRemoteStream(sender: Member, id: number, byRelay: Map<string, string[]>): RemoteStream {
-    const { forwarder, links, id: room } = this.room;
+    const { forwarder } = this;
+    const { links, id: room } = this.room;
     const relays = [...byRelay.keys()];
     const forward = (op: 'start' | 'chunk' | 'end', packet: Packet): Promise<string[]>[] =>
       relays.map((relay) => forwarder.forward(sender, relay, { room, op, id }, packet));

@@ -1,7 +1,37 @@
 import { LIMITS, MIB } from '@nexscope/protocol/limits';
+import type { Logger } from 'pino';
+import type { TrustedProxies } from '../util/client-address.ts';
+import type { TlsFiles } from './tls-files.ts';
 
 /** Enough for 10,000 members behind one address to come back at once after a restart. */
 const RECONNECT_BURST = 12_000;
+
+export interface Credentials {
+  /** Opens the shared room, under any name. */
+  token?: string;
+  /** Each room's signing key is derived from it. */
+  secret?: string;
+}
+
+export interface RelayOptions extends Partial<Settings>, Credentials {
+  /** Keeps the revoked invites. Without it they are forgotten at a restart. */
+  stateDir?: string;
+  /** Makes this one of several relays that act as one. NATS then keeps the revoked invites, in place of `stateDir`. */
+  natsUrl?: string;
+  /** Opens `/metrics`. Without it there is no such page. */
+  metricsToken?: string;
+  /** None by default. */
+  trustedProxies?: TrustedProxies;
+  /** A free one by default. */
+  port?: number;
+  /** Loopback by default. */
+  host?: string;
+  tls?: TlsFiles;
+  /** Without one the relay is silent. */
+  logger?: Logger;
+  /** Hears the number of members whenever it changes, until `close`. It starts at 0, which is not reported. */
+  onOccupancy?: (members: number) => void;
+}
 
 /** The limits and timings of one relay. */
 export interface Settings {

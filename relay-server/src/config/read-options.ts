@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';
-import type { RelayOptions } from '../relay.ts';
 import { parseTrustedProxies, type TrustedProxies } from '../util/client-address.ts';
 import { type Assignment, readEnvFile } from './env-file.ts';
+import type { RelayOptions } from './options.ts';
 import { readTlsFiles } from './tls-files.ts';
 
 const RELAY_KEYS = [

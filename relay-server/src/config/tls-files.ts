@@ -3,8 +3,15 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
-import type { TlsFiles } from '../http/listener.ts';
 import type { Assignment } from './env-file.ts';
+
+/** PEM text. */
+export interface TlsFiles {
+  cert: string | Buffer;
+  key: string | Buffer;
+  /** Reads the files again. Throws if they are no longer a usable pair. */
+  reread?: () => TlsFiles;
+}
 
 function tlsError({ key, origin }: Assignment, problem: string, cause?: unknown): NexscopeError {
   return new NexscopeError('bad_tls', `${origin}: ${key} ${problem}`, { cause });

@@ -16,6 +16,13 @@ import { SocketWriter } from './socket-writer.ts';
 const MAX_MISSED_PONGS = 2;
 const INTERNAL_ERROR = 1011;
 
+/** Whom a frame is meant for. */
+export interface Recipients {
+  /** Each name once, online or not. */
+  names: string[];
+  online: Member[];
+}
+
 export interface MemberEvents {
   onPacket(member: Member, packet: Packet): void;
   /** Called once, as soon as either side ends the connection. */

@@ -4,20 +4,13 @@ import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import type { Logger } from 'pino';
+import type { TlsFiles } from '../config/tls-files.ts';
 
 /** How long a connection may take over its TLS handshake, and again over its request. */
 const HANDSHAKE_MS = 10_000;
 
 /** Node's 511 would make a crowd that reconnects at once wait for TCP to try again. The system may cap it. */
 const ACCEPT_BACKLOG = 8192;
-
-/** PEM text. */
-export interface TlsFiles {
-  cert: string | Buffer;
-  key: string | Buffer;
-  /** Reads the files again. Throws if they are no longer a usable pair. */
-  reread?: () => TlsFiles;
-}
 
 export interface Listener {
   server: Server;

@@ -1,7 +1,7 @@
 import type { Server } from 'node:https';
 import { errorMessage } from '@nexscope/protocol/errors';
 import type { Logger } from 'pino';
-import type { TlsFiles } from './listener.ts';
+import type { TlsFiles } from '../config/tls-files.ts';
 
 const contentsOf = ({ cert, key }: TlsFiles): string => `${cert}${key}`;
 

@@ -4,11 +4,10 @@ import { CLOSE } from '@nexscope/protocol/errors';
 import type { FileStartFrame } from '@nexscope/protocol/frames';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Settings } from '../config/options.ts';
-import type { Member } from '../connection/member.ts';
+import type { Member, Recipients } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
 import { chunkCost, frameCost } from '../connection/rate-costs.ts';
 import { ackFrame } from './ack.ts';
-import type { Recipients } from './room.ts';
 
 /** How many dead streams of one sender are remembered, so that their `file-end` draws no second error. */
 const MAX_FAILED_IDS = 64;

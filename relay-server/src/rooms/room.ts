@@ -1,23 +1,27 @@
-import { CAP, type PresenceFrame } from '@nexscope/protocol/frames';
+import { CAP, type MsgFrame, type PresenceFrame } from '@nexscope/protocol/frames';
 import type { Settings } from '../config/options.ts';
-import type { Member } from '../connection/member.ts';
+import type { Member, Recipients } from '../connection/member.ts';
 import { framePacket, type Packet } from '../connection/packet.ts';
 import { FileTransfers } from './file-transfers.ts';
-import type { Forwarder } from './forwarder.ts';
 
 const PRESENCE_DELAY_MS = 2000;
-
-/** Whom a frame is meant for. */
-export interface Recipients {
-  /** Each name once, online or not. */
-  names: string[];
-  online: Member[];
-}
 
 /** What presence shows of a member. */
 export type Profile = Pick<Member, 'name' | 'session' | 'caps' | 'info'>;
 
 export const profileOf = ({ name, session, caps, info }: Member): Profile => ({ name, session, caps, info });
+
+/** The way to a room's members on other relays. A room on a single relay has none. */
+export interface Forwarder {
+  /** Delivers here and there, and sends the ack once the other relays have confirmed. */
+  sendMessage(sender: Member, frame: Pick<MsgFrame, 'msgId' | 'threadId' | 'to'>, packet: Packet): void;
+  /** Passes on a `signal` or an `info` that the members here have been given. */
+  sendSignal(sender: Member, to: string[], packet: Packet): void;
+  /** Puts out those below the floors, ahead of whatever is sent next. */
+  sendRevocations(minGenerations: Record<string, number>): void;
+  /** Runs `step` now, or behind the sender's earlier frame if that still waits for other relays. */
+  runInOrder(sender: Member, step: () => void): void;
+}
 
 /** The members who can see each other. */
 export class Room {

@@ -7,9 +7,8 @@ import { frameCost, INFO_COST } from '../connection/rate-costs.ts';
 import { ackPacket } from '../rooms/ack.ts';
 import type { InviteEnforcer } from '../rooms/invite-enforcer.ts';
 import type { Room } from '../rooms/room.ts';
-import { measureJson } from './json-limits.ts';
 import { addTimestamp } from './timestamp.ts';
-import { validateFrame } from './validate-frame.ts';
+import { measureJson, validateFrame } from './validate-frame.ts';
 
 const MAX_ADDRESS_FAULTS = 10;
 const ADDRESS_FAULTS: ReadonlySet<WireErrorCode> = new Set(['missing_from', 'from_mismatch', 'missing_to']);
