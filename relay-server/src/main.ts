@@ -1,3 +1,4 @@
+// The program behind `npm start` and the deployed bundle: parses the flags, and turns errors into exit codes.
 import { parseArgs } from 'node:util';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { runRelay } from './run.ts';

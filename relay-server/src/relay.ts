@@ -1,3 +1,4 @@
+// `startRelay` builds the parts of a relay and connects them. It reads no environment and handles no signals.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Server as TlsServer } from 'node:https';
 import { isIPv6 } from 'node:net';
@@ -40,7 +41,10 @@ async function openRoomRegistry(
   return joinCluster(natsUrl, settings, logger);
 }
 
-/** Resolves once the relay listens. Throws a NexscopeError if it has no credential, cannot read its state, or cannot have the port. */
+/**
+ * Resolves once the relay listens. Throws a NexscopeError if it has no credential, cannot read its state, or cannot
+ * open the port.
+ */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
   const {
     host = '127.0.0.1',

@@ -3,11 +3,11 @@ import { type Flags, readOptions } from './config/read-options.ts';
 import { startRelay } from './relay.ts';
 
 /**
- * Runs a relay as this process's job, until SIGINT or SIGTERM. Resolves once it listens.
- * Throws a NexscopeError if a setting is bad or the port cannot be had.
+ * Runs a relay with this process's environment and standard output, until SIGINT or SIGTERM. Resolves once it listens.
+ * Throws a NexscopeError if a setting is bad or the port cannot be opened.
  */
 export async function runRelay(flags: Flags): Promise<void> {
-  // A transport would need a worker file, which a bundle lacks.
+  // A pino transport would need a worker file, which a bundle lacks.
   const logger = pino(pino.destination({ dest: 1, sync: true }));
   const options = readOptions({ flags, env: process.env, folder: process.cwd() }, (text) => logger.warn(text));
   const relay = await startRelay({ ...options, logger });

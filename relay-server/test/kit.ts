@@ -1,4 +1,4 @@
-// Every test gets its relay from `openRelay`, so that the whole suite runs on both backings: on a single process in
+// Every test gets its relay from `openRelay`, so that the whole suite runs on both room registries: on a single process in
 // `npm test`, and in `npm run e2e` on two relays and a nats-server, with each client on the other relay than the last.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -134,7 +134,7 @@ test('in a crowd presence is sent less often, yet before any message, and in the
   const message = await alice.next('msg');
   const before = alice.frames.slice(0, alice.frames.indexOf(message));
   expect(before.findLast((frame) => frame.type === 'presence').users).toContain('m1');
-  // A cluster tells of each change, since frames also reach a room from other relays.
+  // A cluster never defers presence, since frames also reach a room from other relays.
   if (!ON_NATS) expect(alice.all('presence').length).toBeLessThan(old.all('presence').length);
 
   const late = await relay.join('late', SIGNALS);

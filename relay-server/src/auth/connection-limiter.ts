@@ -1,5 +1,5 @@
-// Many people share one address, so each kind of attempt has its own allowance, and failures spend none of the
-// allowance of those who may join.
+// Limits on handshakes, failed logins and open connections. Many clients can share one address, so each kind of
+// attempt has its own rate limit, and failed attempts do not use up the limit of valid ones.
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Settings } from '../config/options.ts';
 import { networkOf } from '../util/client-address.ts';
@@ -9,7 +9,7 @@ import type { Grant } from './credentials.ts';
 import type { Handshake } from './handshake.ts';
 
 const MINUTE_MS = 60_000;
-/** How many of one address's wrong credentials are known again when they come back. */
+/** How many wrong credentials are remembered for each address, so that a repeat is not counted again. */
 const REMEMBERED_FAILURES = 32;
 const RETRY_WHEN_FULL_MS = 5000;
 
@@ -21,7 +21,7 @@ const LIMITS = {
   connections: [503, 'The relay is at its limit of connections (NEXSCOPE_MAX_CONNECTIONS).'],
 } as const;
 
-/** An answer in HTTP, in place of the upgrade. Unlike a close with 1008, it tells a client to try again. */
+/** Sent as an HTTP response instead of the upgrade. Unlike a close with 1008, it tells a client to retry. */
 export interface LimitExceeded {
   cause: keyof typeof LIMITS;
   status: number;
@@ -40,7 +40,6 @@ function exceeded(cause: LimitExceeded['cause'], waitMs: number): LimitExceeded 
   return waitMs > 0 ? { cause, status: LIMITS[cause][0], message: LIMITS[cause][1], waitMs } : undefined;
 }
 
-/** The limits on who may connect, and how often. */
 export class ConnectionLimiter {
   private readonly byAddress: LruMap<AddressLimits>;
   private readonly joinsByMember: LruMap<RateLimiter>;
@@ -59,25 +58,26 @@ export class ConnectionLimiter {
     }));
   }
 
-  /** Counts one handshake whose credential has been checked. `lapsed` is for one that has expired or was revoked. */
+  /** Counts one handshake whose credential has been verified, and returns the limit that it exceeds, if any. */
   checkHandshake(handshake: Handshake, grant: Grant | undefined, expiredOrRevoked: boolean): LimitExceeded | undefined {
     const network = networkOf(handshake.address);
     const limits = this.byAddress.get(network);
-    // A right guess at the shared token must look like a wrong one. A signed token is no guess.
+    // During a lockout, a correct shared token must get the same answer as a wrong one. A signed room token cannot be
+    // guessed, so it is exempt.
     const lockedOut = grant?.claims
       ? undefined
       : this.checkLogin(limits, [handshake.token, handshake.bearer], grant !== undefined);
     if (lockedOut) return lockedOut;
     if (!grant || expiredOrRevoked) return exceeded('handshakes', limits.invalidHandshakes.take());
     return (
-      // Each join is news for the whole room.
+      // Limited for each member, because every join sends presence to the whole room.
       (grant.claims && exceeded('joins', this.joinsByMember.get(`${grant.room} ${handshake.name}`).take())) ??
       exceeded('handshakes', limits.validHandshakes.take()) ??
       this.checkConnectionCounts(network)
     );
   }
 
-  /** Counts one attempt at a token that is not a member's. */
+  /** Counts one attempt at the metrics token against the address's failed logins. */
   checkTokenAttempt(address: string, token: string | undefined, correct: boolean): LimitExceeded | undefined {
     return this.checkLogin(this.byAddress.get(networkOf(address)), [token], correct);
   }
@@ -95,7 +95,7 @@ export class ConnectionLimiter {
     return () => count(-1);
   }
 
-  /** A stale credential that comes again and again is one guess, so it locks nobody out. */
+  /** The same wrong credential counts once, so a client that retries a stale token does not lock its address out. */
   private checkLogin(
     { failedLogins, wrongDigests }: AddressLimits,
     credential: unknown[],

@@ -1,3 +1,4 @@
+// Verifies a handshake's credential, which is a signed room token (an invite) or the shared token.
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { ROOM_PATTERN, type RoomClaims, roomSecret, TOKEN_ALGORITHM } from '@nexscope/protocol/room-token';
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from 'jose';
@@ -8,14 +9,14 @@ import { HashedSecret } from './hashed-secret.ts';
 /** It has no dot, so no room token can name it. */
 const SHARED_ROOM = 'shared';
 
-/** What a genuine credential opens, unless it has expired or been revoked. */
+/** The room that a verified credential opens. InviteEnforcer checks expiry and revocation separately. */
 export interface Grant {
   room: string;
   /** Absent in the shared room. */
   claims?: RoomClaims;
 }
 
-/** Gives nothing for a credential that is not genuine, or is another name's. */
+/** Resolves to undefined if the credential is invalid, or was issued for another name. */
 export type CredentialVerifier = (handshake: Handshake) => Promise<Grant | undefined>;
 
 function isRoomClaims(payload: JWTPayload): payload is JWTPayload & RoomClaims {
@@ -36,7 +37,7 @@ async function verifyRoomToken(jwt: string, secret: string): Promise<RoomClaims 
     const claims = decodeJwt(jwt);
     if (!isRoomClaims(claims)) return undefined;
     await jwtVerify(jwt, roomSecret(secret, claims.room), { algorithms: [TOKEN_ALGORITHM] }).catch((error: unknown) => {
-      // jose looks at the time only once the signature has passed.
+      // `jwtVerify` checks `exp` after the signature, so JWTExpired means that the signature is valid.
       if (!(error instanceof errors.JWTExpired)) throw error;
     });
     return claims;

@@ -1,3 +1,4 @@
+// Reads the name, credentials, capabilities and client address from an HTTP request.
 import type { IncomingMessage } from 'node:http';
 import { CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
 import { clientAddress, type TrustedProxies } from '../util/client-address.ts';
@@ -16,7 +17,7 @@ export interface Handshake {
   version: string;
   caps: string[];
   resumeKey: HashedSecret | undefined;
-  /** The client's own, even behind a trusted proxy. */
+  /** The client's address. Behind a trusted proxy it comes from `X-Forwarded-For`. */
   address: string;
 }
 

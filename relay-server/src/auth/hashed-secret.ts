@@ -10,7 +10,7 @@ export class HashedSecret {
     this.digest = digestOf(value);
   }
 
-  /** For comparing with one that another relay has. */
+  /** The digest as text, for comparing with one that another relay has stored. */
   get fingerprint(): string {
     return this.digest.toString('base64url');
   }

@@ -1,3 +1,4 @@
+// The checks on an authenticated client before it joins a room: wire version, name, and room capacity.
 import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
 import { WIRE_VERSION } from '@nexscope/protocol/frames';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
@@ -9,7 +10,7 @@ export interface Refusal {
   message: string;
 }
 
-/** Why a client with a good credential may join no room. The wire format fixes the order of the checks. */
+/** The wire format fixes the order of these checks. */
 export function checkVersionAndName({ name, version }: Handshake): Refusal | undefined {
   if (version !== WIRE_VERSION) {
     const message = `This relay speaks version ${WIRE_VERSION} of the wire format.`;
@@ -19,7 +20,10 @@ export function checkVersionAndName({ name, version }: Handshake): Refusal | und
   return undefined;
 }
 
-/** Why a room of `size` has no place for a name. `resumes`: whether the client has its holder's key, if it is held. */
+/**
+ * Refuses a name that is in use, or a new name in a full room. `resumes` is undefined if the name is free, and
+ * otherwise says whether the client has the current holder's resume key.
+ */
 export function checkNameAndCapacity(
   name: string,
   resumes: boolean | undefined,

@@ -1,3 +1,5 @@
+// Stores revoked invites, in memory or in files. An invite has a generation (`gen`), and revoking it raises the
+// minimum generation of its name. PROTOCOL.md calls that minimum the name's floor.
 import { accessSync, constants, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -8,19 +10,22 @@ import { MAX_REVOKED, ROOM_PATTERN } from '@nexscope/protocol/room-token';
 /** For each name of one room, the lowest `gen` that may join. */
 export type MinGenerations = Map<string, number>;
 
-/** Where the floors of all rooms are kept. */
+/** The minimum generations of all rooms. */
 export interface RevocationStore {
   /** 0 for a name that was never revoked. */
   minGeneration(room: string, name: string): number;
-  /** Merges by maximum, and `floorOf` shows it at once. Returns false if some names found the room's list full. */
+  /**
+   * Keeps the higher value for each name, and `minGeneration` returns it at once. Returns false if a name was left out
+   * because the room already has MAX_REVOKED.
+   */
   raise(room: string, minGenerations: Record<string, number>): boolean;
-  /** Resolves to whether the room's present floors will outlast a restart. Rejects if storing them failed. */
+  /** Resolves to whether the room's current values will survive a restart. Rejects if storing them failed. */
   persist(room: string): Promise<boolean>;
-  /** Resolves once nothing is being stored. */
+  /** Resolves once no write is in progress. */
   close(): Promise<void>;
 }
 
-/** For a relay with no disk. Each room's owner sends the list again when it connects. */
+/** For a relay with no state folder. Each room's owner sends the list again when it connects. */
 export class MemoryRevocations implements RevocationStore {
   constructor(protected readonly rooms: Map<string, MinGenerations> = new Map()) {}
 
@@ -46,12 +51,12 @@ export class MemoryRevocations implements RevocationStore {
   }
 
   async close(): Promise<void> {
-    // Nothing is ever being stored.
+    // There are no writes to wait for.
   }
 
-  /** Tells a subclass that a floor has risen. */
+  /** Called when a minimum generation has risen, so that a subclass can store it. */
   protected onRaised(_room: string): void {
-    // The map is all that there is to update.
+    // Nothing is stored outside the map.
   }
 }
 
@@ -102,10 +107,11 @@ async function replaceFile(path: string, text: string): Promise<void> {
   if (process.platform !== 'win32') await writeAndSync(dirname(path));
 }
 
+/** One file for each room, `revoked/ROOM.json`, which maps names to minimum generations. */
 export class FileRevocations extends MemoryRevocations {
   private readonly folder: string;
   private readonly unsaved: Set<string> = new Set();
-  /** The last write that was asked for in each room. */
+  /** The last write that was queued for each room. */
   private readonly writes: Map<string, Promise<void>> = new Map();
 
   /** Throws a NexscopeError if the folder is unusable or a list is damaged. */
@@ -117,7 +123,7 @@ export class FileRevocations extends MemoryRevocations {
 
   override async persist(room: string): Promise<boolean> {
     const save = (): Promise<void> => this.save(room);
-    // The caller of a failed write has been told, and this one tries again.
+    // Runs even if the previous write failed: that error went to its own caller, and this write is the retry.
     const write = this.writes.get(room)?.then(save, save) ?? save();
     this.writes.set(room, write);
     await write;

@@ -1,4 +1,4 @@
-// Frames between a room's members on different relays, with their acks and their back-pressure.
+// Forwards frames between a room's members on different relays, and handles their acks and back-pressure.
 import type { MsgFrame } from '@nexscope/protocol/frames';
 import { KIB } from '@nexscope/protocol/limits';
 import type { Member } from '../connection/member.ts';
@@ -7,7 +7,7 @@ import type { Forwarder, Room } from '../rooms/room.ts';
 import type { PeerLinks } from './peer-links.ts';
 import type { HeldName, PeerMessage } from './peer-messages.ts';
 
-/** A sender is held while more than this is unconfirmed, which bounds what NATS and the far relay must buffer. */
+/** A sender is paused while more than this is unconfirmed, which bounds what NATS and the other relay must buffer. */
 const WINDOW_BYTES: number = 512 * KIB;
 const MESSAGE_OVERHEAD_BYTES: number = KIB;
 
@@ -31,21 +31,21 @@ export interface ClusterRoomView extends Pick<Room, 'members' | 'settings' | 're
 interface SenderState {
   unconfirmedBytes: number;
   resume?: () => void;
-  /** Acks go out in the order of their frames. */
+  /** The last pending ack. The next one waits for it, so that acks keep the order of their frames. */
   acks?: Promise<void>;
-  /** What waits behind a frame that is not decided yet. */
+  /** Set during `suspend`: the sender's later frames and its leave, which run when the suspension ends. */
   deferred?: (() => void)[];
-  /** The `info` that the other relays have. */
+  /** The `info` that was last sent to the other relays. */
   info?: unknown;
 }
 
-/** Never used twice in a process, though rooms come and go. */
+/** At module level, so that an id is not reused when a room is deleted and created again. */
 let lastPauseId = 0;
 
 export class ClusterForwarder implements Forwarder {
   private readonly senderStates: WeakMap<Member, SenderState> = new WeakMap();
   private readonly senderProxies: WeakMap<RemoteMember, PausableSender> = new WeakMap();
-  /** The holds that each relay has on senders here. */
+  /** For each relay, the pauses that it has put on local senders: by id, the function that resumes the sender. */
   private readonly remotePauses: Map<string, Map<number, () => void>> = new Map();
 
   constructor(private readonly room: ClusterRoomView) {}
@@ -87,7 +87,10 @@ export class ClusterForwarder implements Forwarder {
     else step();
   }
 
-  /** Stops the sender's frames until the returned function is called. A hold alone ends when the sender closes. */
+  /**
+   * Defers the sender's frames until the returned function is called. `reader.pause` is not enough, because the reader
+   * flushes its queue when the client closes.
+   */
   suspend(sender: Member): () => void {
     const state = this.stateOf(sender);
     const deferred: (() => void)[] = [];
@@ -100,7 +103,7 @@ export class ClusterForwarder implements Forwarder {
     };
   }
 
-  /** Those of a frame's `to` who are elsewhere, by relay. */
+  /** The names in a frame's `to` that are on other relays, grouped by relay. */
   groupByRelay(to: string[]): Map<string, string[]> {
     const { remoteMembers } = this.room;
     const byRelay = new Map<string, string[]>();
@@ -111,7 +114,7 @@ export class ClusterForwarder implements Forwarder {
     return byRelay;
   }
 
-  /** Adds those who are elsewhere to the names that a broadcast is for. */
+  /** For a broadcast (an empty `to`), adds the members on other relays to `names`. */
   withRemoteNames(to: string[], names: string[]): string[] {
     if (to.length > 0) return names;
     return [
@@ -120,7 +123,7 @@ export class ClusterForwarder implements Forwarder {
     ];
   }
 
-  /** Resolves to the names that the relay confirms. */
+  /** Sends a packet to another relay, and resolves to the names that it delivered to. */
   async forward(sender: Member, relay: string, message: PeerMessage, { data }: Packet): Promise<string[]> {
     const state = this.stateOf(sender);
     const bytes = data.length + MESSAGE_OVERHEAD_BYTES;
@@ -155,7 +158,7 @@ export class ClusterForwarder implements Forwarder {
     }
   }
 
-  /** Hands over a text frame from another relay, and returns the names that took it. */
+  /** Delivers a text frame from another relay to local members, and returns the names that it reached. */
   receive(relay: string, { from, to, signal, shared }: PeerMessage & { op: 'text' }, data: Buffer): string[] {
     const remote = this.room.remoteMembers.get(from);
     if (shared && remote?.relay === relay && remote.profile) remote.profile.info = shared.info;
@@ -166,7 +169,7 @@ export class ClusterForwarder implements Forwarder {
     });
   }
 
-  /** Stands for a sender on another relay, so that a slow reader here can hold it. */
+  /** A stand-in for a sender on another relay. When a slow reader here pauses it, that relay is sent a `hold`. */
   senderProxy(name: string): PausableSender | undefined {
     const remote = this.room.remoteMembers.get(name);
     if (!remote) return undefined;

@@ -1,3 +1,4 @@
+// Decides joins and leaves in a cluster, and dispatches the messages that arrive from other relays.
 import { randomUUID } from 'node:crypto';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { CLOSE } from '@nexscope/protocol/errors';
@@ -23,7 +24,10 @@ interface Dependencies {
   onError(error: unknown): void;
 }
 
-/** A relay's rooms under one id. The term ends when the relay cannot prove life, and its leases end with it. */
+/**
+ * This relay's rooms under one random id. If its liveness key is not renewed in time, the node ends and its leases
+ * become invalid. The relay then starts a new node, with a new id.
+ */
 export class ClusterNode {
   readonly id: string = randomUUID();
   readonly rooms: Map<string, ClusterRoom> = new Map();
@@ -71,7 +75,7 @@ export class ClusterNode {
     });
   }
 
-  /** Resolves once the floors are stored, and each relay with a member in the room applies them. */
+  /** Resolves once the room's revocations are stored, and each relay with a member in the room has applied them. */
   async publishRevocations(room: string): Promise<void> {
     const floors = await this.deps.revocations.save(this.buckets.revocations, room);
     const relays = await this.leases.relaysIn(room);
@@ -90,7 +94,7 @@ export class ClusterNode {
     }
   }
 
-  /** Makes up for what was lost or failed. */
+  /** Retries the lease writes that failed, and reloads the revocations that a broken link may have lost. */
   async repair(): Promise<void> {
     this.leases.retryFailedPrunes();
     for (const room of [...this.staleRevocations]) {
@@ -100,7 +104,7 @@ export class ClusterNode {
     }
   }
 
-  /** Drops every member. The other relays hear of it if they can. */
+  /** Closes every member, and tells the other relays if NATS is still reachable. */
   end(): void {
     this.ended = true;
     const rooms = [...this.rooms.values()];
@@ -129,7 +133,7 @@ export class ClusterNode {
     try {
       let claim = await this.leases.claim(room.id, lease, settings.maxUsers);
       if (claim.refusal) {
-        // The holder may have left a moment ago, or its relay may have died.
+        // The name's holder may have just left, or its relay may have died. Wait for pending releases, and retry.
         const settleMessage = (): PeerMessage => ({ room: room.id, op: 'settle' });
         await Promise.all([
           this.flushLeaves(room.id),
@@ -140,9 +144,9 @@ export class ClusterNode {
       if (claim.refusal) return request.refuse(claim.refusal);
       room.pendingLease = { name, rank: claim.rank, leaseId: lease.id };
       relays = [...new Set([...claim.relays, ...room.relays])];
-      // Each answers with its own members, having closed any earlier holder of the name.
+      // Each relay closes any earlier holder of the name, and replies with its own roster.
       await Promise.all(relays.map((relay) => this.links.requestWithRetry(relay, () => room.rosterMessage(true))));
-      // Asked again, because a revocation that was stored before the lease was not sent here.
+      // Check again: a revocation that was stored before the lease was written is not sent to this relay.
       if (!(await recheck())) return;
       if ((room.remoteMembers.get(name)?.rank ?? 0) > claim.rank) {
         return request.close(CLOSE.replaced, 'replaced by a newer connection');

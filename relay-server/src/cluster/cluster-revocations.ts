@@ -4,7 +4,7 @@ import { readJson, updateJson } from './kv-buckets.ts';
 
 type StoredGenerations = Record<string, number>;
 
-/** This relay's copy of the floors, and its exchange with the bucket that all relays share. */
+/** This relay's copy of the revocations, which it loads from and saves to the bucket that all relays share. */
 export class ClusterRevocations extends MemoryRevocations {
   constructor(private readonly publish: (room: string) => Promise<void>) {
     super();
@@ -19,11 +19,11 @@ export class ClusterRevocations extends MemoryRevocations {
     this.raise(room, (await readJson<StoredGenerations>(bucket, room)) ?? {});
   }
 
-  /** Returns the floors as they are stored. */
+  /** Merges this copy into the bucket, and returns the stored result. */
   async save(bucket: KV, room: string): Promise<StoredGenerations> {
     let merged: StoredGenerations = {};
     await updateJson<StoredGenerations>(bucket, room, (stored = {}) => {
-      // What is stored always stays, even if this copy has no room for it.
+      // Start from the stored names, so that none is lost when this copy is at MAX_REVOKED.
       const generations = new Map(Object.entries(stored));
       for (const [name, generation] of this.rooms.get(room) ?? [])
         generations.set(name, Math.max(generation, generations.get(name) ?? 0));

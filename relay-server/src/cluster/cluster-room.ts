@@ -1,4 +1,5 @@
-// Leases decide who may hold a name. Presence follows the links instead, so that it keeps its place among the frames.
+// A room whose members are spread over several relays. Leases decide who may hold a name. Presence comes from roster
+// messages instead, because they travel on the same links as frames and so stay in order with them.
 import { CLOSE } from '@nexscope/protocol/errors';
 import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
@@ -9,23 +10,23 @@ import type { NameLeases } from './name-leases.ts';
 import type { PeerLinks } from './peer-links.ts';
 import type { HeldName, PeerMessage } from './peer-messages.ts';
 
-/** A name that this relay has won. */
+/** A name whose lease this relay holds. */
 export interface LocalLease extends HeldName {
   leaseId: string;
 }
 
-/** A room as one of several relays sees it. `members` has only those who are connected here. */
+/** `members` has only those who are connected to this relay. The others are in `remoteMembers`. */
 export class ClusterRoom extends Room {
   override readonly forwarder: ClusterForwarder = new ClusterForwarder(this);
   override readonly transfers: ClusterTransfers;
   readonly remoteMembers: Map<string, RemoteMember> = new Map();
   readonly localLeases: Map<Member, LocalLease> = new Map();
-  /** Won, and waiting for the other relays to hear of it. */
+  /** The lease of the join in progress: it is written, but the member has not been added yet. */
   pendingLease: LocalLease | undefined;
-  /** Applicants are judged one at a time. */
+  /** Joins are decided one at a time, on this promise chain. */
   joinQueue: Promise<void> = Promise.resolve();
   pendingJoins = 0;
-  /** How often each relay's link has broken. It is part of the sessions that the members here see. */
+  /** How often each relay's link was reset. It is appended to the session ids of that relay's members in presence. */
   private readonly linkResets: Map<string, number> = new Map();
   private lastPresenceKey = '';
 
@@ -43,7 +44,7 @@ export class ClusterRoom extends Room {
     return new Set([...this.remoteMembers.values()].map(({ relay }) => relay));
   }
 
-  /** Seats the member whose place is pending. */
+  /** Adds the member for whom `pendingLease` was claimed. */
   override add(member: Member): void {
     const previous = this.members.get(member.name);
     if (previous) this.releaseLease(previous);
@@ -60,7 +61,10 @@ export class ClusterRoom extends Room {
     this.sendRoster();
   }
 
-  /** Gives up the pending place. Its lease has replaced that of any earlier holder, who cannot stay without one. */
+  /**
+   * Drops the lease of a join that failed. It has already replaced the lease of any earlier holder of the name, so
+   * that holder is removed too.
+   */
   abandonPendingLease(): void {
     const { pendingLease: pending } = this;
     if (!pending) return;
@@ -85,11 +89,11 @@ export class ClusterRoom extends Room {
     for (const relay of relays) this.links.send(relay, message);
   }
 
-  /** Takes in all that one relay holds. */
+  /** Replaces the list of names that `relay` holds. A local member is closed if its name has a newer lease there. */
   applyRoster(relay: string, holdings: HeldName[]): void {
     const names = new Set(holdings.map(({ name }) => name));
     for (const [name, remote] of this.remoteMembers) {
-      // A name that is being taken over here stays in view.
+      // Keep a name that a local join is taking over, so that presence does not show it leave.
       if (remote.relay === relay && !names.has(name) && name !== this.pendingLease?.name)
         this.remoteMembers.delete(name);
     }
@@ -106,7 +110,10 @@ export class ClusterRoom extends Room {
     this.broadcastPresence();
   }
 
-  /** Ends what was under way with a relay. Its members get new sessions, which makes daemons send again. */
+  /**
+   * Cancels the transfers and pauses shared with a relay that died or whose link was reset. After a reset its members
+   * get new session ids, which makes daemons resend what is unconfirmed.
+   */
   onPeerLost(relay: string, dead: boolean): void {
     this.transfers.onPeerLost(relay);
     this.forwarder.onPeerLost(relay);

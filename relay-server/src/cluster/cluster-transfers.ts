@@ -1,5 +1,5 @@
-// The sender's relay checks a stream, and each recipient's own relay keeps its lock. So a file starts in two
-// steps: the other relays reserve their recipients, and only then does anyone get `file-start`.
+// File transfers between relays. The sender's relay validates a stream, but each recipient's lock is kept by its own
+// relay. So a file starts in two steps: the other relays reserve their recipients, and only then is `file-start` sent.
 import type { FileStartFrame } from '@nexscope/protocol/frames';
 import type { Member, Recipients } from '../connection/member.ts';
 import type { Packet } from '../connection/packet.ts';
@@ -7,7 +7,7 @@ import { FileTransfers, type RemoteStream } from '../rooms/file-transfers.ts';
 import type { ClusterForwarder, ClusterRoomView } from './cluster-forwarder.ts';
 import type { PeerMessage } from './peer-messages.ts';
 
-/** The part of another relay's stream that ends here. */
+/** A stream from a sender on another relay to recipients on this one. */
 interface InboundStream {
   relay: string;
   from: string;
@@ -16,7 +16,7 @@ interface InboundStream {
   started: boolean;
 }
 
-/** Never used twice in a process, though rooms come and go. */
+/** At module level, so that an id is not reused when a room is deleted and created again. */
 let lastStreamId = 0;
 
 export class ClusterTransfers extends FileTransfers {
@@ -47,7 +47,7 @@ export class ClusterTransfers extends FileTransfers {
       msgId: frame.msgId,
       resumed: sender.supportsSignals && Boolean(frame.offset),
     };
-    // Its later frames wait, so a refusal still precedes the pong to a later ping.
+    // Defer the sender's later frames, so that a refusal still arrives before the pong to a later ping.
     const resume = forwarder.suspend(sender);
     const replies = Promise.all(
       byRelay.map(([relay, to]) => links.request(relay, { ...reservation, op: 'reserve', to })),
@@ -79,7 +79,7 @@ export class ClusterTransfers extends FileTransfers {
     return [];
   }
 
-  /** Returns the names that took this part. Nobody takes the rest of a stream that broke. */
+  /** Delivers one part of an inbound stream, and returns the names that it reached: none if it was cancelled. */
   receive(relay: string, { op, id }: PeerMessage & { op: 'start' | 'chunk' | 'end' }, data: Buffer): string[] {
     const key = `${relay} ${id}`;
     const stream = this.inbound.get(key);

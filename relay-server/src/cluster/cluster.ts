@@ -1,5 +1,5 @@
-// Several relays as one. This file keeps the connection to NATS and proves life. Nothing in this folder is loaded
-// unless NEXSCOPE_NATS_URL is set.
+// The RoomRegistry for several relays that act as one. This file keeps the connection to NATS, and renews this relay's
+// liveness key. Nothing in this folder is loaded unless NEXSCOPE_NATS_URL is set.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { CLOSE, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -13,10 +13,10 @@ import { ClusterRevocations } from './cluster-revocations.ts';
 import { openBuckets, revisionOf } from './kv-buckets.ts';
 import { parseNatsUrl } from './nats-url.ts';
 
-/** The TTL of a proof of life, unless the bucket exists with another. */
+/** The TTL of a liveness key, unless the bucket already exists with another. */
 const LIVENESS_TTL_MS = 9000;
 const HEARTBEATS_PER_TTL = 9;
-/** A relay drops its members this far into its last proof, well before the others see that expire. */
+/** A relay that cannot renew its key closes its members after this fraction of the TTL, well before it expires. */
 const DEADLINE_FRACTION: number = 2 / 3;
 
 class Cluster implements RoomRegistry {
@@ -67,7 +67,7 @@ class Cluster implements RoomRegistry {
     clearTimeout(this.heartbeatTimer);
     this.stopNode();
     if (node && this.connected) {
-      // Frees this relay's names at once.
+      // Deleting the liveness key invalidates this relay's leases now, instead of after the TTL.
       const deleted = node.buckets.liveness.delete(node.id).catch((error: unknown) => this.logError(error));
       await Promise.race([deleted, sleep(this.settings.closeGraceMs, undefined, { ref: false })]);
     }
@@ -121,7 +121,7 @@ class Cluster implements RoomRegistry {
     node?.end();
   }
 
-  /** Counts from when the proof was sent, which is before NATS began to count. */
+  /** Counts from when the renewal was sent, which is before NATS started the TTL. */
   private extendDeadline(node: ClusterNode, sentAt: number): void {
     if (this.node !== node) return;
     clearTimeout(this.livenessDeadline);
@@ -131,7 +131,7 @@ class Cluster implements RoomRegistry {
     );
   }
 
-  /** A beat does not wait for the last one, whose request may have been lost. */
+  /** A heartbeat does not wait for the previous one, whose request may have been lost. */
   private scheduleHeartbeat(): void {
     this.heartbeatTimer = setTimeout(
       () => {
@@ -156,7 +156,7 @@ class Cluster implements RoomRegistry {
     const revision = await revisionOf(liveness, node.id);
     if (this.node !== node) return;
     if (revision === undefined) return this.stopNode();
-    // Conditional, so that an id which has expired never comes back.
+    // `update` requires the revision, so a key that has expired is never written again.
     await liveness.update(node.id, '', revision);
     this.extendDeadline(node, sentAt);
     for (const relay of node.links.peers) {

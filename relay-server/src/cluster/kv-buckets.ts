@@ -1,3 +1,4 @@
+// The JetStream key-value buckets that the relays share, and how to read and update them.
 import { type KV, Kvm } from '@nats-io/kv';
 import type { NatsConnection } from '@nats-io/transport-node';
 
@@ -6,16 +7,16 @@ const CONFLICTS: ReadonlySet<unknown> = new Set([10071, 10164]);
 
 /** All are on disk: a restart of NATS must not free a name whose holder is still connected. */
 export interface Buckets {
-  /** A key for each living relay. The bucket's TTL removes it unless it is written again. */
+  /** `nexscope_life`: a key for each running relay. The bucket's TTL removes a key that is not renewed. */
   liveness: KV;
   livenessTtlMs: number;
-  /** For each room, the leases on its names. */
+  /** `nexscope_names`: for each room, the leases on its names. */
   leases: KV;
-  /** For each room, its floors. */
+  /** `nexscope_revoked`: for each room, the minimum generation of each revoked name. */
   revocations: KV;
 }
 
-/** Creates those that are missing. One that exists keeps its settings, so all relays go by one TTL. */
+/** Creates the buckets that are missing. An existing one keeps its settings, so all relays use the same TTL. */
 export async function openBuckets(nats: NatsConnection, livenessTtlMs: number): Promise<Buckets> {
   // A direct read may come from a replica that is behind.
   const open = async (name: string, ttl?: number): Promise<KV> => {
@@ -39,7 +40,7 @@ export async function readJson<Value>(bucket: KV, key: string): Promise<Value | 
   return entry?.operation === 'PUT' ? entry.json<Value>() : undefined;
 }
 
-/** Writes what `change` makes of a key's value, and starts again if another relay was quicker. Gives the revision. */
+/** Compare-and-swap: writes `change(value)`, and retries if another relay wrote first. Returns the revision. */
 export async function updateJson<Value>(
   bucket: KV,
   key: string,

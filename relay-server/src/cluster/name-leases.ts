@@ -1,18 +1,21 @@
-// A room's leases share one key, so that a single conditional write decides both the name and the member limit.
-// A lease has no time limit. It names its relay, and counts for as long as that relay proves life.
+// A lease records which relay holds a name in a room. A room's leases share one key, so that a single conditional
+// write checks both the name and the member limit. A lease has no TTL: it is valid while its relay's liveness key
+// exists.
 import { checkNameAndCapacity, type Refusal } from '../auth/join-checks.ts';
 import { type Buckets, readJson, revisionOf, updateJson } from './kv-buckets.ts';
 
+/** Stored as JSON in NATS, so its fields cannot be renamed. */
 export interface Lease {
   id: string;
   name: string;
   relay: string;
-  /** The digest of its resume key. */
+  /** The digest of the member's resume key. */
   resume?: string;
 }
 
 export interface ClaimResult {
   refusal: Refusal | undefined;
+  /** The KV revision after the write. */
   rank: number;
   /** The other relays that had a lease in the room. */
   relays: string[];
@@ -49,7 +52,7 @@ export class NameLeases {
     if (this.activeIds.delete(id)) this.prune(room);
   }
 
-  /** Drops the leases that no longer count. */
+  /** Removes the leases that were released, or whose relay is dead. */
   prune(room: string): void {
     this.roomsToPrune.delete(room);
     this.write(room, (leases) => leases).catch((error: unknown) => {
@@ -82,7 +85,7 @@ export class NameLeases {
     );
   }
 
-  /** One at a time in each room, so that this relay does not race with itself. */
+  /** Writes are serialised for each room, so that this relay's own writes do not conflict. */
   private write(room: string, change: (leases: Lease[]) => Lease[]): Promise<number> {
     const written = this.waitForWrites(room).then(() =>
       updateJson<Lease[]>(this.buckets.leases, room, async (leases = []) => change(await this.validLeases(leases))),

@@ -1,7 +1,7 @@
 import { NexscopeError } from '@nexscope/protocol/errors';
 
 export interface NatsAddress {
-  /** Each as `HOST:PORT`. Only these may be shown. */
+  /** Each as `HOST:PORT`, with no credentials, so they are safe to log. */
   servers: string[];
   tls: boolean;
   credentials: { user?: string; pass?: string; token?: string };

@@ -1,10 +1,10 @@
-// Core NATS may drop a message, and limits its size. So all that goes from one relay to another is cut into
-// numbered pieces, and a missing number is made known at both ends.
+// Ordered messages and requests between relays. Core NATS may drop a message, and limits its size. So each message is
+// split into numbered fragments, and a gap in the numbers resets the link at both ends.
 import type { NatsConnection, Subscription } from '@nats-io/transport-node';
 import { KIB } from '@nexscope/protocol/limits';
 import type { PeerMessage, Reply } from './peer-messages.ts';
 
-/** A relay's id is a UUID. A piece begins with its sender's, then has its number and its flags. */
+/** A fragment's header has the sender's relay id (a UUID), a 6-byte sequence number, and one byte of flags. */
 const ID_BYTES = 36;
 const FLAGS_AT: number = ID_BYTES + 6;
 const HEADER_BYTES: number = FLAGS_AT + 1;
@@ -13,11 +13,16 @@ const LAST = 2;
 const MAX_FRAGMENT_BYTES: number = 512 * KIB;
 const EMPTY: Buffer = Buffer.alloc(0);
 
-/** An empty one is a pulse, which shows up the loss of the last piece before it. */
+/**
+ * The JSON line that starts each message. Its keys are read by relays of other versions, so they cannot be renamed. An
+ * empty one is a keepalive, whose sequence number reveals the loss of the fragment before it.
+ */
 interface Envelope {
   note?: PeerMessage;
+  /** The request id, if a reply is expected. */
   question?: number;
   answer?: [question: number, names: string[]];
+  /** Resets the link. */
   broken?: true;
 }
 
@@ -67,7 +72,7 @@ export class PeerLinks {
     this.publish(relay, { note: message }, data);
   }
 
-  /** Resolves to nothing if the link breaks first, or the relay is dead. */
+  /** Resolves to undefined if the link is reset before the reply, or the relay is dead. */
   request(relay: string, message: PeerMessage, data?: Buffer): Promise<string[] | undefined> {
     return new Promise((resolve) => {
       const link = this.linkTo(relay);
@@ -77,7 +82,7 @@ export class PeerLinks {
     });
   }
 
-  /** Asks until the relay answers or is dead. */
+  /** Repeats the request until the relay replies or is dead. */
   async requestWithRetry(relay: string, message: () => PeerMessage): Promise<void> {
     let answered = false;
     while (!answered && this.linkTo(relay)) answered = (await this.request(relay, message())) !== undefined;
@@ -87,14 +92,14 @@ export class PeerLinks {
     for (const relay of this.peers) this.publish(relay, {});
   }
 
-  /** Has both ends start afresh. If this word is lost too, the other end finds the gap. */
+  /** Resets the link at both ends. If this message is lost too, the other end sees the gap and resets itself. */
   reset(relay: string): void {
     this.publish(relay, { broken: true });
     this.failPendingRequests(relay);
     this.events.onReset(relay);
   }
 
-  /** For good: a relay that comes back has a new id. */
+  /** Permanent: a relay that comes back has a new id. */
   removePeer(relay: string): void {
     this.failPendingRequests(relay);
     this.links.delete(relay);

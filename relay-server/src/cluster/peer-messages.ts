@@ -1,28 +1,34 @@
-// What relays say to each other. A client's frame travels beside its note, as bytes.
+// The messages that relays send each other. A client's frame follows its message as raw bytes. Relays of other
+// versions read the `op` values and field names, so they cannot be renamed.
 import type { Profile } from '../rooms/room.ts';
 
 /** A name that a relay holds. */
 export interface HeldName {
   name: string;
-  /** The revision that wrote its lease. Of two holdings of one name, the higher counts. */
+  /** The KV revision that wrote its lease. If two relays hold one name, the higher rank wins. */
   rank: number;
-  /** Absent until the member is seated. */
+  /** Absent until the member has joined. */
   profile?: Profile;
 }
 
-export type PeerMessage = { room: string } & (
+export type PeerMessage = {
+  room: string;
+} & /** The roster: all names that the sender holds in the room. `wantsYours` asks for the receiver's roster. */
+(
   | { op: 'here'; holdings: HeldName[]; wantsYours: boolean }
-  /** Answered once the leases of those who have left are given back. */
+  /** Replied to once the leases of members who have left are released. */
   | { op: 'settle' }
+  /** Revocations: the minimum generation of each name. */
   | { op: 'floors'; floors: Record<string, number> }
-  /** Answered with the names that were reached. */
+  /** A `msg`, `signal` or `info` frame. The reply lists the names that it reached. */
   | { op: 'text'; from: string; to: string[]; signal: boolean; shared?: { info: unknown } }
-  /** Slows a sender down, until a `release` with the same id. */
+  /** Pauses a sender, until a `release` with the same id. */
   | { op: 'hold'; id: number; name: string; rank: number }
   | { op: 'release'; id: number }
-  /** Locks the recipients of a file. Answered with the name of one that is busy, or with none. */
+  /** Locks the recipients of a file. The reply has the name of one that is busy, or is empty. */
   | { op: 'reserve'; id: number; from: string; to: string[]; msgId: string; resumed: boolean }
   | { op: 'start' | 'chunk' | 'end'; id: number }
+  /** Cancels a file stream. */
   | { op: 'cut'; id: number; why: string }
 );
 

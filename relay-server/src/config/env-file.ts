@@ -1,5 +1,5 @@
-// Node's own `parseEnv` skips or misreads what it does not understand, and cannot say on which line.
-// No message here quotes the file, since any line may hold the token.
+// Parses `.env`. Node's own `parseEnv` skips or misreads what it does not understand, and cannot say on which line. No
+// error here quotes the file, since any line may hold the token.
 import { readFileSync } from 'node:fs';
 import { decodeText } from '@nexscope/protocol/decode-text';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -7,7 +7,7 @@ import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/error
 export interface Assignment {
   key: string;
   value: string;
-  /** Where it was written, as a message should name it. */
+  /** Where it was set, for error messages: a file and line, the environment or the command line. */
   origin: string;
 }
 
@@ -19,7 +19,7 @@ function syntaxError(origin: string, problem: string): NexscopeError {
   return new NexscopeError('bad_env_file', `${origin}: ${problem}`);
 }
 
-/** `following` holds the lines below. A quoted value that runs on, as other programs' keys do, takes its own. */
+/** `following` has the remaining lines. A multi-line quoted value, such as a PEM key, removes its lines from it. */
 function readValue(rest: string, following: string[], origin: string): string {
   const text = rest.trim();
   if (/^[‘’“”„«]/.test(text)) throw syntaxError(origin, 'the value has typographic quotes. Use " or none.');

@@ -1,9 +1,10 @@
+// The options of `startRelay`, and the defaults of its limits and timings.
 import { LIMITS, MIB } from '@nexscope/protocol/limits';
 import type { Logger } from 'pino';
 import type { TrustedProxies } from '../util/client-address.ts';
 import type { TlsFiles } from './tls-files.ts';
 
-/** Enough for 10,000 members behind one address to come back at once after a restart. */
+/** Enough for 10,000 members behind one address to reconnect at once after a restart. */
 const RECONNECT_BURST = 12_000;
 
 export interface Credentials {
@@ -14,11 +15,11 @@ export interface Credentials {
 }
 
 export interface RelayOptions extends Partial<Settings>, Credentials {
-  /** Keeps the revoked invites. Without it they are forgotten at a restart. */
+  /** The folder that stores revoked invites. Without it they are lost at a restart. */
   stateDir?: string;
   /** Makes this one of several relays that act as one. NATS then keeps the revoked invites, in place of `stateDir`. */
   natsUrl?: string;
-  /** Opens `/metrics`. Without it there is no such page. */
+  /** The bearer token for `/metrics`. Without it that route answers 404. */
   metricsToken?: string;
   /** None by default. */
   trustedProxies?: TrustedProxies;
@@ -27,9 +28,9 @@ export interface RelayOptions extends Partial<Settings>, Credentials {
   /** Loopback by default. */
   host?: string;
   tls?: TlsFiles;
-  /** Without one the relay is silent. */
+  /** Without one, nothing is logged. */
   logger?: Logger;
-  /** Hears the number of members whenever it changes, until `close`. It starts at 0, which is not reported. */
+  /** Called with the number of members whenever it changes, until `close`. The initial 0 is not reported. */
   onOccupancy?: (members: number) => void;
 }
 
@@ -53,9 +54,9 @@ export interface Settings {
   maxFailedLogins: number;
   /** Handshakes a minute by one invited member. */
   maxJoins: number;
-  /** Sockets that are no member's. One more ends the oldest. */
+  /** Open sockets that have not joined a room. Past this, the oldest is destroyed. */
   maxPendingSockets: number;
-  /** How many addresses the limits remember. */
+  /** How many addresses the rate limits keep state for. */
   trackedAddresses: number;
   /** How often the certificate's files are read again. */
   tlsPollMs: number;
@@ -63,16 +64,16 @@ export interface Settings {
   highWaterBytes: number;
   /** A member with more unsent bytes than this is closed. Senders of text are paused at half of it. */
   maxBacklogBytes: number;
-  /** How long senders of text wait for a member that takes nothing. */
+  /** How long senders of text stay paused for a member that reads nothing. */
   textPauseMs: number;
-  /** How long a member over the high-water mark may take nothing before it is closed. */
+  /** How long a member over the high-water mark may read nothing before it is closed. */
   slowReaderMs: number;
   /** How long a file's sender may send no byte of it. */
   transferTimeoutMs: number;
   /** The `retryAfterMs` of `transfer_busy`. */
   retryAfterMs: number;
   heartbeatMs: number;
-  /** More joins than this in five seconds are a crowd, for which presence is sent less often. */
+  /** Past this many joins in five seconds, presence is deferred: see `Room.deferPresence`. */
   joinBurstThreshold: number;
   /** How long a peer has to answer our close before its socket is destroyed. */
   closeGraceMs: number;

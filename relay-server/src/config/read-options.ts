@@ -1,3 +1,4 @@
+// Builds the relay's options from flags, the environment and `.env`, and rejects bad values.
 import { join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';

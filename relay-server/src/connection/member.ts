@@ -39,7 +39,7 @@ export class Member {
   readonly reader: SocketReader;
   /** What the client last shared about itself. */
   info: unknown;
-  /** How many of its frames had a wrong `from` or `to`. */
+  /** How many of its frames had a missing or wrong `from`, or no `to`. */
   addressFaults = 0;
   private readonly writer: SocketWriter;
   private missedPongs = 0;
@@ -64,7 +64,7 @@ export class Member {
     this.reader = new SocketReader(socket, settings.maxRate, (packet) => this.handle(packet));
     this.writer = new SocketWriter(socket, settings, () => this.close(CLOSE.slowReader, 'reading too slowly'));
     socket.on('message', (data: Buffer, binary: boolean) => {
-      // On a slow link the pong waits behind the client's own chunks, so any frame is a sign of life.
+      // On a slow link the pong is queued behind the client's own chunks, so any frame resets the heartbeat.
       this.missedPongs = 0;
       this.reader.receive({ data, binary });
     });
@@ -90,7 +90,7 @@ export class Member {
     return this.writer.backlogBytes;
   }
 
-  /** Returns whether the packet was taken. `sender` is slowed down if this member cannot keep up. */
+  /** Returns whether the packet was queued. `sender` is paused if this member cannot keep up. */
   deliver(packet: Packet, sender?: { reader: Pick<SocketReader, 'pause'> }): boolean {
     return this.writer.send(packet, sender?.reader);
   }
@@ -103,9 +103,9 @@ export class Member {
     this.send({ type: 'error', code, message, ...details });
   }
 
-  /** One beat of the heartbeat. */
+  /** Sends a ping, or closes the member if it has missed MAX_MISSED_PONGS. */
   heartbeat(): void {
-    // We do not read a held member's pongs, and a congested one is judged by what it reads.
+    // While the reader is paused, pongs are not read. While the writer is congested, its own timeout applies.
     if (this.reader.paused || this.writer.congested) this.missedPongs = 0;
     if (this.missedPongs++ >= MAX_MISSED_PONGS) this.close(CLOSE.heartbeatTimeout, 'no answer to pings');
     else {
@@ -114,21 +114,21 @@ export class Member {
     }
   }
 
-  /** Frees the name at once, without waiting for the peer to agree. */
+  /** Leaves the room and frees the name at once, without waiting for the peer's close frame. */
   close(code: number, reason: string): void {
     if (this.left) return;
     this.leave(code);
     this.socket.closeWithin(this.settings.closeGraceMs, code, reason);
   }
 
-  /** Says why, and closes. What still waited for this member is not sent. */
+  /** Discards what is queued for this member, sends an error frame, and closes. */
   closeWithError({ code, message, closeCode }: Refusal): void {
     this.writer.discard();
     this.sendError(code, message);
     this.close(closeCode, code);
   }
 
-  /** Leaves after the client has closed, routing first what it said before. */
+  /** Routes the frames that are still queued from a client that has closed, and then leaves the room. */
   onClientClosed(code: number): void {
     this.reader.flush();
     if (!this.left) this.leave(code);
@@ -164,7 +164,7 @@ export class Member {
     try {
       this.events.onPacket(this, packet);
     } catch (error) {
-      // A fault of ours that one member's frame sets off must not end everyone's connection.
+      // An exception while routing one frame closes only its sender. Uncaught, it would end the process.
       this.logger.error({ err: error, member: this.name }, 'could not handle a frame');
       this.close(INTERNAL_ERROR, 'internal error');
     }

@@ -1,13 +1,13 @@
-// What each thing that a member can send counts for against NEXSCOPE_MAX_RATE, in frames. A plain message is 1.
+// What each kind of frame costs against NEXSCOPE_MAX_RATE. A plain message costs 1.
 import { KIB } from '@nexscope/protocol/limits';
 
 const BYTES_PER_FRAME: number = 64 * KIB;
-/** Parsing costs by the value, not by the byte. */
+/** The time of `JSON.parse` depends on the number of values more than on the bytes. */
 const VALUES_PER_FRAME = 256;
-/** On top of its cost as a frame: it goes to the whole room, and only the latest matters. */
+/** Added to the frame cost of `info`, because it goes to the whole room and only the latest matters. */
 export const INFO_COST = 9;
 
-/** A file's chunks have an allowance of their own. In chunks of 64 KiB it is over 600 MiB a second. */
+/** A file's chunks have a rate limit of their own. In chunks of 64 KiB it is over 600 MiB a second. */
 export const CHUNKS_PER_SECOND = 10_000;
 const SMALL_CHUNK_BYTES: number = 4 * KIB;
 
@@ -15,7 +15,7 @@ export function frameCost(bytes: number, values = 0): number {
   return 1 + Math.floor(bytes / BYTES_PER_FRAME) + Math.floor(values / VALUES_PER_FRAME);
 }
 
-/** Large chunks are slowed by their readers. Tiny ones never fill a link, so each copy counts. */
+/** Back-pressure slows large chunks. Small ones never fill a socket, so they are charged for each recipient. */
 export function chunkCost(bytes: number, recipients: number): number {
   return bytes < SMALL_CHUNK_BYTES ? 1 + recipients : 1;
 }

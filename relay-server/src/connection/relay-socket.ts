@@ -1,3 +1,4 @@
+// Extends the WebSocket of `ws` with hooks before a close, writes of prebuilt frames, and a close with a timeout.
 import type { Duplex } from 'node:stream';
 import { WebSocket } from 'ws';
 
@@ -6,7 +7,7 @@ const MESSAGE_TOO_BIG = 1009;
 export class RelaySocket extends WebSocket {
   /** Runs in place of the close that `ws` would send for a frame over `maxPayload`. It must close the socket. */
   onOversize: (() => void) | undefined;
-  /** Runs while frames can still go ahead of a close, whichever side began it. */
+  /** Runs just before the close frame is sent, whichever side began the close. Frames can still be written. */
   onClosing: (() => void) | undefined;
   /** Set by `ws`, which has no public way to write frames that are already built. */
   declare private readonly _socket: Duplex;
@@ -29,7 +30,7 @@ export class RelaySocket extends WebSocket {
     super.close(code, reason);
   }
 
-  /** Closes, and does not wait long for a peer that never answers. */
+  /** Closes, and terminates the socket if the peer has not answered within `graceMs`. */
   closeWithin(graceMs: number, code: number, reason: string): void {
     if (this.readyState === this.CLOSED) return;
     const timer = setTimeout(() => this.terminate(), graceMs);

@@ -5,8 +5,9 @@ import type { Packet } from './packet.ts';
 import { CHUNKS_PER_SECOND } from './rate-costs.ts';
 
 /**
- * The reading side of a connection, which can be held without dropping or reordering anything.
- * A paused socket still yields the frames of its last read, so those wait here; TCP holds back the rest.
+ * The reading side of a connection. It applies the rate limit, and can be paused without dropping or reordering
+ * frames. After `socket.pause()`, `ws` still emits the frames of its last read, so those are queued here; TCP holds
+ * back the rest.
  */
 export class SocketReader {
   private readonly queue: Queue<Packet> = new Queue();
@@ -30,7 +31,7 @@ export class SocketReader {
     return this.pauses > 0;
   }
 
-  /** The last moment at which the peer's silence was our doing, on the clock of `performance.now`. */
+  /** When the last pause ended (now, while paused), by `performance.now`. Idle timeouts count from here. */
   get lastPausedAt(): number {
     return this.paused ? performance.now() : this.resumedAt;
   }
@@ -41,7 +42,7 @@ export class SocketReader {
     else this.handle(packet);
   }
 
-  /** Counts against the rate, and stops reading for as long as the member is over it. */
+  /** Counts against the rate limit, and pauses for as long as the member is over it. */
   charge(frames: number): void {
     this.throttle(this.frameLimiter.spend(frames));
   }
@@ -57,12 +58,12 @@ export class SocketReader {
     return () => this.resume();
   }
 
-  /** Handles all that waits, held or not: what a member said before it left still counts. */
+  /** Handles all queued frames, even while paused, so that what a member sent before it left is still routed. */
   flush(): void {
     for (let packet = this.queue.shift(); packet; packet = this.queue.shift()) this.handle(packet);
   }
 
-  /** Discards what waits and all that follows. */
+  /** Discards the queued frames and all later ones. */
   end(): void {
     this.ended = true;
     this.queue.clear();

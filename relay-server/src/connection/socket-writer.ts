@@ -7,28 +7,35 @@ import type { SocketReader } from './socket-reader.ts';
 import { flushAfterTick, frameBatch, MAX_BATCHED_BYTES } from './write-batch.ts';
 
 /**
- * The most that the socket is given at once. Node reports a batch of writes only when all of it has gone, so with
- * the whole backlog in the socket a slow link would look like a dead one, and pings would wait behind it.
+ * The most bytes that are written to the socket at once. Node calls back for a batch of writes only when all of it has
+ * been sent, so with the whole backlog in the socket a slow link would show no progress, and pings would wait behind
+ * it.
  */
 const WINDOW_BYTES: number = 128 * KIB;
 /** Roughly what a packet costs beyond its bytes, so that a backlog of tiny ones is bounded too. */
 const PACKET_OVERHEAD_BYTES = 256;
 
-/** A sender of text waits only once it has added this part of the high-water mark: others' floods do not hold it. */
+/**
+ * A sender of text is paused only after it has itself added this fraction of the high-water mark, so that another
+ * sender's flood does not pause it.
+ */
 const UNPAUSED_TEXT_FRACTION: number = 1 / 16;
 
 type Pausable = Pick<SocketReader, 'pause'>;
 
 const sizeOf = (packet: Packet): number => packet.data.length + PACKET_OVERHEAD_BYTES;
 
-/** The writing side of a connection. All that a member is sent passes through here, and its backlog is bounded. */
+/**
+ * The writing side of a connection. It queues all that a member is sent, bounds that backlog by pausing senders, and
+ * drops a member that reads too slowly.
+ */
 export class SocketWriter {
   private readonly queue: Queue<Packet> = new Queue();
   private readonly pausedFileSenders: (() => void)[] = [];
   private readonly pausedTextSenders: (() => void)[] = [];
   /** The bytes of text that each sender has added since the backlog passed the high-water mark. */
   private readonly textBytesBySender: Map<Pausable, number> = new Map();
-  /** What goes to the socket at the end of this tick. It counts as in the socket already. */
+  /** The packets to write at the end of this tick. `inSocket` already includes them. */
   private batch: Packet[] = [];
   private batchBytes = 0;
   private backlog = 0;
@@ -52,7 +59,7 @@ export class SocketWriter {
     return this.backlog;
   }
 
-  /** Returns whether the packet was taken. `source` is held if it must wait for this reader to catch up. */
+  /** Returns whether the packet was queued. `source` is paused if it must wait for this member to catch up. */
   send(packet: Packet, source?: Pausable): boolean {
     if (this.ended || this.socket.readyState !== this.socket.OPEN) return false;
     if (this.backlog > this.settings.maxBacklogBytes) {
@@ -60,14 +67,14 @@ export class SocketWriter {
       return false;
     }
     this.backlog += sizeOf(packet);
-    // Packets wait only while the window is full, so this one overtakes none.
+    // The queue is empty unless the window is full, so writing directly keeps the order.
     if (this.inSocket < WINDOW_BYTES) this.write(packet);
     else this.queue.push(packet);
     if (this.backlog > this.settings.highWaterBytes) this.applyBackPressure(packet, source);
     return true;
   }
 
-  /** Writes the batch now. A control frame that must not overtake it calls this first. */
+  /** Writes the batch now. Call it before sending a control frame that must come after the batch. */
   flush(): void {
     const { batch, batchBytes } = this;
     if (batch.length === 0) return;
@@ -77,13 +84,13 @@ export class SocketWriter {
     else this.socket.sendFramed(frameBatch(batch), () => this.onWritten(batchBytes));
   }
 
-  /** Drops what the socket has not been given yet. */
+  /** Drops the packets that have not been written to the socket yet. */
   discard(): void {
     this.queue.clear();
     this.backlog = this.inSocket;
   }
 
-  /** Hands the socket all that waits, so that it goes out ahead of a close, and takes no more. */
+  /** Writes the whole queue to the socket, so that it is sent before the close frame, and accepts no more. */
   end(): void {
     this.ended = true;
     this.drainQueue(Number.POSITIVE_INFINITY);
@@ -99,11 +106,11 @@ export class SocketWriter {
     }
   }
 
-  /** A failed write also closes the socket, and the member deals with it there. */
+  /** Write errors are ignored here: they also close the socket, and Member handles the `close` event. */
   private write(packet: Packet): void {
     const bytes = sizeOf(packet);
     this.inSocket += bytes;
-    // The end hands over the whole backlog, which is too much to copy.
+    // `end` writes the whole backlog at once, which is too much to copy into a batch.
     if (packet.data.length > MAX_BATCHED_BYTES || this.ended) this.writeUnbatched(packet, bytes);
     else {
       this.batchBytes += bytes;
@@ -139,7 +146,8 @@ export class SocketWriter {
     const textBytes = (this.textBytesBySender.get(source) ?? 0) + sizeOf(packet);
     this.textBytesBySender.set(source, textBytes);
     if (textBytes <= highWaterBytes * UNPAUSED_TEXT_FRACTION) return;
-    // A burst of text must not cost a working reader its connection, nor a frozen reader silence the room.
+    // Pause the sender, so that a burst of text does not get a working reader dropped. But not if the reader has made
+    // no progress for `textPauseMs`, or one frozen reader would block the room's senders.
     if (this.backlog > maxBacklogBytes / 2 && performance.now() - this.progressAt < textPauseMs) {
       this.pausedTextSenders.push(source.pause());
     }
@@ -159,12 +167,12 @@ export class SocketWriter {
     this.resumeSenders(this.pausedFileSenders);
   }
 
-  /** Deferred, because a released sender routes frames at once, and the caller may be halfway through a change. */
+  /** Deferred, because a resumed sender routes frames synchronously, and the caller may be halfway through a change. */
   private resumeSenders(senders: (() => void)[]): void {
     for (const resume of senders.splice(0)) queueMicrotask(resume);
   }
 
-  /** Deferred, because leaving sends presence, which must not overtake the frame that is going round the room. */
+  /** Deferred, because leaving sends presence, which must not arrive before the frame that is being delivered. */
   private dropSlowReader(): void {
     this.queue.clear();
     this.end();

@@ -1,5 +1,5 @@
-// The fast path. A write to a socket costs many times what routing a message does, and `ws` makes one for each message
-// and member. So what a member is sent in one tick is framed here into one buffer, and members who are sent the same
+// Batches socket writes. A write costs many times what routing a message does, and `ws` makes one for each message and
+// member. So what a member is sent in one tick is framed here into one buffer, and members who are sent the same
 // packets share that buffer. The bytes on the wire are those that `ws` would write.
 import { KIB } from '@nexscope/protocol/limits';
 import type { Packet } from './packet.ts';
@@ -26,7 +26,7 @@ function flushAll(): void {
   lastBatch = undefined;
 }
 
-/** Flushes before the next read, so that a lone message waits for nothing. */
+/** Flushes in `process.nextTick`, before the next socket read, so that batching does not delay a single message. */
 export function flushAfterTick(writer: Flushable): void {
   if (pendingFlush.push(writer) === 1) process.nextTick(flushAll);
 }

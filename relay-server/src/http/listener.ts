@@ -1,3 +1,4 @@
+// Opens the HTTP or HTTPS port, and bounds how long and how many sockets may stay open without joining a room.
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
@@ -9,19 +10,19 @@ import type { TlsFiles } from '../config/tls-files.ts';
 /** How long a connection may take over its TLS handshake, and again over its request. */
 const HANDSHAKE_MS = 10_000;
 
-/** Node's 511 would make a crowd that reconnects at once wait for TCP to try again. The system may cap it. */
+/** With Node's default of 511, clients that reconnect at once would wait for TCP to retry. The system may cap it. */
 const ACCEPT_BACKLOG = 8192;
 
 export interface Listener {
   server: Server;
   port: number;
-  /** Marks a socket as a member's, which no newcomer can push out. */
+  /** Marks a socket as a member's, so that it no longer counts against `maxPendingSockets`. */
   markJoined(socket: Socket): void;
   /** Stops accepting, and resolves once every socket is gone. Those left after `graceMs` are destroyed. */
   close(graceMs: number): Promise<void>;
 }
 
-/** Names a connection alike for its TCP socket and for the TLS socket on top of that. */
+/** A key that is the same for a connection's TCP socket and for the TLS socket on top of it. */
 const connectionKey = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
 function listenError(cause: unknown, host: string, port: number): NexscopeError {
@@ -38,7 +39,7 @@ function listenError(cause: unknown, host: string, port: number): NexscopeError 
   return new NexscopeError('cannot_listen', message, { cause });
 }
 
-/** Opens the port. Past `maxPendingSockets` sockets that are no member's the oldest goes, so idle ones keep nobody out. */
+/** Past `maxPendingSockets` sockets that have not joined, the oldest is destroyed, so idle ones block no new client. */
 export async function listen(
   host: string,
   port: number,
@@ -46,7 +47,7 @@ export async function listen(
   maxPendingSockets: number,
   logger: Logger,
 ): Promise<Listener> {
-  // These end a request that drips in too slowly ever to be idle.
+  // These end a request that arrives slowly, but often enough to avoid the idle timeout below.
   const deadlines = {
     headersTimeout: HANDSHAKE_MS,
     requestTimeout: HANDSHAKE_MS,
@@ -55,7 +56,7 @@ export async function listen(
   const server: Server = tls
     ? createTlsServer({ ...deadlines, cert: tls.cert, key: tls.key, handshakeTimeout: HANDSHAKE_MS })
     : createServer(deadlines);
-  // `ws` lifts this time-out from the sockets that it takes over.
+  // `ws` clears this idle timeout on the sockets that it upgrades.
   server.timeout = HANDSHAKE_MS;
   // The HTTP server's own list has neither upgraded sockets nor those still in their TLS handshake.
   const sockets = new Set<Socket>();

@@ -1,3 +1,4 @@
+// The Prometheus metrics that `/metrics` serves.
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Counters } from '../routing/counters.ts';
 import type { Hub } from '../routing/hub.ts';

@@ -1,4 +1,4 @@
-// All that the relay serves over plain HTTP.
+// Answers plain HTTP requests: `/health`, `/metrics`, and errors for the rest.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
 import type { ConnectionLimiter, LimitExceeded } from '../auth/connection-limiter.ts';

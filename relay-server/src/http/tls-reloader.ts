@@ -6,8 +6,8 @@ import type { TlsFiles } from '../config/tls-files.ts';
 const contentsOf = ({ cert, key }: TlsFiles): string => `${cert}${key}`;
 
 /**
- * Gives new connections the certificate that is on disk. It polls, because a renewal may swap a link or a whole
- * folder, which a watcher of the file would miss.
+ * Reloads the certificate from disk for new connections. It polls, because a renewal may replace a symlink or a whole
+ * folder, which `fs.watch` on the file would miss.
  */
 export class TlsReloader {
   private readonly timer: NodeJS.Timeout;
@@ -25,7 +25,7 @@ export class TlsReloader {
     this.timer = setInterval(() => this.reload(false), pollMs);
   }
 
-  /** A poll logs only what is new. One who `asked` always gets an answer. */
+  /** A poll logs only a new certificate or a new error. A `requested` reload (SIGHUP) always logs its outcome. */
   reload(requested: boolean): void {
     try {
       const files = this.read();

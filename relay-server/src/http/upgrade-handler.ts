@@ -1,3 +1,5 @@
+// Handles a WebSocket upgrade: verifies the credential, applies the connection limits, and passes the socket to the
+// hub.
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
@@ -14,7 +16,7 @@ import { RateLimiter } from '../util/rate-limiter.ts';
 import type { Listener } from './listener.ts';
 import { retryAfter } from './routes.ts';
 
-/** A flood is counted in the metrics, and only sampled in the log. */
+/** Every refusal is counted in the metrics, but only this many are logged. */
 const REFUSALS_LOGGED_PER_SECOND = 10;
 
 interface Dependencies {
@@ -36,7 +38,6 @@ function rejectUpgrade(socket: Duplex, status: number, error: string, headers: s
   socket.end(lines.join('\r\n'), () => socket.destroy());
 }
 
-/** Takes a request for an upgrade through the credential check and the limits, to the hub. */
 export class UpgradeHandler {
   private readonly webSocketServer: Server<typeof RelaySocket>;
   private readonly logLimiter: RateLimiter = new RateLimiter(REFUSALS_LOGGED_PER_SECOND);
@@ -57,7 +58,7 @@ export class UpgradeHandler {
     if (requestTarget(request).path !== '/ws') return rejectUpgrade(socket, 404, 'Connect to /ws.');
     const handshake = readHandshake(request, trustedProxies);
     const grant = await verifyCredentials(handshake);
-    // Nothing below waits, so handshakes that arrive together cannot all slip under one limit.
+    // There is no `await` from here on, so concurrent handshakes cannot all pass a limit before any is counted.
     const exceeded = limiter.checkHandshake(
       handshake,
       grant,

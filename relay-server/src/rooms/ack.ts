@@ -1,3 +1,4 @@
+// Builds the `ack` that tells a sender whom its message or file reached.
 import type { AckFrame } from '@nexscope/protocol/frames';
 import type { Member } from '../connection/member.ts';
 import { framePacket, type Packet, textPacket } from '../connection/packet.ts';
@@ -22,7 +23,7 @@ export function ackFrame(
 const UNUSUAL = /[^ !#-[\]-~]/;
 const quote = (text: string): string => (UNUSUAL.test(text) ? JSON.stringify(text) : `"${text}"`);
 
-/** The encoded `ackFrame`. Every message costs one, so the usual one, with all reached, is written out directly. */
+/** `ackFrame`, encoded. Every message needs one, so the usual case (all were reached) skips `JSON.stringify`. */
 export function ackPacket(ids: Pick<AckFrame, 'msgId' | 'threadId'>, names: string[], reached: Member[]): Packet {
   if (reached.length !== names.length || names.length === 0) return framePacket(ackFrame(ids, names, reached));
   // These are members' names, which need no escapes.

@@ -9,7 +9,7 @@ import type { Packet } from '../connection/packet.ts';
 import { chunkCost, frameCost } from '../connection/rate-costs.ts';
 import { ackFrame } from './ack.ts';
 
-/** How many dead streams of one sender are remembered, so that their `file-end` draws no second error. */
+/** How many refused or failed streams are remembered for each sender, so that their `file-end` gets no second error. */
 const MAX_FAILED_IDS = 64;
 
 /** The part of a stream that goes to other relays. */
@@ -30,7 +30,7 @@ interface Stream {
   recipients: Set<Member>;
   remote?: RemoteStream;
   remaining: number;
-  /** Streams that the sender began during this one, and has not ended. A chunk could be theirs. */
+  /** The ids of refused streams that the sender began during this one and has not ended. A chunk could be theirs. */
   overlappingIds: Set<string>;
   progressAt: number;
   timer?: NodeJS.Timeout;
@@ -74,7 +74,7 @@ export class FileTransfers {
     }
   }
 
-  /** Notes a `file-start` that was not accepted. Nothing confirms one, so its chunks may be on their way. */
+  /** Records a refused `file-start`. Senders do not wait for a confirmation, so its chunks may still arrive. */
   refuse(sender: Member, msgId: string): void {
     this.rememberFailed(sender, msgId);
     const stream = this.bySender.get(sender);
@@ -85,7 +85,8 @@ export class FileTransfers {
     const stream = this.bySender.get(sender);
     const bytes = packet.data.length;
     if (!stream || stream.overlappingIds.size > 0 || bytes === 0) {
-      // A refused file's chunks are already on their way, and its sender's text waits behind them.
+      // Charge a refused file's chunks at the chunk rate: they were already sent, and the sender's text is behind
+      // them.
       if (bytes > 0 && this.failedIds.get(sender)?.size) sender.reader.chargeChunks(frameCost(bytes));
       else sender.reader.charge(frameCost(bytes));
       return;
@@ -120,7 +121,7 @@ export class FileTransfers {
     else this.forgetFailed(sender, msgId);
   }
 
-  /** Takes a member that has left out of both its streams. */
+  /** Cancels the stream that a departed member was sending, and removes it from the one that it was receiving. */
   removeMember(member: Member): void {
     this.byRecipient.get(member)?.recipients.delete(member);
     this.byRecipient.delete(member);
@@ -144,7 +145,7 @@ export class FileTransfers {
     }, delayMs);
   }
 
-  /** Ends a stream whose sender still believes in it. */
+  /** Cancels a stream, and sends the error to its sender as well as its recipients. */
   private fail(stream: Stream, reason: string): void {
     const { sender, msgId } = stream;
     this.cancel(stream, reason);

@@ -1,3 +1,4 @@
+// Enforces the expiry and revocation of invites, at the handshake and for as long as a member is connected.
 import { CLOSE, errorMessage } from '@nexscope/protocol/errors';
 import type { RevokeFrame } from '@nexscope/protocol/frames';
 import { MAX_REVOKED } from '@nexscope/protocol/room-token';
@@ -8,7 +9,7 @@ import type { RevocationStore } from '../auth/revocation-store.ts';
 import type { Member } from '../connection/member.ts';
 import type { Room } from './room.ts';
 
-/** Timers cannot span months, and do not follow the wall clock, so a far expiry is approached in steps. */
+/** `setTimeout` overflows after 24 days and ignores changes of the wall clock, so expiry is rechecked this often. */
 const EXPIRY_STEP_MS = 60_000;
 
 const inviteRefusal = (code: 'expired' | 'revoked', what: string): Refusal => ({
@@ -19,7 +20,6 @@ const inviteRefusal = (code: 'expired' | 'revoked', what: string): Refusal => ({
 const EXPIRED: Refusal = inviteRefusal('expired', 'has expired');
 const REVOKED: Refusal = inviteRefusal('revoked', 'was revoked');
 
-/** Decides whether a genuine token still counts, at the door and for as long as its member stays. */
 export class InviteEnforcer {
   private readonly expiryTimers: Map<Member, NodeJS.Timeout> = new Map();
 
@@ -34,7 +34,7 @@ export class InviteEnforcer {
     return claims.exp !== undefined && claims.exp * 1000 <= Date.now() ? EXPIRED : undefined;
   }
 
-  /** Closes the member when its token expires, unless it is forgotten first. */
+  /** Closes the member when its token expires, unless `unwatchExpiry` is called first. */
   watchExpiry(member: Member): void {
     const exp = member.grant.claims?.exp;
     if (exp === undefined) return;
@@ -49,7 +49,7 @@ export class InviteEnforcer {
     this.expiryTimers.delete(member);
   }
 
-  /** The floors hold, and those below them are gone, when this returns. The answer follows once they are stored. */
+  /** Applies a `revoke` frame, and closes the revoked members before it returns. The reply is sent after `persist`. */
   revoke(room: Room, sender: Member, { msgId, floors }: RevokeFrame): void {
     const { room: id, claims } = sender.grant;
     if (claims?.owner !== true) {

@@ -1,3 +1,5 @@
+// Finds or creates the room for a join, and decides whether the name is free. cluster/cluster.ts has the other
+// implementation, for several relays.
 import { CLOSE } from '@nexscope/protocol/errors';
 import type { Grant } from '../auth/credentials.ts';
 import type { Handshake } from '../auth/handshake.ts';
@@ -7,13 +9,13 @@ import type { Settings } from '../config/options.ts';
 import type { Member } from '../connection/member.ts';
 import { Room } from './room.ts';
 
-/** A client with a good credential and a valid name. It gets one verdict: `seat`, `refuse` or `dismiss`. */
+/** An authenticated client with a valid name. The registry calls one of `accept`, `refuse` and `close`. */
 export interface JoinRequest {
   handshake: Handshake;
   grant: Grant;
-  /** Leaves its frames unread, for a verdict that takes time. */
+  /** Stops reading the client's frames, for a decision that is asynchronous. */
   pause(): void;
-  /** False once it has gone, or has been refused because its token lapsed meanwhile. */
+  /** Returns false if the client has disconnected, or closes it and returns false if it may no longer join. */
   recheck(): boolean;
   accept(room: Room): void;
   refuse(refusal: Refusal): void;
@@ -26,12 +28,12 @@ export interface RoomRegistry {
   readonly revocations: RevocationStore;
   /** The rooms that have a member on this relay, by id. */
   readonly rooms: ReadonlyMap<string, Room>;
-  /** Why nobody can be admitted at present, if that is so. */
+  /** Why no client can join at present, if that is so. `/health` then answers 503. */
   readonly unavailableReason: string | undefined;
   join(request: JoinRequest): void;
-  /** Takes a member that has left out of its room. */
+  /** Removes a member whose connection has ended from its room. */
   leave(room: Room, member: Member): void;
-  /** Hears of each member whose floor another relay has raised. */
+  /** Called for each member whose invite may have been revoked through another relay. */
   onRevoked?: (member: Member) => void;
   close(): Promise<void>;
 }
@@ -46,7 +48,7 @@ export class LocalRoomRegistry implements RoomRegistry {
   ) {}
 
   join({ handshake: { name, resumeKey }, grant, accept, refuse }: JoinRequest): void {
-    // A client may be back before the close of its last socket has been reported here.
+    // A client may reconnect before its previous socket has emitted `close`.
     const previous = this.rooms.get(grant.room)?.members.get(name);
     if (previous && !previous.open) previous.onClientClosed(CLOSE.normal);
     const room = this.rooms.get(grant.room) ?? new Room(this.settings);

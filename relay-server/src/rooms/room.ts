@@ -1,3 +1,4 @@
+// A room's members, and the presence frames that tell them who is online.
 import { CAP, type MsgFrame, type PresenceFrame } from '@nexscope/protocol/frames';
 import type { Settings } from '../config/options.ts';
 import type { Member, Recipients } from '../connection/member.ts';
@@ -11,38 +12,37 @@ export type Profile = Pick<Member, 'name' | 'session' | 'caps' | 'info'>;
 
 export const profileOf = ({ name, session, caps, info }: Member): Profile => ({ name, session, caps, info });
 
-/** The way to a room's members on other relays. A room on a single relay has none. */
+/** Sends to a room's members on other relays. A room on a single relay has none. */
 export interface Forwarder {
-  /** Delivers here and there, and sends the ack once the other relays have confirmed. */
+  /** Delivers to local and remote recipients, and sends the ack once the other relays have confirmed. */
   sendMessage(sender: Member, frame: Pick<MsgFrame, 'msgId' | 'threadId' | 'to'>, packet: Packet): void;
-  /** Passes on a `signal` or an `info` that the members here have been given. */
+  /** Forwards a `signal` or an `info` that has already been delivered to the local members. */
   sendSignal(sender: Member, to: string[], packet: Packet): void;
-  /** Puts out those below the floors, ahead of whatever is sent next. */
+  /** Makes the other relays close the revoked members, before they handle any later frame from this one. */
   sendRevocations(minGenerations: Record<string, number>): void;
-  /** Runs `step` now, or behind the sender's earlier frame if that still waits for other relays. */
+  /** Runs `step` now, or after the sender's earlier frame if that is still waiting for other relays. */
   runInOrder(sender: Member, step: () => void): void;
 }
 
-/** The members who can see each other. */
 export class Room {
   readonly members: Map<string, Member> = new Map();
   readonly transfers: FileTransfers;
   readonly forwarder: Forwarder | undefined;
-  /** Set while presence is held back, with who has had theirs meanwhile. */
+  /** Set while presence is deferred. `notified` are the members who have already had a presence frame. */
   private deferredPresence: { timer: NodeJS.Timeout; notified: Set<Member> } | undefined;
 
   constructor(readonly settings: Settings) {
     this.transfers = new FileTransfers(settings);
   }
 
-  /** While it is, an `info` need not be passed on, because the coming presence has it. */
+  /** While true, an `info` need not be forwarded, because the deferred presence will include it. */
   get presenceDeferred(): boolean {
     return this.deferredPresence !== undefined;
   }
 
   /**
-   * When a crowd arrives, as after a restart, a presence for each join costs the square of the room's size. So for a
-   * moment only newcomers and version 1 clients get theirs, and the others get one for all that happened.
+   * When many clients join at once, as after a restart, a presence for each join costs the square of the room's size.
+   * So for PRESENCE_DELAY_MS only new members and version 1 clients are sent one, and the others get one at the end.
    */
   deferPresence(): void {
     if (this.deferredPresence || this.forwarder) return;
@@ -52,7 +52,7 @@ export class Room {
     };
   }
 
-  /** Also called before any frame is routed, so that nobody hears from a member whom they have not seen join. */
+  /** Sends the deferred presence. The router calls it first, so that no frame arrives before its sender's join. */
   flushPresence(): void {
     if (!this.deferredPresence) return;
     clearTimeout(this.deferredPresence.timer);
@@ -60,7 +60,7 @@ export class Room {
     this.sendPresence([...this.members.values()].filter((member) => member.supportsSignals));
   }
 
-  /** Seats a member, in place of any other of that name, and tells everyone once. */
+  /** Adds a member, replacing any other of that name, and sends presence once. */
   add(member: Member): void {
     const previous = this.members.get(member.name);
     if (previous) this.transfers.removeMember(previous);

@@ -1,13 +1,13 @@
 import { CLOSE } from '@nexscope/protocol/errors';
 
-/** A client may close with any of thousands of codes, and each would be a series of its own. */
+/** Other close codes are counted as `other`: a client may send thousands, and each would be a Prometheus series. */
 const KNOWN_CLOSES: ReadonlySet<number> = new Set([...Object.values(CLOSE), 1005, 1006, 1011]);
 
 function increment(counts: Map<string, number>, label: string): void {
   counts.set(label, (counts.get(label) ?? 0) + 1);
 }
 
-/** What a relay has done since it started. These are plain numbers, which the metrics read only when scraped. */
+/** The totals behind the metrics. They are plain numbers, which are read only when `/metrics` is scraped. */
 export class Counters {
   textFrames = 0;
   binaryFrames = 0;

@@ -1,3 +1,4 @@
+// Turns an upgraded socket into a member of a room, passes its frames to the router, and runs the heartbeat.
 import { CLOSE, errorMessage } from '@nexscope/protocol/errors';
 import type { ErrorFrame } from '@nexscope/protocol/frames';
 import type { Logger } from 'pino';
@@ -16,7 +17,6 @@ import { route } from './router.ts';
 
 const JOIN_BURST_PERIOD_MS = 5000;
 
-/** All the members of one relay. */
 export class Hub {
   private readonly members: Set<Member> = new Set();
   private readonly heartbeatTimer: NodeJS.Timeout;
@@ -95,7 +95,7 @@ export class Hub {
     this.closed = true;
     clearInterval(this.heartbeatTimer);
     const members = [...this.members];
-    // Emptied first, or those who are closed last would see the others leave one by one.
+    // Clear the rooms first, or the members who are closed last would get a presence for each earlier close.
     for (const room of this.registry.rooms.values()) room.clear();
     for (const member of members) member.close(CLOSE.goingAway, 'relay shutting down');
   }
@@ -126,7 +126,7 @@ export class Hub {
     this.invites.unwatchExpiry(member);
     this.registry.leave(room, member);
     this.logger.info({ room: grant.room, member: member.name, code }, 'left');
-    // During a shutdown the owner is not told: it might start a timer on hearing that the relay is empty.
+    // `onOccupancy` is not called during a shutdown, because its caller might start an idle timer at 0.
     if (this.members.delete(member) && !this.closed) this.onOccupancy?.(this.members.size);
   }
 }

@@ -1,3 +1,4 @@
+// Charges, validates and dispatches each frame that a member sends.
 import { CLOSE, type WireErrorCode } from '@nexscope/protocol/errors';
 import type { ClientFrame } from '@nexscope/protocol/frames';
 import type { Fault } from '@nexscope/protocol/parse-frame';

@@ -1,4 +1,4 @@
-// A frame is forwarded as the text that came in. Encoding it again would round large numbers and reorder keys.
+// Adds `ts` to a frame by editing its text. `JSON.stringify` would round large numbers and reorder keys.
 import { type Packet, textPacket } from '../connection/packet.ts';
 
 /** The `"key":value` parts of a valid JSON object. */
@@ -50,6 +50,6 @@ export function addTimestamp(data: Buffer, json: string, frame: object): Packet 
           .filter((field) => !TS_FIELD.test(field))
           .join(',')}`
       : json.slice(0, json.lastIndexOf('}'));
-  // In valid JSON a raw line break is only ever spacing, and the wire promises one line.
+  // In valid JSON a raw line break is only ever whitespace, and the wire format requires one line.
   return textPacket(`${open.replace(/[\r\n]/g, '')},"ts":${Date.now()}}`);
 }

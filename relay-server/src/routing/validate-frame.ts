@@ -1,4 +1,5 @@
-// What the relay asks of a text frame beyond its shape, which the protocol's parser checks.
+// Validates a text frame: its nesting and width before it is parsed, then its shape with the protocol's parser, then
+// the sender's capabilities and the relay's limits on its fields.
 import type { ClientFrame } from '@nexscope/protocol/frames';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import { type Fault, parseClientFrame } from '@nexscope/protocol/parse-frame';
@@ -26,9 +27,9 @@ export type ValidationResult = { frame: ClientFrame; fault?: undefined } | { fau
 export interface JsonShape {
   /** About how many values were seen. */
   values: number;
-  /** The limit that the text passes, if any. Measuring stopped there. */
+  /** Names the limit that the text exceeds, if any. Measuring stopped there. */
   limitError?: string;
-  /** Where the last whole top-level field before the excess ends. */
+  /** Where the last complete top-level field ends, before the point at which the limit was exceeded. */
   headEnd?: number;
 }
 
@@ -42,7 +43,10 @@ function endOfString(json: string, start: number): number {
   return json.length;
 }
 
-/** Takes any text. What is not JSON is left for the parser to refuse. */
+/**
+ * Measures JSON text without parsing it, because `JSON.parse` would take seconds over 10 MiB of brackets. It accepts
+ * any text: what is not JSON is left for the parser to refuse.
+ */
 export function measureJson(json: string): JsonShape {
   let depth = 0;
   let values = 0;
@@ -75,7 +79,7 @@ function checkFieldLimits(frame: ClientFrame, maxUsers: number): string | undefi
 }
 
 export function validateFrame(text: string, shape: JsonShape, sender: Member, maxUsers: number): ValidationResult {
-  // Of a frame that is too deep or too wide, only the fields before the excess are parsed, for its type and id.
+  // Of a frame that is too deep or too wide, only the fields before `headEnd` are parsed, for its type and id.
   const json = shape.limitError ? `${text.slice(0, shape.headEnd) || '{'}}` : text;
   const { frame, fault } = parseClientFrame(json, sender.name);
   if (fault?.code === 'bad_json') return { fault, type: undefined };

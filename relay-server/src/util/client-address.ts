@@ -1,3 +1,4 @@
+// Finds a client's IP address, also behind proxies, and the network that the rate limits count it under.
 import { BlockList, isIP } from 'node:net';
 
 /** The proxies whose `X-Forwarded-For` counts: those at these addresses, or this many of the nearest hops. */
@@ -5,7 +6,7 @@ export type TrustedProxies = BlockList | number;
 
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
-/** Reads `127.0.0.1, 10.0.0.0/8, ::1`, or a count of hops. Gives nothing for anything else. */
+/** Reads `127.0.0.1, 10.0.0.0/8, ::1`, or a count of hops. Returns undefined for anything else. */
 export function parseTrustedProxies(text: string): TrustedProxies | undefined {
   if (/^\d$/.test(text)) return Number(text);
   const list = new BlockList();
@@ -28,7 +29,7 @@ function groupsOf(address: string): number[] {
   return [...head, ...zeros, ...tail].map((group) => Number.parseInt(group, 16));
 }
 
-/** Strips a port, brackets and a zone, and unwraps IPv4 from IPv6. Gives nothing for what is no address. */
+/** Strips a port, brackets and a zone, and unwraps IPv4 from IPv6. Returns undefined if it is not an address. */
 function normalise(text: string): string | undefined {
   const address = text
     .trim()
@@ -43,7 +44,7 @@ function normalise(text: string): string | undefined {
     .join('.');
 }
 
-/** Each proxy appends the address that it saw, so the header is true from its end up to the first stranger. */
+/** Each proxy appends the address that it saw, so the header is read from its end up to the first untrusted hop. */
 export function clientAddress(peer: string | undefined, forwardedFor: string, trusted: TrustedProxies = 0): string {
   const trusts = (address: string, hop: number): boolean =>
     typeof trusted === 'number' ? hop < trusted : trusted.check(address, familyOf(address));

@@ -1,4 +1,4 @@
-/** A map of bounded size, which makes entries on demand and forgets the one that was used longest ago. */
+/** A map of bounded size, which creates entries on demand and evicts the least recently used. */
 export class LruMap<Value> {
   private readonly entries: Map<string, Value> = new Map();
 

@@ -16,7 +16,7 @@ export class RateLimiter {
     return this.spend(0);
   }
 
-  /** Takes tokens, on credit if need be, and returns how many milliseconds the next spender must wait. */
+  /** Takes tokens, even below zero, and returns how many milliseconds until the bucket holds one again. */
   spend(cost: number): number {
     if (this.rate === 0) return 0;
     const now = performance.now();
