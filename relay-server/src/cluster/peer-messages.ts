@@ -11,10 +11,8 @@ export interface HeldName {
   profile?: Profile;
 }
 
-export type PeerMessage = {
-  room: string;
-} & /** The roster: all names that the sender holds in the room. `wantsYours` asks for the receiver's roster. */
-(
+/** `here` is the roster: all names that the sender holds in the room. `wantsYours` asks for the receiver's. */
+export type PeerMessage = { room: string } & (
   | { op: 'here'; holdings: HeldName[]; wantsYours: boolean }
   /** Replied to once the leases of members who have left are released. */
   | { op: 'settle' }
