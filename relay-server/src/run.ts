@@ -1,3 +1,4 @@
+import { withSourceLines } from '@nexscope/system/source-lines';
 import pino from 'pino';
 import { type Flags, readOptions } from './config/read-options.ts';
 import { startRelay } from './relay.ts';
@@ -7,8 +8,9 @@ import { startRelay } from './relay.ts';
  * Throws a NexscopeError if a setting is bad or the port cannot be opened.
  */
 export async function runRelay(flags: Flags): Promise<void> {
+  const serializers = { err: (error: Error) => withSourceLines(pino.stdSerializers.err(error)) };
   // A pino transport would need a worker file, which a bundle lacks.
-  const logger = pino(pino.destination({ dest: 1, sync: true }));
+  const logger = pino({ serializers }, pino.destination({ dest: 1, sync: true }));
   const options = readOptions({ flags, env: process.env, folder: process.cwd() }, (text) => logger.warn(text));
   const relay = await startRelay({ ...options, logger });
 

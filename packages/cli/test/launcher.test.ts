@@ -1,9 +1,11 @@
 // The launcher, in a copy of the checkout whose sources the tests may change.
-import { spawnSync } from 'node:child_process';
+
+import { execFileSync, spawnSync } from 'node:child_process';
 import { appendFileSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CHECKOUT } from '@nexscope/testkit/program';
+import { CHECKOUT, Program } from '@nexscope/testkit/program';
 import { testWorld } from '@nexscope/testkit/test-world';
+import { TOKEN } from '@nexscope/testkit/world';
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 
@@ -25,7 +27,7 @@ function copy() {
     writeFileSync(join(root, 'packages/probe/src/hook.ts'), source);
     return join(root, 'packages/probe/src/hook.ts');
   }
-  return { root, project, run, addHook };
+  return { world, root, project, run, addHook };
 }
 
 const printing = (word) => `export const main = () => console.log('${word}');`;
@@ -68,6 +70,30 @@ test("a stack in the daemon's log names source files and lines", () => {
   const { stack } = lines.map((line) => JSON.parse(line)).find(({ err }) => err).err;
   expect(stack).toContain(`Error: broken\n    at ${file}:${source.split('\n').length}:`);
   expect(stack).not.toContain('.cjs');
+});
+
+test("a stack in the deployed relay's log names source files and lines", async () => {
+  const { world, root } = copy();
+  const file = 'relay-server/src/routing/validate-frame.ts';
+  writeFileSync(
+    join(root, file),
+    readFileSync(join(root, file), 'utf8').replace(
+      /(export function \w+\([^{]*\{)\n/g,
+      "$1 throw new Error('broken');\n",
+    ),
+  );
+  const launcher = join(world.root, 'opt/relay.mjs');
+  execFileSync('sh', ['relay-server/deploy/bundle.sh', launcher], { cwd: root, env: world.env });
+  const relay = new Program(['--host', '127.0.0.1', '--port', '0'], {
+    cwd: root,
+    env: { ...world.env, NEXSCOPE_TOKEN: TOKEN },
+    launcher,
+  });
+  const [, url] = await relay.prints(/listening on (ws:[^"]+)/);
+  const alice = world.project('sender', { NEXSCOPE_RELAY_URL: url, NEXSCOPE_TOKEN: TOKEN });
+  await alice.ok('start');
+  alice.spawn(['say', 'hello']);
+  await relay.prints(/Error: broken\\n +at relay-server\/src\/routing\/validate-frame\.ts:\d+/);
 });
 
 test.each([
