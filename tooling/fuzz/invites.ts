@@ -1,6 +1,6 @@
 // Damaged and forged invites. They are only read, so no address in one is ever dialled.
 import assert from 'node:assert';
-import { readInvite, writeInvite } from '@nexscope/daemon/rooms/invite';
+import { readInvite, writeInvite } from '@nexscope/daemon/membership/invite';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName } from '@nexscope/protocol/names';
 import { ROOM_PATTERN } from '@nexscope/protocol/room-token';

@@ -8,11 +8,11 @@ import { dataDir, lockPath, logPath, makePrivateDir, socketPath } from '@nexscop
 import { errorCode } from '@nexscope/protocol/errors';
 import { type Lock, tryLock } from '@nexscope/system/process-lock';
 import type { Logger } from 'pino';
+import { dispatcher } from './core/dispatch.ts';
+import { openLog } from './core/log.ts';
+import { serve } from './core/server.ts';
 import { assemble, type Daemon } from './daemon.ts';
-import { diskError } from './disk-error.ts';
-import { openLog } from './log.ts';
-import { dispatcher } from './operations/dispatch.ts';
-import { serve } from './server.ts';
+import { diskError } from './util/disk-error.ts';
 
 const MAX_CONNECTIONS = 1000;
 /** How long a daemon that is in no room waits for the caller that started it. */

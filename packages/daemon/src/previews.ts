@@ -1,5 +1,5 @@
 // A human decides on what they were shown, so the journal notes which held messages that was.
-import type { Core } from './core.ts';
+import type { Core } from './core/core.ts';
 
 export function markPreviewed({ store }: Core, positions: number[]): void {
   const { inbox } = store.state;

@@ -5,7 +5,7 @@ import { fileCipher, fingerprint, keyId, Seal } from '@nexscope/protocol/seal';
 import { CHECKOUT } from '@nexscope/testkit/program';
 import { expect, test } from 'vitest';
 import { contextOf } from '../src/link/sealed-wire.ts';
-import { readInvite, signToken, writeInvite } from '../src/rooms/invite.ts';
+import { readInvite, signToken, writeInvite } from '../src/membership/invite.ts';
 
 const page = readFileSync(join(CHECKOUT, 'PROTOCOL.md'), 'utf8');
 const block = /### Test vectors[\s\S]*?```text\n([\s\S]*?)\n```/.exec(page)[1];

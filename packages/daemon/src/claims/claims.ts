@@ -1,8 +1,8 @@
 // Who works on what in this repository: this member's claims and recent edits, and those that its peers share.
 import type { Claim } from '@nexscope/client/api';
-import type { Core } from '../core.ts';
-import type { Membership } from '../membership.ts';
-import { newKeyOf } from '../rooms/keys.ts';
+import type { Core } from '../core/core.ts';
+import { newKeyOf } from '../delivery/keys.ts';
+import type { Membership } from '../membership/membership.ts';
 import type { StoredClaim } from '../state/events.ts';
 import { Matcher } from './matching.ts';
 import { Repository } from './repository.ts';

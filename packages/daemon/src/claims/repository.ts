@@ -7,7 +7,7 @@ import { isWithin, realPath } from '@nexscope/project/own-data';
 import { errorCode } from '@nexscope/protocol/errors';
 import { readIfPresent } from '@nexscope/system/atomic-file';
 import { fields, gitIn } from '@nexscope/system/git';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 
 export const MAX_ROOTS = 4;
 

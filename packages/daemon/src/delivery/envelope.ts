@@ -2,9 +2,9 @@
 import type { Extension, FileStartFrame, MsgFrame } from '@nexscope/protocol/frames';
 import { isName } from '@nexscope/protocol/names';
 import { readExtension } from '@nexscope/protocol/parse-frame';
-import { digest } from '../ids.ts';
 import type { Lane, Origin, StoredMessage } from '../state/events.ts';
 import { laneOf, MEMORY, type Outgoing } from '../state/state.ts';
+import { digest } from '../util/ids.ts';
 
 /** `after` holds, for each recipient that confirms, the `seq` that it must have stored first. */
 export function wrap(

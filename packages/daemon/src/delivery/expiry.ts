@@ -1,5 +1,5 @@
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { Draft, Receipt } from '../state/events.ts';
 import type { Outgoing } from '../state/state.ts';
 

@@ -1,5 +1,5 @@
-import { digest } from '../ids.ts';
 import type { StoredMessage } from '../state/events.ts';
+import { digest } from '../util/ids.ts';
 
 /** File systems allow 255 bytes. */
 const MAX_BYTES = 200;

@@ -1,8 +1,8 @@
 // Sends the outbox's files, one stream at a time, since a binary frame does not say whose it is.
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
+import { Upload } from '../transfers/file-sender.ts';
 import { onSignal } from './signals.ts';
-import { Upload } from './upload.ts';
 
 export class FileSender {
   private upload: Upload | undefined;

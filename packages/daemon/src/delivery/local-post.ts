@@ -1,10 +1,10 @@
 // Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.
 import { constants, copyFileSync, existsSync } from 'node:fs';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import { laneKey, laneOf, type Outgoing } from '../state/state.ts';
 import { stopDrafts } from './expiry.ts';
 import { storedName } from './file-names.ts';
-import type { Intake } from './intake.ts';
+import type { Intake } from './receiver.ts';
 
 export function deliverLocally(core: Core, intake: Intake): void {
   const { store, files } = core;

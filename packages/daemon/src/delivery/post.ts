@@ -1,9 +1,9 @@
 // Puts a message in the outbox. From there on it is the courier's, and survives any crash.
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
-import type { Core } from '../core.ts';
-import { newId } from '../ids.ts';
+import type { Core } from '../core/core.ts';
 import type { Draft, Events, StoredMessage } from '../state/events.ts';
+import { newId } from '../util/ids.ts';
 
 const MAX_QUEUED = 100_000;
 const MAX_QUEUED_BYTES: number = 128 * MIB;

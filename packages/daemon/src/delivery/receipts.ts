@@ -1,10 +1,10 @@
 // Receipts travel as reliably as messages: each stays in the recipient's journal until the sender has noted it.
 import type { DeliveryState } from '@nexscope/client/api';
 import { isStopReason } from '@nexscope/render/message';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { Receipt } from '../state/events.ts';
 import type { Peer } from '../state/state.ts';
-import { throttle } from '../throttle.ts';
+import { throttle } from '../util/clock.ts';
 import { onSignal, type Signal, sendSignal } from './signals.ts';
 
 const BATCH = 1000;

@@ -1,6 +1,6 @@
 // What daemons tell each other through the relay. A kind that is not known here is ignored.
 import * as z from 'zod';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 
 const count = z.int().min(0);
 const msgId = z.string().max(64);

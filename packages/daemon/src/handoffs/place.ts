@@ -1,6 +1,6 @@
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';
-import { digest } from '../ids.ts';
 import type { StoredMessage } from '../state/events.ts';
+import { digest } from '../util/ids.ts';
 
 export interface Place {
   path: string;

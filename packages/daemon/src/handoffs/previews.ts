@@ -1,7 +1,7 @@
 // The summary of each held hand-off, worked out from its package when a human looks.
 import type { Message } from '@nexscope/client/api';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { inQuarantine, projectRepository } from './quarantine.ts';
 import { unpack } from './unpack.ts';

@@ -5,7 +5,7 @@ import { open } from 'node:fs/promises';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
 import { fields, GitError } from '@nexscope/system/git';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
 import type { Quarantine } from './quarantine.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gitDir } from '@nexscope/project/find-project';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { gitIn, unlessFailed } from '@nexscope/system/git';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { placeOf } from './place.ts';

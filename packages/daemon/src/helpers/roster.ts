@@ -2,7 +2,7 @@ import type { Helper } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { nameList } from '@nexscope/text/words';
 import type { Daemon } from '../daemon.ts';
-import { isRunning } from './lineage.ts';
+import { isRunning } from '../seats/helper-process.ts';
 
 const MAX_HELPERS = 8;
 

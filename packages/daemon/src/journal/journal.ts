@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '@nexscope/system/atomic-file';
-import { diskError } from '../disk-error.ts';
+import { diskError } from '../util/disk-error.ts';
 import { activePath, HEADER, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 
 export function syncFolder(folder: string): void {

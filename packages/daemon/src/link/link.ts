@@ -9,7 +9,7 @@ import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import { trim } from '../state/state.ts';
 import { dial, type Target } from './dial.ts';
-import { type Ending, explainEnding, UNREACHABLE } from './refusals.ts';
+import { type Ending, explainEnding, UNREACHABLE } from './disconnects.ts';
 import { Roster } from './roster.ts';
 import { SealedWire } from './sealed-wire.ts';
 

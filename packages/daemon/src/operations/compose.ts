@@ -6,18 +6,18 @@ import { OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { realPath } from '@nexscope/project/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
-import type { Session } from '../core.ts';
+import type { Session } from '../core/core.ts';
 import type { Daemon } from '../daemon.ts';
 import { wrap } from '../delivery/envelope.ts';
+import { keyWarnings } from '../delivery/keys.ts';
 import { sentEvent } from '../delivery/post.ts';
-import { spoolFile } from '../delivery/spool.ts';
-import { newId } from '../ids.ts';
+import { findThread } from '../history/threads.ts';
 import { checkOutbound, type Detention } from '../outbound/gate.ts';
 import { broadcastWarnings, type Directory, resolveAddresses } from '../policy/addresses.ts';
 import { weighReply } from '../policy/hops.ts';
-import { keyWarnings } from '../rooms/keys.ts';
 import type { StoredMessage } from '../state/events.ts';
-import { findThread } from '../threads.ts';
+import { spoolFile } from '../transfers/file-io.ts';
+import { newId } from '../util/ids.ts';
 
 export type Saying = Omit<ValidParams<'say'>, 'wait'>;
 

@@ -3,7 +3,7 @@ import type { Operation, Params, Results, ValidParams } from '@nexscope/client/o
 import { findHost } from '@nexscope/hosts/table';
 import { LAUNCHER } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
-import type { Session } from '../core.ts';
+import type { Session } from '../core/core.ts';
 import type { Daemon } from '../daemon.ts';
 
 /** Something that only a human may do, described so that they can. */

@@ -1,7 +1,7 @@
-import { readHistory } from '../history.ts';
+import { readHistory } from '../history/read.ts';
+import { queryFor } from '../history/search.ts';
+import { findThread } from '../history/threads.ts';
 import { markPreviewed } from '../previews.ts';
-import { queryFor } from '../search.ts';
-import { findThread } from '../threads.ts';
 import type { Handlers } from './handler.ts';
 
 export const historyHandlers: Handlers<'history'> = {

@@ -2,11 +2,11 @@
 import type { Briefing } from '@nexscope/client/api';
 import { label } from '@nexscope/render/message';
 import { plural } from '@nexscope/text/words';
+import { incomingView } from '../core/views.ts';
 import { compose, heldLine, presenceLine, unreadTasks } from '../seats/briefing.ts';
-import { atMoment } from '../seats/moments.ts';
+import { atMoment } from '../seats/turns.ts';
 import { hand, type Visit, visitSeat } from '../seats/visit.ts';
 import { tasksOf } from '../state/seats.ts';
-import { incomingView } from '../views.ts';
 import type { Handlers } from './handler.ts';
 
 const heldNews = ({ daemon: { store }, seat }: Visit): boolean =>

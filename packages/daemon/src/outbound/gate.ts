@@ -4,7 +4,7 @@ import type { HoldReason } from '@nexscope/client/api';
 import { uploadsDir } from '@nexscope/client/outside-seats';
 import { isOwnData, isWithin, realPath } from '@nexscope/project/own-data';
 import { quoteInline } from '@nexscope/text/quote';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
 import { Scanner } from './scanner.ts';
 

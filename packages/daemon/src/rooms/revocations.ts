@@ -1,6 +1,6 @@
 // The owner's record is the list's true home. The relay gets all of it at each connect, in case it has no disk.
-import type { Core } from '../core.ts';
-import { newId } from '../ids.ts';
+import type { Core } from '../core/core.ts';
+import { newId } from '../util/ids.ts';
 
 const ANSWER_MS = 5000;
 

@@ -3,11 +3,11 @@
 import { fileLine, heldSummary, label } from '@nexscope/render/message';
 import { fittingLength, quote } from '@nexscope/text/quote';
 import { nameList, plural } from '@nexscope/text/words';
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
+import { heldThreads, incomingView } from '../core/views.ts';
 import type { Reading } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Arrival, Seat, Task } from '../state/state.ts';
-import { heldThreads, incomingView } from '../views.ts';
 import { noticeText } from './human-lines.ts';
 
 const PREFACE =

@@ -2,9 +2,9 @@
 import { findHost } from '@nexscope/hosts/table';
 import { reasonText } from '@nexscope/render/message';
 import { nameList, plural } from '@nexscope/text/words';
-import type { Core } from '../core.ts';
-import { handleOf } from '../ids.ts';
+import type { Core } from '../core/core.ts';
 import type { Notice, Seat } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
 
 const MAX_NOTICES = 5;
 

@@ -5,11 +5,11 @@ import { GATEWAY_ID, GATEWAY_NAME, linkSeatId, OUTSIDE_HOST } from '@nexscope/cl
 import { findHost, shellSeatId } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { pidExists, startTime } from '@nexscope/system/process-identity';
-import type { Core, Session } from '../core.ts';
-import { helperAbove } from '../helpers/lineage.ts';
+import type { Core, Session } from '../core/core.ts';
 import { HUMAN_SEAT } from '../policy/addresses.ts';
 import { HOUR_MS } from '../state/inbox.ts';
 import type { Seat } from '../state/state.ts';
+import { helperAbove } from './helper-process.ts';
 
 const MAX_SEATS = 64;
 /** Stands for the start time of a process that we cannot see, as from another pid namespace. */

@@ -1,5 +1,5 @@
 // Gives each task to one seat, and hands an automatic one back to the human when nobody answers it.
-import type { Core } from '../core.ts';
+import type { Core } from '../core/core.ts';
 import { chooseSeat } from '../policy/assignment.ts';
 import type { Draft } from '../state/events.ts';
 import type { Seats } from './seats.ts';

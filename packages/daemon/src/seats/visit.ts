@@ -1,6 +1,6 @@
 // One call of a seat for its news. A seat has one briefing in flight at a time, so nothing is shown twice.
 import type { Briefing } from '@nexscope/client/api';
-import type { Session } from '../core.ts';
+import type { Session } from '../core/core.ts';
 import type { Daemon } from '../daemon.ts';
 import type { Reading } from '../state/events.ts';
 import type { Seat } from '../state/state.ts';

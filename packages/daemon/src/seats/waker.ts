@@ -4,10 +4,10 @@ import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { linkSeatId } from '@nexscope/client/outside-seats';
 import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { doorbellPath } from '@nexscope/project/paths';
-import type { Core, Session } from '../core.ts';
+import type { Core, Session } from '../core/core.ts';
 import { NUDGE } from '../state/events.ts';
 import type { Seat, State } from '../state/state.ts';
-import { throttle } from '../throttle.ts';
+import { throttle } from '../util/clock.ts';
 import { humanLines } from './human-lines.ts';
 import type { Live, Seats } from './seats.ts';
 

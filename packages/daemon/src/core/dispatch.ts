@@ -1,0 +1,96 @@
+// Every call passes here: its parameters are checked, then who is calling, and its answer waits for the disk.
+import { API_VERSION } from '@nexscope/client/api';
+import { describeIssues, OPERATIONS, type Operation, type ValidParams } from '@nexscope/client/operations';
+import { notJoined } from '@nexscope/project/join-record';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { VERSION } from '@nexscope/system/installation';
+import { linkHandlers } from '../a2a/links.ts';
+import { outsideHandlers } from '../a2a/outside-seats.ts';
+import { claimHandlers } from '../claims/handlers.ts';
+import type { Daemon } from '../daemon.ts';
+import { handoffHandlers } from '../handoffs/handlers.ts';
+import { helperHandlers } from '../helpers/helpers.ts';
+import { inboxHandlers } from '../inbox/inbox.ts';
+import { modeHandlers } from '../membership/mode.ts';
+import { roomHandlers } from '../membership/sealed-rooms.ts';
+import { startHandlers } from '../membership/start.ts';
+import { statusHandlers } from '../membership/status.ts';
+import { askHandlers } from '../messaging/ask.ts';
+import { cancelHandlers } from '../messaging/cancel.ts';
+import { sayHandlers } from '../messaging/say.ts';
+import { type Handler, type Handlers, needsHuman } from '../operations/handler.ts';
+import { historyHandlers } from '../operations/history.ts';
+import { turnHandlers } from '../operations/turn.ts';
+import type { Dispatch } from './server.ts';
+
+/** These two are answered while the journal is still being read. */
+type Immediate = 'hello' | 'shutdown';
+
+const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
+  ...askHandlers,
+  ...cancelHandlers,
+  ...historyHandlers,
+  ...inboxHandlers,
+  ...linkHandlers,
+  ...claimHandlers,
+  ...handoffHandlers,
+  ...helperHandlers,
+  ...modeHandlers,
+  ...outsideHandlers,
+  ...roomHandlers,
+  ...sayHandlers,
+  ...startHandlers,
+  ...statusHandlers,
+  ...turnHandlers,
+};
+
+function validate(method: string, params: unknown): [Operation, ValidParams<Operation>] {
+  if (!Object.hasOwn(OPERATIONS, method)) {
+    throw new NexscopeError(
+      'unknown_method',
+      `There is no such method. These exist: ${Object.keys(OPERATIONS).join(', ')}.`,
+    );
+  }
+  const parsed = OPERATIONS[method as Operation].params.safeParse(params);
+  if (!parsed.success)
+    throw new NexscopeError('bad_params', `${describeIssues(parsed.error)}. Mend that, then try again.`);
+  return [method as Operation, parsed.data];
+}
+
+export function dispatcher(ready: Promise<Daemon>, quit: () => void): Dispatch {
+  return async (session, method, given) => {
+    const [operation, params] = validate(method, given);
+    if (operation === 'hello') {
+      const { api, caller } = params as ValidParams<'hello'>;
+      if (api > API_VERSION) {
+        throw new NexscopeError(
+          'api_too_new',
+          `This daemon speaks version ${API_VERSION} of the API. Run "nexscope update".`,
+        );
+      }
+      session.caller = caller;
+      return { api: API_VERSION, version: VERSION, pid: process.pid };
+    }
+    if (operation === 'shutdown') {
+      quit();
+      return {};
+    }
+
+    const daemon = await ready;
+    const handler = HANDLERS[operation] as Handler<Operation>;
+    if (!handler.unjoined && !daemon.membership.joined) throw notJoined(daemon.record);
+    const { access } = OPERATIONS[operation];
+    if (session.caller.role === 'agent' && access !== 'anyone') {
+      const act = await handler.humanAct?.(daemon, params, session);
+      if (act) throw needsHuman(daemon, session, act);
+      if (access === 'human') throw new NexscopeError('needs_human', `Only a human can use ${operation}.`);
+    }
+    const typed = session.caller.role === 'human' && operation !== 'attach' && operation !== 'subscribe';
+    const seat = typed && daemon.membership.joined ? daemon.seats.of(session.caller) : undefined;
+    if (seat) daemon.seats.prompted(seat, false);
+    const result = await handler.run(daemon, params, session);
+    await daemon.store.durable();
+    if (operation === 'stop' || operation === 'leaveRoom') quit();
+    return result;
+  };
+}

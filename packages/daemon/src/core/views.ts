@@ -1,0 +1,98 @@
+// Stored messages as the API shows them.
+import type { HeldThread, Message } from '@nexscope/client/api';
+import { placeOf } from '../handoffs/place.ts';
+import { previewOf } from '../handoffs/previews.ts';
+import type { Receipt, StoredMessage } from '../state/events.ts';
+import type { Held } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
+import type { Core } from './core.ts';
+
+export interface Placed {
+  position: number;
+  at: number;
+  message: StoredMessage;
+}
+
+/** From `peerIndexMap`, or else in order of first contact among the numbers that the map leaves free. */
+function peerIndex({ settings, store, name: me }: Core, name: string): number | undefined {
+  const map = settings.peerIndexMap;
+  if (Object.hasOwn(map, name)) return map[name];
+  if (name === me) return undefined;
+  const orderOf = (peer: string): number => store.state.peers.get(peer)?.order ?? Number.POSITIVE_INFINITY;
+  const order = store.state.peers.get(name)?.order;
+  if (order === undefined) return undefined;
+  let index = order - [...new Set([...Object.keys(map), me])].filter((other) => orderOf(other) < order).length;
+  for (const taken of [...new Set(Object.values(map))].sort((a, b) => a - b)) if (taken > 0 && taken <= index) index++;
+  return index;
+}
+
+export function incomingView(
+  core: Core,
+  { position, at, message }: Placed,
+  gate: NonNullable<Message['gate']>,
+): Message {
+  const { handoff, ...fields } = message;
+  const { file, threadId, from } = message;
+  return {
+    ...fields,
+    ...(handoff && { handoff: gate === 'accepted' ? { worktree: placeOf(core.project, message) } : {} }),
+    handle: handleOf(threadId),
+    position,
+    direction: 'in',
+    ts: at,
+    peerIndex: peerIndex(core, from),
+    gate,
+    ...(file && { file: { ...file, path: core.files.path(gate === 'held' ? 'held' : 'files', file.path) } }),
+  };
+}
+
+export function heldView(core: Core, held: Held): Message {
+  const view = held.outbound
+    ? { ...outgoingView(held, new Map()), ...held.outbound }
+    : incomingView(core, held, 'held');
+  const handoff = previewOf(held.message);
+  return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why };
+}
+
+/** A held message as a model may know it: who sent it, and a safe handle. */
+export function withheld({ position, ts, from, handle }: Message, to: string): Message {
+  const blank = { role: 'userAgent', text: '', hopCount: 0, direction: 'in', gate: 'held', withheld: true } as const;
+  return { msgId: `held-${position}`, threadId: handle, handle, position, ts, from, to: [to], ...blank };
+}
+
+/** A message that a model may read. Its ids may still be a held message's: a refusal repeats its thread. */
+export function withSafeIds(message: Message): Message {
+  const msgId = message.direction === 'in' ? handleOf(message.msgId) : message.msgId;
+  return { ...message, msgId, threadId: message.handle };
+}
+
+export function statusView(receipts: Map<string, Receipt>): Required<Pick<Message, 'status' | 'reasons'>> {
+  return {
+    status: Object.fromEntries([...receipts].map(([name, [, state]]) => [name, state])),
+    reasons: Object.fromEntries([...receipts].flatMap(([name, [, , reason]]) => (reason ? [[name, reason]] : []))),
+  };
+}
+
+export function outgoingView({ position, at, message }: Placed, receipts: Map<string, Receipt>): Message {
+  const { handoff, ...fields } = message;
+  return {
+    ...fields,
+    ...(handoff && { handoff: {} }),
+    handle: handleOf(message.threadId),
+    position,
+    direction: 'out',
+    ts: at,
+    ...statusView(receipts),
+  };
+}
+
+export function heldThreads({ store }: Core): HeldThread[] {
+  const threads = new Map<string, HeldThread>();
+  for (const { message } of store.state.inbox.values()) {
+    const thread = threads.get(message.threadId) ?? { handle: handleOf(message.threadId), from: [], count: 0 };
+    thread.count++;
+    if (!thread.from.includes(message.from)) thread.from.push(message.from);
+    threads.set(message.threadId, thread);
+  }
+  return [...threads.values()];
+}

@@ -1,0 +1,143 @@
+// Sends the outbox's texts, and sends them again until each recipient has them.
+import type { AckFrame, ErrorFrame } from '@nexscope/protocol/frames';
+import { KIB, MIB } from '@nexscope/protocol/limits';
+import { isName } from '@nexscope/protocol/names';
+import type { Core } from '../core/core.ts';
+import type { Draft } from '../state/events.ts';
+import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
+import { wrap } from './envelope.ts';
+import { stopDrafts } from './expiry.ts';
+
+const WINDOW = { messages: 512, characters: 2 * MIB } as const;
+/** A second copy is harmless only to a peer that confirms, so the others are given longer. */
+const TICKS_BEFORE_RESEND = { receipts: 1, ack: 4 } as const;
+
+/** What is on its way to one recipient: all of its lane up to `upTo`. */
+interface Flight {
+  upTo: number;
+  receipts: boolean;
+  /** The relay said that the recipient is away. */
+  missed?: boolean;
+  oldest?: string;
+  idleTicks: number;
+}
+
+interface Sending {
+  to: string[];
+  after: [string, number][];
+}
+
+export class Courier {
+  private readonly flights: Map<string, Flight> = new Map();
+
+  constructor(private readonly core: Core) {
+    const { store, link } = core;
+    store.tellers.push(() => this.pump());
+    core.ticks.push(() => this.resendStuck());
+    link.on('down', () => this.flights.clear());
+    link.on('roster', (changed) => {
+      for (const [name, { missed, receipts }] of this.flights) {
+        if (missed || (receipts && changed.includes(name))) this.flights.delete(name);
+      }
+    });
+    link.on('frame', (frame) => {
+      if (frame.type === 'ack') this.acknowledged(frame);
+      else if (frame.type === 'error') this.refused(frame);
+    });
+  }
+
+  private laneOf(name: string): Set<string> | undefined {
+    return this.core.store.state.lanes.get(laneKey(name, name === EVERYONE ? 'broadcast' : 'text'));
+  }
+
+  /** Adds to `batch` what may go to this recipient now. */
+  private collect(name: string, receipts: boolean, batch: Map<Outgoing, Sending>): void {
+    const { store } = this.core;
+    const lane = this.laneOf(name);
+    if (!lane) return;
+    const flight = this.flights.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
+    // With no receipts, only one message at a time keeps the order across the recipient's comings and goings.
+    let room: number = flight.receipts || name === EVERYONE ? WINDOW.messages : 1;
+    let characters = 0;
+    let previous = 0;
+    for (const msgId of lane) {
+      const outgoing = store.state.outbox.get(msgId) as Outgoing;
+      if (room-- === 0 || characters > WINDOW.characters) break;
+      characters += outgoing.message.text.length;
+      if (outgoing.seq > flight.upTo) {
+        const sending = batch.get(outgoing) ?? { to: [], after: [] };
+        if (name !== EVERYONE) sending.to.push(name);
+        if (flight.receipts) sending.after.push([name, previous]);
+        batch.set(outgoing, sending);
+        flight.upTo = outgoing.seq;
+      }
+      previous = outgoing.seq;
+    }
+    this.flights.set(name, flight);
+    noteTried(this.core, name, flight.upTo);
+  }
+
+  private pump(): void {
+    const { link, store, name: me } = this.core;
+    if (!link.connected || link.muted || store.state.outbox.size === 0) return;
+    const batch = new Map<Outgoing, Sending>();
+    for (const [name, { receipts }] of link.roster.members) if (name !== me) this.collect(name, receipts, batch);
+    this.collect(EVERYONE, false, batch);
+    link.batch(() => {
+      for (const [outgoing, { to, after }] of [...batch].sort(([a], [b]) => a.seq - b.seq)) {
+        link.send({ type: 'msg', ...wrap(outgoing, me, to, after) });
+      }
+    });
+  }
+
+  private acknowledged({ msgId, delivered, offline }: AckFrame): void {
+    const { store } = this.core;
+    const outgoing = store.state.outbox.get(msgId);
+    if (!outgoing || outgoing.message.file) return;
+    if (outgoing.pending.has(EVERYONE)) {
+      store.commit({ t: 'spread', msgId, names: delivered.filter(isName) });
+      return;
+    }
+    for (const name of offline) Object.assign(this.flights.get(name) ?? {}, { missed: true });
+    const final = delivered.filter((name) => this.flights.get(name)?.receipts === false && outgoing.pending.has(name));
+    if (final.length > 0)
+      store.commit(...final.map((name): Draft => ({ t: 'status', name, receipts: [[msgId, 'delivered']] })));
+    for (const name of final) this.flights.delete(name);
+  }
+
+  /** A text that the relay will never take must not block those behind it. */
+  private refused({ code, msgId }: ErrorFrame): void {
+    const { store, log } = this.core;
+    log.warn({ code: code.slice(0, 40) }, 'the relay reported an error');
+    if (code !== 'msg_too_large') return;
+    const sent = [...store.state.outbox.values()].filter(
+      ({ message, pending, seq }) =>
+        !message.file && [...pending].some((name) => seq <= (this.flights.get(name)?.upTo ?? 0)),
+    );
+    const [largest] = sent.sort((a, b) => b.message.text.length - a.message.text.length);
+    const culprit = store.state.outbox.get(msgId ?? '') ?? largest;
+    // A short text is not the cause; a file's chunk is.
+    if (culprit && culprit.message.text.length > KIB / 2)
+      store.commit(...stopDrafts([culprit], 'rejected', 'relay_refused'));
+  }
+
+  private resendStuck(): void {
+    for (const [name, flight] of this.flights) {
+      const [oldest] = this.laneOf(name) ?? [];
+      flight.idleTicks = oldest === flight.oldest ? flight.idleTicks + 1 : 0;
+      flight.oldest = oldest;
+      const patience = flight.receipts ? TICKS_BEFORE_RESEND.receipts : TICKS_BEFORE_RESEND.ack;
+      if (oldest === undefined || flight.missed || flight.idleTicks >= patience) this.flights.delete(name);
+    }
+  }
+}
+
+/** Remembers that a message may have arrived, so that `cancel` does not promise too much. */
+export function noteTried({ store, log }: Core, name: string, upTo: number): void {
+  if (name === EVERYONE || upTo <= (store.state.peers.get(name)?.triedUpTo ?? 0)) return;
+  try {
+    store.commitLazily({ t: 'tried', name, upTo });
+  } catch (error) {
+    log.error({ err: error }, 'could not note a sending');
+  }
+}

@@ -1,0 +1,98 @@
+// The way in for every message: drop a second copy, keep the sender's order, apply the limits, then the gate.
+import type { StopReason } from '@nexscope/client/api';
+import { LIMITS } from '@nexscope/protocol/limits';
+import { reasonText } from '@nexscope/render/message';
+import type { Core, OpenAsk } from '../core/core.ts';
+import { awaitedByGateway, type Circumstances, routeArrival } from '../policy/gate.ts';
+import type { Routing, StoredMessage } from '../state/events.ts';
+import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
+import { MEMORY } from '../state/state.ts';
+import { type Place, unwrap } from './envelope.ts';
+import { newKeyOf } from './keys.ts';
+import { refusalOf } from './post.ts';
+import { sendSignal } from './signals.ts';
+
+const EXPLAIN_EVERY_MS = 60_000;
+
+type Subject = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
+
+export function circumstancesOf({ store, settings, name, record }: Core): Circumstances {
+  return { state: store.state, settings, name, now: Date.now(), record };
+}
+
+export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
+  return routeArrival(message, { ...circumstancesOf(core), ask });
+}
+
+export class Intake {
+  private readonly explainedAt: Map<string, number> = new Map();
+
+  constructor(private readonly core: Core) {
+    core.link.on('frame', (frame) => {
+      const arrival = frame.type === 'msg' ? unwrap(frame, core.name, newKeyOf(core, frame.from)) : undefined;
+      if (arrival) this.admit(arrival.message, arrival);
+    });
+    core.link.on('roster', (names) => {
+      const { peers } = core.store.state;
+      const strangers = names.filter((name) => name !== core.name && !peers.has(name));
+      if (strangers.length === 0 || peers.size >= MEMORY.peers) return;
+      // A full disk must not keep the news from the other listeners.
+      core.store.attempt('note new members', () => core.store.commit({ t: 'met', names: strangers }));
+    });
+  }
+
+  /** Whether this is the next message to store. If it is early, its sender sends it again. */
+  isNext({ from, msgId }: Subject, { origin, after }: Place): boolean {
+    const { store, log } = this.core;
+    const { state } = store;
+    if (state.peers.size >= MEMORY.peers && !state.peers.has(from)) {
+      log.warn({ from, limit: MEMORY.peers }, 'too many senders; ignored a message');
+      return false;
+    }
+    if (!isDuplicate(state, from, origin)) return 'digest' in origin || after <= markOf(state, from, origin);
+    // Its receipt was noted and is gone, yet the sender has lost it: a damaged journal, or a backup.
+    if (wantsReceipts(origin) && !state.peers.get(from)?.owed.has(msgId)) {
+      sendSignal(this.core, from, { kind: 'receipts', since: 0, upTo: 0, receipts: [[msgId, 'delivered']] });
+    }
+    return false;
+  }
+
+  /** Returns whether the message was stored. `beforeCommit` puts its file in place. */
+  admit(message: StoredMessage, place: Place, beforeCommit?: () => void): boolean {
+    const { store, settings, asks } = this.core;
+    if (!this.isNext(message, place)) return false;
+    const ask = [...asks].find(
+      ({ threadId, from, msgId, position }) =>
+        threadId === message.threadId &&
+        from === message.from &&
+        msgId !== message.msgId &&
+        position === undefined &&
+        !message.newKey,
+    );
+    const routing = gateOf(this.core, message, ask);
+    const bytes = Buffer.byteLength(message.text);
+    const { heldCount = 0, heldBytes = 0 } = store.state.peers.get(message.from) ?? {};
+    const full = heldCount >= settings.maxPendingPerSender || heldBytes + bytes > settings.maxPendingBytesPerSender;
+    if (bytes > LIMITS.textBytes || (full && routing.route === 'held')) {
+      this.refuse(message, place, bytes > LIMITS.textBytes ? 'text_too_large' : 'inbox_full');
+      return false;
+    }
+    beforeCommit?.();
+    const [event] = store.commit({ t: 'received', message, origin: place.origin, ...routing });
+    if (ask && message.to.length > 0 && !awaitedByGateway(store.state, message, this.core.name))
+      ask.position = event?.n;
+    return true;
+  }
+
+  refuse({ from, msgId, threadId, to, kind }: Subject, { origin }: Place, reason: StopReason): void {
+    const { core } = this;
+    core.store.commit({ t: 'refused', from, msgId, origin, reason });
+    core.log.warn({ from, reason }, 'refused a message');
+    // A sender that takes no receipts is told in words, but not so often that two such members flood each other.
+    if (wantsReceipts(origin) || threadId === undefined || !to?.length || kind === 'refusal') return;
+    if (Date.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
+    this.explainedAt.set(from, Date.now());
+    const text = `${core.name} did not take your message: ${reasonText(reason)}.`;
+    core.store.commit(refusalOf(core, threadId, [from], { role: 'userAgent', text }));
+  }
+}

@@ -1,0 +1,58 @@
+// A playbook's run: who takes each role, and the one thread on which all are briefed.
+import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Daemon } from '../daemon.ts';
+import { directoryOf, post, prepare } from '../operations/compose.ts';
+import type { Handlers } from '../operations/handler.ts';
+import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
+import { newId } from '../util/ids.ts';
+import { admitHelpers } from './roster.ts';
+
+/** The seats of an older run go by the mode again. */
+const MAX_PLAYS = 32;
+
+/** A mistyped player would leave the others waiting, so what `say` only warns of is refused. */
+function addressOf(daemon: Daemon, who: string): string {
+  const directory = directoryOf(daemon);
+  const { to, seats = {} } = resolveAddresses(who, directory);
+  const [member = ''] = to;
+  const [seat] = Object.values(seats);
+  const known =
+    member === daemon.name ? [...directory.seats, HUMAN_SEAT].includes(seat ?? '') : directory.members.has(member);
+  if (to.length === 1 && known) return seat ? `${member}/${seat}` : member;
+  const cause = `${JSON.stringify(who)} is neither another member nor a seat of this project.`;
+  throw new NexscopeError('unknown_member', `${cause} "nexscope who" lists them. To spawn a host, name it with no @.`);
+}
+
+export const playHandlers: Handlers<'cast' | 'brief'> = {
+  cast: {
+    humanAct: (_daemon, params) => ({
+      what: 'run a playbook',
+      args: params.args,
+      question: 'Your agent wants to run a playbook. Allow it?',
+      params,
+    }),
+    run(daemon, { players }) {
+      admitHelpers(
+        daemon,
+        players.filter(({ spawns }) => spawns).map(({ who }) => who),
+      );
+      const addresses = players.map(({ who, spawns }) => (spawns ? `${daemon.name}/${who}` : addressOf(daemon, who)));
+      const twice = addresses.find((address, index) => addresses.indexOf(address) !== index);
+      if (twice) throw new NexscopeError('bad_params', `@${twice} has two roles. Give each role a player of its own.`);
+      return { addresses, human: `${daemon.name}/${HUMAN_SEAT}` };
+    },
+  },
+  brief: {
+    async run(daemon, { briefs }, session) {
+      const threadId = newId('t');
+      const prepared = await Promise.all(briefs.map((brief) => prepare(daemon, { ...brief, role: 'user' }, session)));
+      const seats = prepared.flatMap(({ message }) => message.seats?.[daemon.name] ?? []);
+      daemon.membership.update({ plays: [...(daemon.record?.plays ?? []), { threadId, seats }].slice(-MAX_PLAYS) });
+      for (const each of prepared) post(daemon, { ...each, message: { ...each.message, threadId } }, session);
+      const away = new Set(prepared.flatMap(({ message }) => message.to));
+      for (const name of [daemon.name, ...daemon.link.roster.names]) away.delete(name);
+      const warnings = [...away].map((name) => `${name} is offline. The brief waits in the outbox.`);
+      return { threadId, warnings: [...prepared.flatMap((each) => each.warnings), ...warnings] };
+    },
+  },
+};

@@ -1,0 +1,156 @@
+// Reads messages back from the journal's end. Going backward, what became of a message is met before the message.
+import type { Message } from '@nexscope/client/api';
+import type { Core } from '../core/core.ts';
+import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
+import { literal, ofTypes, scanBackward } from '../journal/scan.ts';
+import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
+import { EVERYONE } from '../state/state.ts';
+
+const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
+const MESSAGES: string = ofTypes('sent', 'received', 'detained');
+const MAX_CHARACTERS = 32_000_000;
+const MAX_NEEDLES = 4;
+const MAX_IDS_IN_A_PATTERN = 100;
+
+type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
+
+export interface Query {
+  limit: number;
+  forAgent: boolean;
+  before?: number;
+  /** A pattern that the line of every wanted message matches. It only saves work. */
+  pattern?: string;
+  wanted?(message: StoredMessage, at: number): boolean;
+  /** The scan ends at events older than this time. */
+  since?: number;
+}
+
+export interface Page {
+  messages: Message[];
+  /** How many that an agent may not see lie among them. */
+  withheld: number;
+  more: boolean;
+}
+
+function incoming(core: Core, event: EventOf<'received'>, decision: Decision | undefined): Message {
+  const placed = { position: event.n, at: event.at, message: event.message };
+  const last = decision ?? event;
+  if (last.t === 'accepted' || last.t === 'rejected') {
+    return { ...incomingView(core, placed, last.t), decision: { at: last.at, face: last.face, words: last.words } };
+  }
+  if (last.route !== 'held') return { ...incomingView(core, placed, 'released'), releasedAs: last.route };
+  return { ...incomingView(core, placed, 'held'), heldBecause: last.why };
+}
+
+/** Gives nothing for one that was let out, since its `sent` event stands for it. */
+function detained(
+  core: Core,
+  { n, at, message }: EventOf<'detained'>,
+  decision: Decision | undefined,
+): Message | undefined {
+  const held = core.store.state.inbox.get(n);
+  if (held) return heldView(core, held);
+  if (decision?.t !== 'rejected') return undefined;
+  const view = outgoingView({ position: n, at, message }, new Map());
+  return { ...view, gate: 'rejected', decision: { at: decision.at, face: decision.face, words: decision.words } };
+}
+
+/** An answer that only a human's or a gateway's call received has passed no gate for a model. */
+export function isPrivate(event: EventOf<'received'> | Decision): boolean {
+  return (
+    event.t === 'rejected' ||
+    (event.t !== 'accepted' && (event.route === 'held' || (event.route === 'answer' && !event.forAgent)))
+  );
+}
+
+/** An outside agent's words to another member pass that member's gate, and have not passed ours. */
+export const isPassingThrough = ({ message, approved }: EventOf<'sent'>): boolean =>
+  message.outside === true && !approved;
+
+/** Fills in the status of messages that are too old for the state to remember. */
+async function findStatuses({ store }: Core, messages: Message[]): Promise<void> {
+  const oldest = messages.at(-1)?.position;
+  if (oldest === undefined) return;
+  const found = new Map(messages.map(({ msgId }) => [msgId, new Map<string, Receipt>()]));
+  const few = messages.length <= MAX_IDS_IN_A_PATTERN;
+  const pattern = new RegExp(
+    few ? [...found.keys()].map((msgId) => `"${literal(msgId)}"`).join('|') : ofTypes('status', 'spread'),
+    'g',
+  );
+  const spread = new Set<string>();
+  let passed = false;
+  const patternFor = (first: number): RegExp | undefined => {
+    const wasPassed = passed;
+    passed = first <= oldest;
+    return wasPassed ? undefined : pattern;
+  };
+  for await (const event of scanBackward(
+    store.journal.folder,
+    patternFor,
+    found.size <= MAX_NEEDLES ? [...found.keys()].map((msgId) => JSON.stringify(msgId)) : [],
+  )) {
+    if (event.t === 'spread' && found.has(event.msgId)) {
+      found.set(event.msgId, new Map(event.names.map((name) => [name, [event.msgId, 'delivered']])));
+      spread.add(event.msgId);
+    }
+    for (const receipt of event.t === 'status' ? event.receipts : []) {
+      const receipts = found.get(receipt[0]);
+      if (event.t === 'status' && receipts && !receipts.has(event.name)) receipts.set(event.name, receipt);
+    }
+  }
+  for (const message of messages) {
+    const { msgId, to } = message;
+    const receipts = found.get(msgId) as Map<string, Receipt>;
+    const names = spread.has(msgId) ? [...receipts.keys()] : to.length > 0 ? to : [EVERYONE];
+    Object.assign(message, statusView(new Map(names.map((name) => [name, receipts.get(name) ?? [msgId, 'queued']]))));
+  }
+}
+
+/** A message between this member's own seats is shown once, as it arrived. */
+export const isLocalCopy = (event: JournalEvent): boolean =>
+  event.t === 'sent' && event.message.to.length === 1 && event.message.to[0] === event.message.from;
+
+export async function readHistory(core: Core, query: Query): Promise<Page> {
+  const { limit, forAgent, before = Number.POSITIVE_INFINITY, wanted, since = 0 } = query;
+  const { state, journal } = core.store;
+  const [onlyDecisions, both] = [DECISIONS, `${DECISIONS}|${query.pattern ?? MESSAGES}`].map(
+    (source) => new RegExp(source, 'gi'),
+  );
+  const decisions = new Map<number, Decision>();
+  const page: Page = { messages: [], withheld: 0, more: false };
+  let characters = 0;
+  const forgotten: Message[] = [];
+  for await (const event of scanBackward(journal.folder, (first) => (first >= before ? onlyDecisions : both))) {
+    if (event.at < since) break;
+    if (event.t === 'accepted' || event.t === 'rejected' || event.t === 'rerouted') {
+      for (const position of event.positions) if (!decisions.has(position)) decisions.set(position, event);
+    }
+    if (
+      (event.t !== 'sent' && event.t !== 'received' && event.t !== 'detained') ||
+      event.n >= before ||
+      isLocalCopy(event)
+    )
+      continue;
+    if (wanted && !wanted(event.message, event.at)) continue;
+    if (event.t === 'sent' && forAgent && isPassingThrough(event)) page.withheld++;
+    else if (event.t === 'sent') {
+      const known = state.sent.get(event.message.msgId)?.status;
+      const message = outgoingView({ position: event.n, at: event.at, message: event.message }, known ?? new Map());
+      if (event.approved)
+        Object.assign(message, { gate: 'accepted', decision: { at: event.at, face: event.approved.face } });
+      page.messages.push(message);
+      if (!known) forgotten.push(message);
+    } else if (event.t === 'detained') {
+      const message = detained(core, event, decisions.get(event.n));
+      if (message && forAgent) page.withheld++;
+      else if (message) page.messages.push(message);
+    } else if (forAgent && isPrivate(decisions.get(event.n) ?? event)) page.withheld++;
+    else page.messages.push(incoming(core, event, decisions.get(event.n)));
+    characters += event.message.text.length;
+    page.more = page.messages.length === limit || (characters > MAX_CHARACTERS && page.messages.length > 0);
+    if (page.more) break;
+  }
+  await findStatuses(core, forgotten);
+  page.messages.reverse();
+  return forAgent ? { ...page, messages: page.messages.map(withSafeIds) } : page;
+}

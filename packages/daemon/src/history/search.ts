@@ -1,0 +1,51 @@
+// Turns a search into a test for a message, and a pattern that spares parsing the lines that cannot pass it.
+
+import { literal } from '../journal/scan.ts';
+import type { Query } from './read.ts';
+import { threadPattern } from './threads.ts';
+
+export interface Search {
+  words?: string;
+  from?: string;
+  threadId?: string;
+  since?: number;
+  until?: number;
+}
+
+const folded = (text: string): string => text.normalize('NFC').toLowerCase();
+
+/** The scan ignores the case of ASCII only, and sees bytes, so other letters are spelt out in each of their forms. */
+function wordPattern(word: string): string {
+  const forms = (letter: string): string[] => {
+    const cases = [letter, letter.toUpperCase(), letter.toUpperCase().toLowerCase()];
+    return [...new Set(cases.flatMap((each) => [each, each.normalize('NFD')]))].map(literal);
+  };
+  return [...word].map((letter) => (letter <= '\x7f' ? literal(letter) : `(?:${forms(letter).join('|')})`)).join('');
+}
+
+export function queryFor({
+  words = '',
+  from,
+  threadId,
+  since,
+  until = Number.POSITIVE_INFINITY,
+}: Search): Pick<Query, 'pattern' | 'wanted' | 'since'> {
+  const terms = folded(words).split(/\s+/).filter(Boolean);
+  const [longest] = terms.toSorted((a, b) => b.length - a.length);
+  const sender = from?.toLowerCase();
+  const patterns = [
+    threadId !== undefined && threadPattern(threadId),
+    longest && wordPattern(longest),
+    sender && `"from":"${sender}"`,
+  ];
+  return {
+    since,
+    pattern: patterns.find((pattern) => typeof pattern === 'string'),
+    wanted(message, at) {
+      if (at >= until || (threadId !== undefined && message.threadId !== threadId)) return false;
+      if (sender !== undefined && message.from.toLowerCase() !== sender) return false;
+      const content = terms.length > 0 ? folded(`${message.text}\n${message.file?.name ?? ''}`) : '';
+      return terms.every((term) => content.includes(term));
+    },
+  };
+}

@@ -1,0 +1,50 @@
+// Finds the thread that someone named: by its id, its handle, or any unambiguous start of either.
+
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
+import type { Core } from '../core/core.ts';
+import { literal } from '../journal/scan.ts';
+import type { Thread } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
+import { readHistory } from './read.ts';
+
+export const threadPattern = (threadId: string): string => `"threadId":"${literal(threadId)}"`;
+
+export function matchThread(typed: string, ids: Iterable<string>): string | undefined {
+  const all = [...new Set(ids)];
+  if (all.includes(typed)) return typed;
+  if (typed === '') return undefined;
+  const byHandle = typed.startsWith('h') ? all.filter((id) => handleOf(id).startsWith(typed)) : [];
+  const matches = [...new Set([...all.filter((id) => id.startsWith(typed)), ...byHandle])];
+  if (matches.length <= 1) return matches[0];
+  const listed = nameList(matches.map(handleOf));
+  throw new NexscopeError(
+    'ambiguous_thread',
+    `${quoteInline(typed)} could be ${listed}. Type more of the thread's id.`,
+  );
+}
+
+export function unknownThread(typed: string): NexscopeError {
+  const message = `There is no thread ${quoteInline(typed.slice(0, 80))}. "nexscope inbox" and "nexscope history" show the threads.`;
+  return new NexscopeError('unknown_thread', message);
+}
+
+/** A thread that the state has forgotten is found in the journal, by its whole id. */
+export async function findThread(core: Core, typed: string): Promise<{ threadId: string; thread: Thread }> {
+  const { threads, inbox, tasks, peers } = core.store.state;
+  const waiting = (): string[] => [...inbox.values(), ...tasks.values()].map(({ message }) => message.threadId);
+  const threadId = threads.has(typed) ? typed : (matchThread(typed, [...threads.keys(), ...waiting()]) ?? typed);
+  const known = threads.get(threadId);
+  if (known) return { threadId, thread: known };
+  const { messages } = await readHistory(core, {
+    limit: 1,
+    forAgent: false,
+    pattern: threadPattern(threadId),
+    wanted: (message) => message.threadId === threadId,
+  });
+  if (!messages[0]) throw unknownThread(typed);
+  const { from, to, direction } = messages[0];
+  const others = to.filter((name) => direction === 'out' || peers.has(name));
+  return { threadId, thread: { members: [...new Set([from, ...others])] } };
+}

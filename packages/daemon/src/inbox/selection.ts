@@ -1,0 +1,104 @@
+import type { Message } from '@nexscope/client/api';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
+import { nameList } from '@nexscope/text/words';
+import type { Session } from '../core/core.ts';
+import { heldThreads, heldView } from '../core/views.ts';
+import type { Daemon } from '../daemon.ts';
+import { matchThread, unknownThread } from '../history/threads.ts';
+import { markPreviewed } from '../previews.ts';
+import type { Held } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
+
+const DIALOG_CHARACTERS = 6000;
+
+export interface Choice {
+  threadId: string;
+  chosen: Held[];
+  stillHeld: number;
+}
+
+/** In order of arrival, though a task that falls back enters the inbox late. */
+export function allHeld({ store }: Daemon): Held[] {
+  return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
+}
+
+function heldThread(daemon: Daemon, typed: string | undefined): string {
+  const { inbox, threads } = daemon.store.state;
+  const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
+  if (typed === undefined) {
+    if (waiting.length === 1) return waiting[0] as string;
+    if (waiting.length === 0) throw new NexscopeError('inbox_empty', 'Nothing waits in the inbox.');
+    const listed = heldThreads(daemon).map(({ handle, from }) => `${handle} (${nameList(from)})`);
+    throw new NexscopeError(
+      'ambiguous_thread',
+      `${waiting.length} threads are waiting: ${nameList(listed, 10)}. Name one.`,
+    );
+  }
+  // A whole id means that thread, even if it is also the start of one that waits.
+  const threadId = threads.has(typed) ? typed : (matchThread(typed, waiting) ?? matchThread(typed, threads.keys()));
+  if (threadId === undefined) throw unknownThread(typed);
+  if (waiting.includes(threadId)) return threadId;
+  throw new NexscopeError(
+    'nothing_held',
+    `Nothing waits on thread ${handleOf(threadId)}. "nexscope inbox" shows what does.`,
+  );
+}
+
+/** One act never both lets a message in and lets another out. What came in goes first. */
+function oneWay(held: Held[]): Held[] {
+  return held.every(({ outbound }) => outbound) ? held : held.filter(({ outbound }) => !outbound);
+}
+
+/** Whole messages from the start, and at least one. */
+export function fitting(pending: Message[], characters: number): Message[] {
+  let room = characters;
+  const end = pending.findIndex((message) => {
+    room -= renderMessage(message, 'human').length + 100;
+    return room < 0;
+  });
+  return end < 0 ? pending : pending.slice(0, Math.max(1, end));
+}
+
+/** A human decides on what they were shown. If they were shown nothing of the thread, they decide on all of it. */
+export function choose(daemon: Daemon, typed: string | undefined, only?: number[]): Choice {
+  const threadId = heldThread(daemon, typed);
+  const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
+  const wanted = new Set(only);
+  const shown = held.filter(({ position, previewed }) => (only ? wanted.has(position) : previewed));
+  if (only && shown.length === 0)
+    throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
+      reason: 'no_longer_held',
+    });
+  const chosen = oneWay(shown.length > 0 ? shown : held);
+  return { threadId, chosen, stillHeld: held.length - chosen.length };
+}
+
+/** As many of a thread's held messages as a dialog can show. */
+export function dialogFor(
+  daemon: Daemon,
+  typed: string | undefined,
+  { caller }: Session,
+): { handle: string; text: string; only: number[]; held: Held[] } {
+  const threadId = heldThread(daemon, typed);
+  const held = oneWay(allHeld(daemon).filter(({ message }) => message.threadId === threadId));
+  const parts: string[] = [];
+  let room = DIALOG_CHARACTERS;
+  for (const each of held) {
+    const view = heldView(daemon, each);
+    const over = view.text.length - room;
+    if (over > 0 && parts.length > 0) break;
+    const rest =
+      over > 0
+        ? `\n(${over} more characters are NOT shown here. To read all first, say No and run "nexscope inbox".)`
+        : '';
+    const why = each.outbound || view.handoff ? `\n(${holdText(view)})` : '';
+    parts.push(renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why);
+    room -= view.text.length + handoffLines(view).join('\n').length + 100;
+  }
+  const only = held.slice(0, parts.length).map(({ position }) => position);
+  // A host may answer a dialog without showing it, so this may narrow what a later `accept` releases, and never widen it.
+  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPreviewed(daemon, only);
+  if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
+  return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
+}

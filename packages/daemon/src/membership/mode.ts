@@ -1,0 +1,71 @@
+import type { ValidParams } from '@nexscope/client/operations';
+import type { Settings } from '@nexscope/project/settings';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
+import type { Daemon } from '../daemon.ts';
+import { circumstancesOf } from '../delivery/receiver.ts';
+import { directoryOf } from '../operations/compose.ts';
+import type { Handlers } from '../operations/handler.ts';
+import { scanForSecret } from '../outbound/gate.ts';
+import { resolveAddresses } from '../policy/addresses.ts';
+import { needsNoAccept } from '../policy/gate.ts';
+import { loosenings } from '../policy/joining.ts';
+
+/** Automatic tasks that no agent has read go back to the human, once their sender's mentions would be held. */
+export function holdAutomaticTasks(daemon: Daemon): void {
+  const { store } = daemon;
+  const circumstances = circumstancesOf(daemon);
+  const unread = [...store.state.tasks.values()].filter((task) => !task.accepted && !task.shown);
+  const positions = unread.filter(({ message }) => !needsNoAccept(message, circumstances)).map((task) => task.position);
+  if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'manual' });
+}
+
+function plan(daemon: Daemon, { mode, from }: ValidParams<'mode'>): { settings: Settings; warnings: string[] } {
+  if (from.length > 0 && mode !== 'auto')
+    throw new NexscopeError('bad_params', 'Names go with auto mode. Give mode "auto" too.');
+  const { to: autoFrom, warnings } = resolveAddresses(from, directoryOf(daemon));
+  if (autoFrom.length > 0 && !daemon.record?.room)
+    warnings.push('With a shared token, anyone can take a name that is not in use. A sealed room prevents that.');
+  return { settings: mode ? { ...daemon.settings, mode, autoFrom } : daemon.settings, warnings };
+}
+
+export const modeHandlers: Handlers<'mode'> = {
+  mode: {
+    async humanAct(daemon, params) {
+      const { mode, from, status } = params;
+      // Every member sees the status line, so it passes the outbound gate too.
+      const exposing = status && (daemon.settings.outbound === 'review' || (await scanForSecret(daemon, status)));
+      const parts = [
+        ...loosenings(daemon.settings, plan(daemon, params).settings),
+        ...(exposing ? [`show everyone the status ${quoteInline(status)}`] : []),
+      ];
+      if (parts.length === 0) return undefined;
+      const effect = mode === 'auto' ? ' It would then act on mentions without asking you.' : '';
+      const args = [
+        'mode',
+        ...(mode ? [mode] : []),
+        ...from.map((name) => `@${name}`),
+        ...(status ? [`--status=${status}`] : []),
+      ];
+      return {
+        what: parts.join(', and '),
+        args,
+        question: `Your agent wants to ${parts.join(', and ')}.${effect} Allow it?`,
+        params,
+      };
+    },
+    run(daemon, params) {
+      const { mode, status } = params;
+      const { settings, warnings } = plan(daemon, params);
+      if (mode) daemon.membership.update({ settings });
+      if (status !== undefined) daemon.membership.update({ status: status.replace(/\s+/g, ' ').trim() || undefined });
+      holdAutomaticTasks(daemon);
+      return {
+        mode: settings.mode,
+        autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],
+        status: daemon.record?.status,
+        warnings,
+      };
+    },
+  },
+};

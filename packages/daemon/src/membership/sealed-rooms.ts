@@ -1,0 +1,228 @@
+// Sealed rooms: making one, joining one, and deciding who belongs. All of it is for humans.
+import { randomBytes } from 'node:crypto';
+import type { Invited } from '@nexscope/client/api';
+import type { Operation, Params, Results } from '@nexscope/client/operations';
+import type { RoomCredentials, RoomMember } from '@nexscope/project/join-record';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { MAX_REVOKED, roomSecret } from '@nexscope/protocol/room-token';
+import { fingerprint, keyId, newKey } from '@nexscope/protocol/seal';
+import { suggest } from '@nexscope/text/suggestion';
+import type { Daemon } from '../daemon.ts';
+import { pinOf } from '../delivery/keys.ts';
+import { gateOf } from '../delivery/receiver.ts';
+import type { Handlers, HumanAct } from '../operations/handler.ts';
+import { sendRevocations } from '../rooms/revocations.ts';
+import { readInvite, signToken, writeInvite } from './invite.ts';
+import { inTurn, join, readPlan } from './start.ts';
+import { linkSettled } from './status.ts';
+
+type Owned = Required<RoomCredentials>;
+
+const labelOf = (room: RoomCredentials): string => room.id.split('.')[0] ?? '';
+
+/** No tool offers these, so the question is for a face that someone else writes. */
+function act<Op extends Operation>(what: string, args: string[], params: Params<Op>): HumanAct<Op> {
+  return { what, args, question: `Your agent wants to ${what}. Allow it?`, params };
+}
+
+function sealedRoom({ record }: Daemon): RoomCredentials {
+  if (record?.room) return record.room;
+  throw new NexscopeError(
+    'not_sealed',
+    'This project is not in a sealed room. Make one with "nexscope room create ROOM -n NAME".',
+  );
+}
+
+function ownedRoom(daemon: Daemon): Owned {
+  const room = sealedRoom(daemon);
+  if (room.owner) return room as Owned;
+  throw new NexscopeError('not_owner', `Only the owner of ${labelOf(room)} can do that. Ask them.`);
+}
+
+/** An owner's record is the only copy of the right to invite and revoke. */
+function refuseOwner({ record }: Daemon): void {
+  if (!record?.room?.owner) return;
+  const next = 'Use another project, or first give the room up with "nexscope room leave".';
+  throw new NexscopeError('owns_room', `This project owns the room ${labelOf(record.room)}. ${next}`);
+}
+
+function withMember(room: Owned, member: RoomMember): Owned {
+  const others = room.owner.members.filter(({ name }) => name !== member.name);
+  return { ...room, owner: { ...room.owner, members: [...others, member] } };
+}
+
+async function inviteFor({ settings }: Daemon, room: Owned, { name, gen, exp }: RoomMember): Promise<Invited> {
+  const token = await signToken(room.owner.secret, { room: room.id, sub: name, gen, key: keyId(room.key), exp });
+  return { name, invite: writeInvite(settings.relayUrl, room.key, token), expires: exp && exp * 1000 };
+}
+
+async function withNewKey(id: string, name: string, owner: Owned['owner']): Promise<Owned> {
+  const key = newKey();
+  return {
+    id,
+    key,
+    owner,
+    token: await signToken(owner.secret, { room: id, sub: name, gen: 0, key: keyId(key), owner: true }),
+  };
+}
+
+async function rekey(daemon: Daemon): Promise<Results['rekey']> {
+  const { id, owner } = ownedRoom(daemon);
+  // The old invites are revoked too, or their holders would go on talking under the old key.
+  const members = owner.members.map((member) => (member.revoked ? member : { ...member, gen: member.gen + 1 }));
+  const room = await withNewKey(id, daemon.name, { ...owner, members });
+  daemon.membership.update({ room });
+  daemon.membership.resume();
+  await linkSettled(daemon);
+  const answer = await sendRevocations(daemon);
+  const remaining = members.filter(({ revoked, exp }) => !revoked && (exp === undefined || exp * 1000 > Date.now()));
+  const invites = await Promise.all(remaining.map((member) => inviteFor(daemon, room, member)));
+  return { invites, applied: answer !== undefined || members.length === 0 };
+}
+
+function trust(daemon: Daemon, name: string): Results['trust'] {
+  const { store } = daemon;
+  const room = sealedRoom(daemon).id;
+  const held = [...store.state.inbox.values()].filter(
+    ({ why, message }) => why === 'key_changed' && message.from === name,
+  );
+  // The key in use is the one that `who` shows and the human has checked. An older one may be an impostor's.
+  const key = daemon.link.signers.get(name) ?? held.at(-1)?.message.newKey;
+  const pinned = pinOf(daemon, name);
+  if (key === undefined || key === pinned) {
+    if (pinned) return { name, fingerprint: fingerprint(pinned), changed: false, released: 0 };
+    throw new NexscopeError('unknown_member', `No key of ${name} has been seen. "nexscope who" shows the members.`);
+  }
+  store.commit({ t: 'pinned', room, name, key });
+  const signed = held.filter(({ message }) => message.newKey === key);
+  for (const { position, message } of signed) {
+    store.commit({ t: 'rerouted', positions: [position], ...gateOf(daemon, { ...message, newKey: undefined }) });
+  }
+  return { name, fingerprint: fingerprint(key), changed: true, released: signed.length };
+}
+
+export const roomHandlers: Handlers<'createRoom' | 'joinRoom' | 'leaveRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'> =
+  {
+    createRoom: {
+      unjoined: true,
+      humanAct: (_daemon, params) =>
+        act('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
+      run: (daemon, { room: label, name: wanted, env }, session) =>
+        inTurn(async () => {
+          const { record } = daemon;
+          const again =
+            record?.room?.owner && labelOf(record.room) === label && (wanted ?? record.name) === record.name;
+          if (again) return join(daemon, readPlan(daemon, { env }, session), session);
+          refuseOwner(daemon);
+          const reading = readPlan(daemon, { env }, session, 'new room');
+          const { settings } = reading.plan;
+          const relaySecret = env.NEXSCOPE_SECRET?.trim();
+          if (!relaySecret || settings.relayUrl === LOCAL_RELAY) {
+            const next =
+              "Set NEXSCOPE_RELAY_URL to the relay's address and NEXSCOPE_SECRET to its secret, for this one command.";
+            throw new NexscopeError('no_secret', `A sealed room needs a relay and its secret. ${next}`);
+          }
+          const id = `${label}.${randomBytes(8).toString('hex')}`;
+          const name = wanted ?? reading.plan.name;
+          const room = await withNewKey(id, name, {
+            secret: roomSecret(relaySecret, id).toString('base64url'),
+            members: [],
+          });
+          return join(
+            daemon,
+            {
+              ...reading,
+              plan: { ...reading.plan, settings: { ...settings, token: '' }, name, numbered: false, room },
+            },
+            session,
+          );
+        }),
+    },
+    joinRoom: {
+      unjoined: true,
+      humanAct: (_daemon, params) => act('join a room', ['join', 'INVITE'], params),
+      run: (daemon, { invite, env }, session) =>
+        inTurn(() => {
+          const { relayUrl, name, room } = readInvite(invite);
+          refuseOwner(daemon);
+          const reading = readPlan(daemon, { env }, session, 'invite');
+          const settings = { ...reading.plan.settings, relayUrl, token: '' };
+          return join(
+            daemon,
+            { ...reading, plan: { ...reading.plan, settings, name, numbered: false, room } },
+            session,
+          );
+        }),
+    },
+    leaveRoom: {
+      unjoined: true,
+      humanAct: (_daemon, params) => act('give up a sealed room', ['room', 'leave'], params),
+      run: (daemon, { force }) =>
+        inTurn(() => {
+          const room = sealedRoom(daemon);
+          if (room.owner?.members.some(({ revoked }) => !revoked) && !force) {
+            const cause = `You own ${labelOf(room)}. Once you leave, nobody can invite, revoke or rekey in it.`;
+            throw new NexscopeError('owns_room', `${cause} Add --force to leave all the same.`);
+          }
+          daemon.membership.forgetRoom();
+          return { room: labelOf(room) };
+        }),
+    },
+    invite: {
+      humanAct: (_daemon, params) => act('invite someone', ['invite', params.name], params),
+      run: (daemon, { name, expiresInSeconds }) =>
+        inTurn(() => {
+          const room = ownedRoom(daemon);
+          if (name === daemon.name) throw new NexscopeError('name_taken', `${name} is your own name. Invite another.`);
+          const known = room.owner.members.find((member) => member.name === name);
+          if (!known && room.owner.members.length >= MAX_REVOKED) {
+            throw new NexscopeError(
+              'room_full',
+              `A room can invite ${MAX_REVOKED} names. Use one again, or create a new room.`,
+            );
+          }
+          const exp = expiresInSeconds === undefined ? undefined : Math.ceil(Date.now() / 1000 + expiresInSeconds);
+          const member = { name, gen: known?.gen ?? 0, exp };
+          daemon.membership.update({ room: withMember(room, member) });
+          return inviteFor(daemon, room, member);
+        }),
+    },
+    revoke: {
+      humanAct: (_daemon, params) => act('revoke a member', ['revoke', params.name], params),
+      run: (daemon, { name }) =>
+        inTurn(async () => {
+          const room = ownedRoom(daemon);
+          if (name === daemon.name)
+            throw new NexscopeError('bad_params', `${name} is your own name. To go, run "nexscope room leave".`);
+          const member = room.owner.members.find((each) => each.name === name);
+          if (!member) {
+            const meant = suggest(
+              name,
+              room.owner.members.map((each) => each.name),
+            );
+            throw new NexscopeError(
+              'unknown_member',
+              `${name} was never invited. ${meant ? `Did you mean ${meant}?` : 'Check the name.'}`,
+            );
+          }
+          if (!member.revoked)
+            daemon.membership.update({ room: withMember(room, { name, gen: member.gen + 1, revoked: true }) });
+          daemon.link.hurry();
+          await linkSettled(daemon);
+          const answer = await sendRevocations(daemon);
+          return { name, applied: answer !== undefined, durable: answer?.durable ?? false };
+        }),
+    },
+    rekey: {
+      humanAct: (_daemon, params) => act('change the room key', ['room', 'rekey'], params),
+      run: (daemon) => inTurn(() => rekey(daemon)),
+    },
+    trust: {
+      humanAct: (_daemon, params) => act("trust a member's new key", ['trust', params.name], params),
+      async run(daemon, { name }) {
+        await linkSettled(daemon);
+        return trust(daemon, name);
+      },
+    },
+  };

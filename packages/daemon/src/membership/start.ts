@@ -1,0 +1,153 @@
+import { existsSync } from 'node:fs';
+import type { Status } from '@nexscope/client/api';
+import { NETWORK_VARIABLE } from '@nexscope/client/caller';
+import type { ValidParams } from '@nexscope/client/operations';
+import { readConfig, settingsFromVariables } from '@nexscope/project/config-file';
+import { configPath } from '@nexscope/project/paths';
+import { LOCAL_RELAY } from '@nexscope/project/relay-address';
+import { SETTING_VARIABLES, type Settings } from '@nexscope/project/settings';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { writeAtomically } from '@nexscope/system/atomic-file';
+import { isTracked } from '@nexscope/system/git';
+import example from '../../../../config.example.json';
+import type { Session } from '../core/core.ts';
+import type { Daemon } from '../daemon.ts';
+import { type Handlers, needsHuman } from '../operations/handler.ts';
+import { loosenings, type Plan, planJoin } from '../policy/joining.ts';
+import { holdAutomaticTasks } from './mode.ts';
+import { statusOf } from './status.ts';
+
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Changes of membership run one after another, so that twenty starts at once join once. */
+export function inTurn<Result>(change: () => Promise<Result> | Result): Promise<Result> {
+  const done = queue.then(change);
+  queue = Promise.allSettled([done]);
+  return done;
+}
+
+export interface Reading {
+  plan: Plan;
+  configured: Partial<Settings>;
+  network: Record<string, string>;
+  warnings: string[];
+}
+
+/** What in the plan only a human may ask for. A first room may come from a config that they wrote themselves. */
+function humanParts(
+  { record, settings: now, project }: Daemon,
+  { settings }: Plan,
+  env: Record<string, string>,
+  configured: Partial<Settings>,
+): string[] {
+  const fromRepository = (): boolean =>
+    settings.relayUrl !== LOCAL_RELAY && !env.NEXSCOPE_RELAY_URL && isTracked(configPath(project));
+  const moves = record ? settings.relayUrl !== now.relayUrl || settings.token !== now.token : fromRepository();
+  // Before the first start only the defaults are in force, and the config may be tighter than they are.
+  const looser = [...loosenings(now, settings), ...(record ? [] : loosenings({ ...now, ...configured }, settings))];
+  return [...(moves ? [`join the room at ${settings.relayUrl}`] : []), ...new Set(looser)];
+}
+
+/** The caller's variables that a human's terminal needs to do the same. A model must not be shown the token. */
+function openVariables(env: Record<string, string>): string[] {
+  return Object.entries(SETTING_VARIABLES).flatMap(([variable, key]) =>
+    env[variable] && key !== 'token' && key !== 'mode' ? [`${variable}=${env[variable]}`] : [],
+  );
+}
+
+function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[] {
+  const seat = seats.of(caller);
+  if (seat) seats.rename(seat, name);
+  else seats.reserve(name);
+  return seat ? [] : [`A terminal has no seat, so the next agent that opens in this project will be named ${name}.`];
+}
+
+/** Whoever can push to a repository could point its config at a relay of their own, and so collect the token. */
+function refuseTrackedConfig(
+  { project, record }: Daemon,
+  { settings }: Plan,
+  configured: Partial<Settings>,
+  env: Record<string, string>,
+): void {
+  const { relayUrl, token } = settings;
+  const fromFile = relayUrl !== LOCAL_RELAY && relayUrl === configured.relayUrl && !env.NEXSCOPE_RELAY_URL;
+  const exposes = (env.NEXSCOPE_TOKEN && token !== configured.token) || env.NEXSCOPE_SECRET || record?.room;
+  const approved = record?.settings.relayUrl === relayUrl && record.settings.token === token;
+  if (!fromFile || !exposes || approved || !isTracked(configPath(project))) return;
+  throw new NexscopeError(
+    'untrusted_config',
+    `git tracks ${configPath(project)}, so its relayUrl is not trusted with a credential from elsewhere. ` +
+      `If ${relayUrl} is your relay, also set NEXSCOPE_RELAY_URL to it.`,
+  );
+}
+
+/** `fresh` says that the room comes from somewhere else than the record. */
+export function readPlan(
+  daemon: Daemon,
+  { name, mode, env }: Omit<ValidParams<'start'>, 'as'>,
+  { caller }: Session,
+  fresh?: 'new room' | 'invite',
+): Reading {
+  const { project, record } = daemon;
+  if (!existsSync(configPath(project))) writeAtomically(configPath(project), `${JSON.stringify(example, null, 2)}\n`);
+  const { settings: configured, warnings } = readConfig(configPath(project));
+  const overrides = { ...settingsFromVariables(env), ...(mode && { mode }) };
+  const plan = planJoin({ project, record, configured, overrides, name });
+  if (fresh !== 'invite') refuseTrackedConfig(daemon, plan, configured, env);
+  const wanted = overrides.defaultName ?? configured.defaultName;
+  if (!fresh && record?.joined && wanted && wanted !== record.name && wanted !== record.configured.defaultName) {
+    warnings.push(
+      `The name stays ${record.name}. To become ${wanted}, run "nexscope stop", then "nexscope start -n ${wanted}".`,
+    );
+  }
+  // An agent's host drops or replaces these variables, so only its first start may set them.
+  const given = Object.fromEntries(Object.entries(env).filter(([key]) => NETWORK_VARIABLE.test(key)));
+  const network = record && (caller.role === 'agent' || caller.face === 'elicitation') ? (record.network ?? {}) : given;
+  return { plan, configured, network, warnings };
+}
+
+export async function join(
+  daemon: Daemon,
+  { plan, configured, network, warnings }: Reading,
+  session: Session,
+): Promise<Status> {
+  await daemon.membership.join(plan, configured, network);
+  holdAutomaticTasks(daemon);
+  const status = statusOf(daemon, session);
+  return { ...status, warnings: [...warnings, ...(status.warnings ?? [])] };
+}
+
+async function start(daemon: Daemon, params: ValidParams<'start'>, session: Session): Promise<Status> {
+  const { name, env } = params;
+  const reading = readPlan(daemon, params, session);
+  const { plan, configured } = reading;
+  const mode = params.mode ?? settingsFromVariables(env).mode;
+  const parts = session.caller.role === 'agent' ? humanParts(daemon, plan, env, configured) : [];
+  if (parts.length > 0) {
+    const flags = [...(name ? ['-n', name] : []), ...(mode ? ['--mode', mode] : [])];
+    const question = `Your agent wants to join the nexscope room as ${plan.name}, and to ${parts.join(', and ')}. Allow it?`;
+    throw needsHuman<'start'>(daemon, session, {
+      what: parts.join(', and '),
+      args: ['start', ...flags],
+      variables: openVariables(env),
+      question,
+      params,
+    });
+  }
+  const status = await join(daemon, reading, session);
+  if (!params.as) return status;
+  const notes = nameSeat(daemon, session, params.as);
+  return { ...status, seat: daemon.seats.of(session.caller)?.name, warnings: [...(status.warnings ?? []), ...notes] };
+}
+
+export const startHandlers: Handlers<'start' | 'stop'> = {
+  // What needs a human depends on the plan, so `run` decides that, in its turn.
+  start: { unjoined: true, run: (daemon, params, session) => inTurn(() => start(daemon, params, session)) },
+  stop: {
+    run: (daemon, _params, session) =>
+      inTurn(() => {
+        daemon.membership.leave();
+        return { ...statusOf(daemon, session), pid: null };
+      }),
+  },
+};

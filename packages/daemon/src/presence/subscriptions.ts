@@ -1,0 +1,118 @@
+// Streams what happens to the connections that asked for it. An agent's stream holds no held text.
+import type { Message, RoomEvent } from '@nexscope/client/api';
+import type { Core, Session } from '../core/core.ts';
+import { heldView, incomingView, outgoingView, withheld, withSafeIds } from '../core/views.ts';
+import { isLocalCopy, isPassingThrough, isPrivate } from '../history/read.ts';
+import type { Membership } from '../membership/membership.ts';
+import { markPreviewed } from '../previews.ts';
+import type { JournalEvent } from '../state/events.ts';
+import type { Presence } from './presence.ts';
+
+function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEvent[] {
+  const ts = event.at;
+  const shown = (message: Message): Message => (forAgent ? withSafeIds(message) : message);
+  switch (event.t) {
+    case 'sent': {
+      const receipts = core.store.state.sent.get(event.message.msgId)?.status ?? new Map();
+      const message = outgoingView({ position: event.n, at: ts, message: event.message }, receipts);
+      const gate: RoomEvent[] = event.approved
+        ? [{ type: 'gate', ts, positions: [event.approved.position], gate: 'accepted' }]
+        : [];
+      const visible = forAgent && isPassingThrough(event) ? withheld(message, core.name) : shown(message);
+      return isLocalCopy(event) ? gate : [...gate, { type: 'message', ts, message: visible }];
+    }
+    case 'detained': {
+      const { n: position, why, rule } = event;
+      const message = heldView(core, {
+        position,
+        at: ts,
+        message: event.message,
+        receipts: false,
+        why,
+        outbound: { rule },
+      });
+      return [{ type: 'message', ts, message: forAgent ? withheld(message, core.name) : message }];
+    }
+    case 'received': {
+      const message = incomingView(
+        core,
+        { position: event.n, at: ts, message: event.message },
+        event.route === 'held' ? 'held' : 'released',
+      );
+      if (event.route === 'held') message.heldBecause = event.why;
+      return [
+        { type: 'message', ts, message: forAgent && isPrivate(event) ? withheld(message, core.name) : shown(message) },
+      ];
+    }
+    case 'status':
+      // The ids are a peer's words until they are known to be ours.
+      return event.receipts
+        .filter(([msgId]) => !forAgent || core.store.state.sent.has(msgId))
+        .map(([msgId, state, reason]) => ({ type: 'status', ts, msgId, to: event.name, state, reason }));
+    case 'spread':
+      return event.names.map((to) => ({ type: 'status', ts, msgId: event.msgId, to, state: 'delivered' }));
+    case 'accepted':
+    case 'rejected':
+      return [{ type: 'gate', ts, positions: event.positions, gate: event.t }];
+    case 'rerouted':
+      return [{ type: 'gate', ts, positions: event.positions, gate: event.route === 'held' ? 'held' : 'released' }];
+    default:
+      return [];
+  }
+}
+
+export class Subscriptions {
+  /** For each subscriber, the last that it heard of each kind of standing fact. */
+  private readonly sessions: Map<Session, Map<string, string>> = new Map();
+  private changed = false;
+
+  constructor(
+    private readonly core: Core,
+    private readonly presence: Presence,
+    membership: Membership,
+  ) {
+    const change = (): void => {
+      this.changed = true;
+    };
+    core.link.on('change', change);
+    membership.onChange.push(change);
+    core.store.tellers.push((events) => {
+      for (const session of this.sessions.keys()) this.tell(session, events);
+      this.changed = false;
+    });
+  }
+
+  add(session: Session): void {
+    this.sessions.set(session, new Map());
+    session.closed.addEventListener('abort', () => this.sessions.delete(session));
+    this.changed = true;
+    this.core.store.settle();
+  }
+
+  private tell(session: Session, events: JournalEvent[]): void {
+    const { core } = this;
+    const forAgent = session.caller.role === 'agent';
+    for (const event of events.flatMap((each) => translate(core, each, forAgent))) session.notify('event', event);
+    // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
+    if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
+      markPreviewed(
+        core,
+        events.map(({ n }) => n),
+      );
+    }
+    const facts: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
+    if (this.changed) {
+      facts.push(
+        { type: 'connection', ts: 0, connected: core.link.connected, problem: core.link.problem?.message },
+        { type: 'mode', ts: 0, mode: core.settings.mode },
+        { type: 'presence', ts: 0, members: this.presence.members(forAgent) },
+      );
+    }
+    const heard = this.sessions.get(session);
+    for (const fact of facts) {
+      const json = JSON.stringify(fact);
+      if (heard?.get(fact.type) !== json) session.notify('event', { ...fact, ts: Date.now() });
+      heard?.set(fact.type, json);
+    }
+  }
+}

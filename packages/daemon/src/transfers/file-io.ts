@@ -1,0 +1,99 @@
+// A file is copied when it is said, so what arrives is what it was then, however long it waits.
+import { createHash } from 'node:crypto';
+import { constants } from 'node:fs';
+import { type FileHandle, open, rm } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import { formatBytes, MIB } from '@nexscope/protocol/limits';
+import { Flusher } from '../delivery/flusher.ts';
+import { syncFolder } from '../journal/journal.ts';
+import type { StoredFile } from '../state/events.ts';
+import { diskError } from '../util/disk-error.ts';
+
+/** Reads through one buffer, so that a file of any size costs the same memory. */
+export async function hashFile(
+  source: FileHandle,
+  each?: (block: Buffer) => Promise<void>,
+): Promise<{ sha256: string; size: number }> {
+  const hash = createHash('sha256');
+  const buffer = Buffer.allocUnsafe(MIB);
+  for (let size = 0; ; ) {
+    const { bytesRead } = await source.read(buffer, 0, buffer.length, size);
+    if (bytesRead === 0) return { sha256: hash.digest('hex'), size };
+    size += bytesRead;
+    const block = buffer.subarray(0, bytesRead);
+    const handed = each?.(block);
+    hash.update(block);
+    await handed;
+  }
+}
+
+async function openSource(path: string): Promise<FileHandle> {
+  try {
+    // Without O_NONBLOCK, opening a named pipe would wait for ever.
+    return await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  } catch (cause) {
+    const code = errorCode(cause);
+    if (code === 'ENOENT' || code === 'ENOTDIR') {
+      throw new NexscopeError('no_such_file', `${path} does not exist. Check the path; nothing was sent.`, { cause });
+    }
+    const message = `${path} cannot be read (${code ?? errorMessage(cause)}). Check its permissions; nothing was sent.`;
+    throw new NexscopeError('unreadable_file', message, { cause });
+  }
+}
+
+async function copy(
+  source: FileHandle,
+  destination: string,
+  check: (size: number) => void,
+): ReturnType<typeof hashFile> {
+  const target = await open(destination, 'w', 0o600);
+  try {
+    let size = 0;
+    const flusher = new Flusher(destination);
+    const result = await hashFile(source, async (block) => {
+      size += block.length;
+      check(size);
+      await target.writeFile(block);
+      flusher.wrote(block.length);
+    });
+    await flusher.finish();
+    await target.datasync();
+    syncFolder(dirname(destination));
+    return result;
+  } finally {
+    await target.close();
+  }
+}
+
+export async function spoolFile(path: string, destination: string, maxBytes: number): Promise<StoredFile> {
+  function check(size: number): void {
+    if (size <= maxBytes) return;
+    const limit = `the limit of ${formatBytes(maxBytes)} (NEXSCOPE_MAX_FILE)`;
+    throw new NexscopeError('file_too_large', `${path} is too large: it is over ${limit}. Split it, or send a link.`);
+  }
+  const source = await openSource(path);
+  try {
+    const before = await source.stat();
+    if (!before.isFile()) {
+      const kind = before.isDirectory()
+        ? 'a folder. Pack it into one file, such as a .tar.gz'
+        : 'not a regular file. Copy it to one';
+      throw new NexscopeError('not_a_file', `${path} is ${kind}, and send that.`);
+    }
+    check(before.size);
+    const { sha256, size } = await copy(source, destination, check);
+    if ((await source.stat()).mtimeMs !== before.mtimeMs) {
+      throw new NexscopeError(
+        'file_changed',
+        `${path} changed while it was being read. Send it again once it is still.`,
+      );
+    }
+    return { name: basename(path), size, sha256, path };
+  } catch (error) {
+    await rm(destination, { force: true });
+    throw diskError(error, dirname(destination));
+  } finally {
+    await source.close();
+  }
+}

@@ -1,0 +1,190 @@
+// Takes in one stream at a time. A file gets its final name only after its size and hash have been checked.
+import { createHash, type Hash, randomUUID } from 'node:crypto';
+import { closeSync, ftruncateSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import type { StopReason } from '@nexscope/client/api';
+import type { Attachment, FileStartFrame } from '@nexscope/protocol/frames';
+import { readExtension } from '@nexscope/protocol/parse-frame';
+import type { Core } from '../core/core.ts';
+import { type Place, placeOf, unwrap } from '../delivery/envelope.ts';
+import { storedName } from '../delivery/file-names.ts';
+import { Flusher } from '../delivery/flusher.ts';
+import { newKeyOf } from '../delivery/keys.ts';
+import type { Intake } from '../delivery/receiver.ts';
+import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
+import { syncFolder } from '../journal/journal.ts';
+import type { StoredMessage } from '../state/events.ts';
+import { wantsReceipts } from '../state/peers.ts';
+import { throttle } from '../util/clock.ts';
+import { digest } from '../util/ids.ts';
+import { hashFile } from './file-io.ts';
+
+const PROGRESS_EVERY_MS = 4;
+
+interface Download extends Place {
+  message: StoredMessage;
+  attachment: Attachment;
+  path: string;
+  fd: number;
+  flusher: Flusher;
+  bytes: number;
+  /** Missing for a resumed file, which is hashed from disk at its end. */
+  hash?: Hash;
+}
+
+const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+
+export class FileReceiver {
+  private download: Download | undefined;
+  /** Finished files are stored in the order in which they came, and offers wait for them. */
+  private queue: Promise<void> = Promise.resolve();
+
+  private readonly reportProgress: () => void = throttle(PROGRESS_EVERY_MS, () => {
+    if (!this.download || !wantsReceipts(this.download.origin)) return;
+    const { message, bytes } = this.download;
+    sendSignal(this.core, message.from, { kind: 'progress', msgId: message.msgId, bytes });
+  });
+
+  constructor(
+    private readonly core: Core,
+    private readonly intake: Intake,
+  ) {
+    core.link.on('chunk', (chunk) => this.write(chunk));
+    core.link.on('down', () => this.stop());
+    core.link.on('frame', (frame) => {
+      const { msgId, from } = this.download?.message ?? {};
+      if (frame.type === 'file-start') this.start(frame);
+      else if (frame.type === 'file-end' && frame.msgId === msgId && frame.from === from) this.end();
+      else if (frame.type === 'error' && frame.code === 'transfer_incomplete' && frame.msgId === msgId) this.stop();
+    });
+    onSignal(core, 'offer', (from, offer) => this.enqueue(async () => this.answer(from, offer)));
+  }
+
+  private enqueue(job: () => Promise<void>): void {
+    this.queue = this.queue
+      .then(job)
+      .catch((error: unknown) => this.core.log.error({ err: error }, 'could not store a file'));
+  }
+
+  private partPath(from: string, msgId: string, sha256: string | undefined): string {
+    return this.core.files.path('incoming', `${digest(from, msgId, sha256)}.part`);
+  }
+
+  private limitFor(size: number, part: string): StopReason | undefined {
+    const { settings, files } = this.core;
+    if (size > settings.maxFileBytes) return 'file_too_large';
+    return files.receivedBytes() - sizeOf(part) + size > settings.maxStoredFileBytes ? 'storage_full' : undefined;
+  }
+
+  private answer(from: string, { msgId, nx, size, sha256 }: Extract<Signal, { kind: 'offer' }>): void {
+    const extension = readExtension(nx);
+    const place = extension && placeOf(extension, 'file', this.core.name);
+    if (!place || !this.intake.isNext({ from, msgId }, place)) return;
+    const part = this.partPath(from, msgId, sha256);
+    const limit = this.limitFor(size, part);
+    if (limit) this.intake.refuse({ from, msgId }, place, limit);
+    else sendSignal(this.core, from, { kind: 'want', msgId, offset: Math.min(size, sizeOf(part)) });
+  }
+
+  private start(frame: FileStartFrame): void {
+    this.stop();
+    const arrival = unwrap(frame, this.core.name, newKeyOf(this.core, frame.from));
+    if (!arrival || !this.intake.isNext(arrival.message, arrival)) return;
+    const { attachment, from, msgId } = frame;
+    const path = this.partPath(from, msgId, attachment.sha256);
+    const offset = wantsReceipts(arrival.origin) ? (frame.offset ?? 0) : 0;
+    const limit = this.limitFor(attachment.size, path);
+    if (limit) this.intake.refuse(arrival.message, arrival, limit);
+    else if (offset > sizeOf(path)) sendSignal(this.core, from, { kind: 'again', msgId });
+    else {
+      const fd = openSync(path, 'a', 0o600);
+      this.download = {
+        ...arrival,
+        attachment,
+        path,
+        fd,
+        flusher: new Flusher(path),
+        bytes: offset,
+        hash: offset ? undefined : createHash('sha256'),
+      };
+      ftruncateSync(fd, offset);
+    }
+  }
+
+  private write(chunk: Buffer): void {
+    const { download } = this;
+    if (!download) return;
+    download.bytes += chunk.length;
+    if (download.bytes > download.attachment.size) {
+      this.end();
+      return;
+    }
+    try {
+      // Written at once: while the disk is behind, nothing more is read from the relay.
+      writeFileSync(download.fd, chunk);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
+    download.hash?.update(chunk);
+    download.flusher.wrote(chunk.length);
+    this.reportProgress();
+  }
+
+  /** Keeps what has come if its sender can resume, and the disk has lost none of it. */
+  private stop(): void {
+    const { download } = this;
+    if (!download) return;
+    this.download = undefined;
+    closeSync(download.fd);
+    const discard = (): void => rmSync(download.path, { force: true });
+    if (!wantsReceipts(download.origin)) {
+      discard();
+      return;
+    }
+    this.enqueue(() =>
+      download.flusher.finish().catch((error: unknown) => {
+        discard();
+        throw error;
+      }),
+    );
+  }
+
+  private end(): void {
+    const download = this.download as Download;
+    // A daemon cuts a stream short when its file is cancelled, or to send it again later.
+    if (download.bytes < download.attachment.size && 'stream' in download.origin) {
+      this.stop();
+      return;
+    }
+    this.download = undefined;
+    closeSync(download.fd);
+    const path = this.core.files.path('incoming', randomUUID());
+    renameSync(download.path, path);
+    this.enqueue(() => this.store(download, path).finally(() => rmSync(path, { force: true })));
+  }
+
+  private async store(download: Download, path: string): Promise<void> {
+    const { message, attachment, hash, bytes } = download;
+    const { files } = this.core;
+    const handle = await open(path, 'r+');
+    let sha256: string;
+    try {
+      sha256 = hash?.digest('hex') ?? (await hashFile(handle)).sha256;
+      await download.flusher.finish();
+      await handle.datasync();
+    } finally {
+      await handle.close();
+    }
+    if (bytes !== attachment.size || (attachment.sha256 && attachment.sha256.toLowerCase() !== sha256)) {
+      if (!hash) sendSignal(this.core, message.from, { kind: 'again', msgId: message.msgId });
+      else if (this.intake.isNext(message, download)) this.intake.refuse(message, download, 'file_damaged');
+      return;
+    }
+    const file = { name: attachment.name, size: bytes, sha256, path: storedName(message, { ...attachment, sha256 }) };
+    this.intake.admit({ ...message, file }, download, () => {
+      renameSync(path, files.path('held', file.path));
+      syncFolder(files.shelf('held'));
+    });
+  }
+}

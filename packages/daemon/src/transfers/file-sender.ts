@@ -1,0 +1,185 @@
+// One attempt to get one file to one recipient, or to everyone online.
+import { existsSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import type { DeliveryState, StopReason } from '@nexscope/client/api';
+import type { AckFrame, ErrorFrame, RelayFrame } from '@nexscope/protocol/frames';
+import { KIB, LIMITS } from '@nexscope/protocol/limits';
+import { isName } from '@nexscope/protocol/names';
+import type { Core } from '../core/core.ts';
+import { wrap } from '../delivery/envelope.ts';
+import { noteTried } from '../delivery/outbox.ts';
+import { type Signal, sendSignal } from '../delivery/signals.ts';
+import type { StoredFile } from '../state/events.ts';
+import { EVERYONE, type Outgoing } from '../state/state.ts';
+import { Waits } from '../util/waits.ts';
+
+const ANSWER_MS = 20_000;
+/** The recipient flushes and may hash the whole file before it confirms. */
+const CONFIRM_MS = 60_000;
+const REST_MS = 2000;
+const MIN_WINDOW: number = 256 * KIB;
+/** Chat waits behind what is in flight, so that is kept to about this many seconds of the link. */
+const WINDOW_SECONDS = 0.3;
+
+function restAfter(error: ErrorFrame | undefined): number {
+  const asked = Number(error?.retryAfterMs);
+  return Math.min(asked > 0 ? asked : REST_MS, 30_000) * (0.25 + Math.random() / 2);
+}
+
+export class Upload {
+  private readonly waits: Waits = new Waits();
+  private readonly file: StoredFile;
+  private readonly msgId: string;
+  private readonly sessions: string;
+  private readonly receipts: boolean;
+  private heard: { offset?: number; confirmed: number; pong?: true; again?: true; ack?: AckFrame; error?: ErrorFrame } =
+    {
+      confirmed: 0,
+    };
+  private cut = false;
+  /** The last byte has gone out. A version 1 relay also acks a stream that was cut short, which delivers nothing. */
+  private whole = false;
+
+  constructor(
+    private readonly core: Core,
+    private readonly outgoing: Outgoing,
+    private readonly to: string,
+  ) {
+    this.file = outgoing.message.file as StoredFile;
+    this.msgId = outgoing.message.msgId;
+    this.receipts = core.link.roster.members.get(to)?.receipts ?? false;
+    this.sessions = this.currentSessions();
+  }
+
+  hear(frame: RelayFrame): void {
+    if (frame.type === 'pong') this.heard.pong = true;
+    else if (frame.type === 'ack' && this.whole && frame.msgId === this.msgId) this.heard.ack = frame;
+    else if (frame.type === 'error') {
+      // A version 1 relay need not say which stream it refused.
+      const unnamed = frame.msgId === undefined && (frame.code === 'transfer_busy' || frame.code === 'file_too_large');
+      if (unnamed || frame.msgId === this.msgId) this.heard.error ??= frame;
+    } else return;
+    this.check();
+  }
+
+  hearSignal(from: string, signal: Extract<Signal, { kind: 'want' | 'progress' | 'again' }>): void {
+    if (from !== this.to || signal.msgId !== this.msgId) return;
+    if (signal.kind === 'want') this.heard.offset ??= Math.min(signal.offset, this.file.size);
+    else if (signal.kind === 'progress') this.heard.confirmed = signal.bytes;
+    else this.heard.again = true;
+    this.check();
+  }
+
+  check(): void {
+    if (this.currentSessions() !== this.sessions) this.cut = true;
+    this.waits.check();
+  }
+
+  /** Resolves with how long this recipient should be left alone. */
+  async run(): Promise<number> {
+    const { core, file, msgId } = this;
+    const path = core.files.outgoingPath(msgId);
+    if (!existsSync(path)) return this.settle('expired', 'file_missing');
+    if (file.size > (core.link.roster.relay?.maxFile ?? file.size)) return this.settle('rejected', 'relay_refused');
+    const source = await open(path, 'r');
+    try {
+      core.link.flooding = !this.receipts;
+      await this.send(source);
+    } finally {
+      core.link.flooding = false;
+      core.transfer = undefined;
+      await source.close();
+    }
+    const { ack, error } = this.heard;
+    if (!this.outgoing.pending.has(this.to)) return 0;
+    if (error?.code === 'file_too_large') return this.settle('rejected', 'relay_refused');
+    if (ack && this.to === EVERYONE) core.store.commit({ t: 'spread', msgId, names: ack.delivered.filter(isName) });
+    else if (!this.receipts && ack?.delivered.includes(this.to)) this.settle('delivered');
+    else return this.cut ? 0 : restAfter(error);
+    return 0;
+  }
+
+  private currentSessions(): string {
+    const { link, name } = this.core;
+    return [name, this.to].map((member) => link.roster.members.get(member)?.session).join();
+  }
+
+  private get over(): boolean {
+    return (
+      this.cut || this.heard.error !== undefined || this.heard.again === true || !this.outgoing.pending.has(this.to)
+    );
+  }
+
+  private async await(holds: () => unknown, timeoutMs: number = ANSWER_MS): Promise<boolean> {
+    return (await this.waits.until(() => this.over || holds(), timeoutMs)) && !this.over;
+  }
+
+  private settle(state: DeliveryState, reason?: StopReason): 0 {
+    const { msgId } = this;
+    this.core.store.commit({
+      t: 'status',
+      name: this.to,
+      receipts: [reason ? [msgId, state, reason] : [msgId, state]],
+    });
+    return 0;
+  }
+
+  private async send(source: FileHandle): Promise<void> {
+    const { core, msgId, to, receipts } = this;
+    const { link, name: from } = core;
+    const { name, size, sha256 } = this.file;
+    const envelope = wrap(this.outgoing, from, to === EVERYONE ? [] : [to], receipts ? [[to, 0]] : []);
+    if (receipts) {
+      sendSignal(core, to, { kind: 'offer', msgId, nx: envelope.nx, size, sha256 });
+      if (!(await this.await(() => this.heard.offset !== undefined))) return;
+    }
+    const offset = this.heard.offset ?? 0;
+    const chunkSize = Math.min(LIMITS.chunkBytes, link.roster.relay?.maxPayload ?? LIMITS.chunkBytes);
+    const attachment = { name, size, mime: 'application/octet-stream', sha256, chunkSize };
+    this.heard.pong = undefined;
+    link.send({ type: 'file-start', ...envelope, attachment, ...(offset > 0 && { offset }) });
+    // Nothing confirms a file-start, but a refusal would come before this pong.
+    link.send({ type: 'ping' });
+    this.whole = (await this.await(() => this.heard.pong)) && (await this.stream(source, offset, chunkSize));
+    const sameLink = this.currentSessions().split(',')[0] === this.sessions.split(',')[0];
+    if (!this.whole) {
+      if (sameLink && link.roster.relay) link.send({ type: 'file-abort', msgId, from });
+      else if (sameLink && !this.heard.error) link.send({ type: 'file-end', msgId, from });
+      return;
+    }
+    noteTried(core, to, this.outgoing.seq);
+    link.send({ type: 'file-end', msgId, from });
+    if (receipts) await this.await(() => this.heard.ack?.offline.includes(to), CONFIRM_MS);
+    // The ack is final even if the recipient leaves at once, so only the loss of our own link ends this wait.
+    else await this.waits.until(() => this.heard.ack ?? this.heard.error ?? !link.connected, CONFIRM_MS);
+  }
+
+  private async stream(source: FileHandle, offset: number, chunkSize: number): Promise<boolean> {
+    const { core, heard, msgId, to } = this;
+    const { size } = this.file;
+    const buffer = Buffer.allocUnsafe(16 * chunkSize);
+    const began = performance.now();
+    heard.confirmed = offset;
+    for (let at = offset; at < size; ) {
+      const bytesPerSecond = ((heard.confirmed - offset) * 1000) / (performance.now() - began + 1);
+      const window = Math.min(LIMITS.fileWindowBytes, Math.max(MIN_WINDOW, bytesPerSecond * WINDOW_SECONDS));
+      if (!(await this.await(() => !this.receipts || at - heard.confirmed < window))) return false;
+      // A read has a fixed cost, so each takes what the window has room for.
+      const chunks = Math.max(4, Math.floor((window - (at - heard.confirmed)) / chunkSize));
+      const { bytesRead } = await source.read(buffer, 0, Math.min(chunks * chunkSize, buffer.length, size - at), at);
+      if (bytesRead === 0) this.settle('expired', 'file_missing');
+      if (this.over) return false;
+      const writes: Promise<void>[] = [];
+      core.link.batch(() => {
+        for (let start = 0; start < bytesRead; start += chunkSize) {
+          writes.push(core.link.sendChunk(buffer.subarray(start, Math.min(bytesRead, start + chunkSize))));
+        }
+      });
+      await Promise.all(writes);
+      at += bytesRead;
+      core.transfer = { msgId, to, bytes: at, size };
+      core.waits.check();
+    }
+    return !this.over;
+  }
+}
