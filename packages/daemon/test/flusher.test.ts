@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { MIB } from '@nexscope/protocol/limits';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';
-import { Flusher } from '../src/delivery/flusher.ts';
+import { Flusher } from '../src/transfers/file-io.ts';
 
 test('an early flush that fails is reported at the end', async () => {
   const flusher = new Flusher(testWorld().root);

@@ -4,8 +4,8 @@ import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from '@nexscope/system/installation';
 import type { Core } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
 import type { Membership } from '../membership/membership.ts';
-import type { Handlers } from '../operations/handler.ts';
 import { dismissSeat } from '../seats/tasks.ts';
 
 const MAX_LINKS = 16;

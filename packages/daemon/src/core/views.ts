@@ -1,10 +1,11 @@
 // Stored messages as the API shows them.
+
 import type { HeldThread, Message } from '@nexscope/client/api';
-import { placeOf } from '../handoffs/place.ts';
-import { previewOf } from '../handoffs/previews.ts';
+import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { previewOf } from '../handoffs/unpack.ts';
 import type { Receipt, StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
-import { handleOf } from '../util/ids.ts';
+import { digest, handleOf } from '../util/ids.ts';
 import type { Core } from './core.ts';
 
 export interface Placed {
@@ -95,4 +96,25 @@ export function heldThreads({ store }: Core): HeldThread[] {
     threads.set(message.threadId, thread);
   }
   return [...threads.values()];
+}
+
+// A human decides on what they were shown, so the journal notes which held messages that was.
+
+export function markPreviewed({ store }: Core, positions: number[]): void {
+  const { inbox } = store.state;
+  const fresh = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
+  // On a full disk the human can still read.
+  if (fresh.length > 0) store.attempt('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
+}
+
+export interface Place {
+  path: string;
+  branch: string;
+}
+
+/** Where an accepted hand-off lies: beside the checkout, under a name that holds no word of its sender's. */
+export function placeOf(project: string, { from, msgId, file }: StoredMessage): Place {
+  const id = digest(from, msgId, file?.sha256).slice(0, 10);
+  const root = [...foldersUpward(project)].find((folder) => gitDir(folder)) ?? project;
+  return { path: `${root}-handoff-${id}`, branch: `handoff/${id}` };
 }

@@ -1,12 +1,14 @@
 // Sends the outbox's texts, and sends them again until each recipient has them.
+import type { DeliveryState, StopReason } from '@nexscope/client/api';
+import { NexscopeError } from '@nexscope/protocol/errors';
 import type { AckFrame, ErrorFrame } from '@nexscope/protocol/frames';
-import { KIB, MIB } from '@nexscope/protocol/limits';
+import { formatBytes, KIB, MIB } from '@nexscope/protocol/limits';
 import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core/core.ts';
-import type { Draft } from '../state/events.ts';
+import type { Draft, Events, Receipt, StoredMessage } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
+import { newId } from '../util/ids.ts';
 import { wrap } from './envelope.ts';
-import { stopDrafts } from './expiry.ts';
 
 const WINDOW = { messages: 512, characters: 2 * MIB } as const;
 /** A second copy is harmless only to a peer that confirms, so the others are given longer. */
@@ -140,4 +142,70 @@ export function noteTried({ store, log }: Core, name: string, upTo: number): voi
   } catch (error) {
     log.error({ err: error }, 'could not note a sending');
   }
+}
+
+// Puts a message in the outbox. From there on it is the courier's, and survives any crash.
+
+const MAX_QUEUED = 100_000;
+const MAX_QUEUED_BYTES: number = 128 * MIB;
+
+export type Letter = Omit<Events['sent'], 'stream' | 'seq'>;
+
+export function sentEvent({ store: { state } }: Core, letter: Letter): Draft {
+  if (state.outbox.size >= MAX_QUEUED || state.outboxBytes >= MAX_QUEUED_BYTES) {
+    throw new NexscopeError(
+      'outbox_full',
+      `The outbox is at its limit of ${MAX_QUEUED} messages or ${formatBytes(MAX_QUEUED_BYTES)} of text. ` +
+        'Wait for the recipients, or take messages back with "nexscope cancel".',
+    );
+  }
+  // Tied to the clock, so that a journal restored from a backup does not reuse numbers that peers have seen.
+  const seq = Math.max(state.seq + 1, Date.now() * 1000);
+  return { t: 'sent', ...letter, stream: state.stream ?? newId('s'), seq };
+}
+
+export function refusalOf(
+  core: Core,
+  threadId: string,
+  to: string[],
+  fields: Pick<StoredMessage, 'role' | 'text' | 'seats'>,
+): Draft {
+  const message: StoredMessage = {
+    msgId: newId('m'),
+    threadId,
+    from: core.name,
+    to,
+    hopCount: 0,
+    kind: 'refusal',
+    ...fields,
+  };
+  return sentEvent(core, { message });
+}
+
+const DAY_MS = 86_400_000;
+
+/** The events that take messages out of the outbox, for everyone whom they have not reached. */
+export function stopDrafts(messages: Iterable<Outgoing>, state: DeliveryState, reason?: StopReason): Draft[] {
+  const byName = new Map<string, Receipt[]>();
+  for (const { message, pending } of messages) {
+    for (const name of pending) {
+      const receipts = byName.get(name) ?? [];
+      receipts.push(reason ? [message.msgId, state, reason] : [message.msgId, state]);
+      byName.set(name, receipts);
+    }
+  }
+  return [...byName].map(([name, receipts]) => ({ t: 'status', name, receipts }));
+}
+
+/** Runs before each flush, so that nothing overdue is sent after a long sleep. */
+export function expireOutbox(core: Core): void {
+  core.store.deciders.push(() => {
+    const deadline = Date.now() - core.settings.outboxDays * DAY_MS;
+    const overdue: Outgoing[] = [];
+    for (const outgoing of core.store.state.outbox.values()) {
+      if (outgoing.at >= deadline) break;
+      overdue.push(outgoing);
+    }
+    if (overdue.length > 0) core.store.commit(...stopDrafts(overdue, 'expired', 'too_old'));
+  });
 }

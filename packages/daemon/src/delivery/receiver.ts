@@ -1,15 +1,17 @@
 // The way in for every message: drop a second copy, keep the sender's order, apply the limits, then the gate.
+import { constants, copyFileSync, existsSync } from 'node:fs';
 import type { StopReason } from '@nexscope/client/api';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { reasonText } from '@nexscope/render/message';
 import type { Core, OpenAsk } from '../core/core.ts';
+import { storedName } from '../core/file-store.ts';
 import { awaitedByGateway, type Circumstances, routeArrival } from '../policy/gate.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
 import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
-import { MEMORY } from '../state/state.ts';
+import { laneKey, laneOf, MEMORY, type Outgoing } from '../state/state.ts';
 import { type Place, unwrap } from './envelope.ts';
 import { newKeyOf } from './keys.ts';
-import { refusalOf } from './post.ts';
+import { refusalOf, stopDrafts } from './outbox.ts';
 import { sendSignal } from './signals.ts';
 
 const EXPLAIN_EVERY_MS = 60_000;
@@ -95,4 +97,37 @@ export class Intake {
     const text = `${core.name} did not take your message: ${reasonText(reason)}.`;
     core.store.commit(refusalOf(core, threadId, [from], { role: 'userAgent', text }));
   }
+}
+
+// Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.
+
+export function deliverLocally(core: Core, intake: Intake): void {
+  const { store, files } = core;
+
+  function deliver(outgoing: Outgoing): void {
+    const { message, stream, seq } = outgoing;
+    const seats = Object.entries(message.seats ?? {}).filter(([member]) => member === core.name);
+    const file = message.file && { ...message.file, path: storedName(message, message.file) };
+    const copy = { ...message, from: core.name, file, seats: seats.length > 0 ? Object.fromEntries(seats) : undefined };
+    const spooled = files.outgoingPath(message.msgId);
+    if (file && !existsSync(spooled)) {
+      store.commit(...stopDrafts([outgoing], 'expired', 'file_missing'));
+      return;
+    }
+    intake.admit(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
+      if (file) copyFileSync(spooled, files.path('held', file.path), constants.COPYFILE_FICLONE);
+    });
+  }
+
+  store.deciders.push(() => {
+    const { state } = store;
+    const { name } = core;
+    for (const lane of ['text', 'file'] as const) {
+      for (const msgId of [...(state.lanes.get(laneKey(name, lane)) ?? [])])
+        deliver(state.outbox.get(msgId) as Outgoing);
+    }
+    const receipts = [...(state.peers.get(name)?.owed.values() ?? [])].map(({ receipt }) => receipt);
+    if (receipts.length > 0)
+      store.commit({ t: 'status', name, receipts }, { t: 'noted', name, since: 0, upTo: state.n });
+  });
 }

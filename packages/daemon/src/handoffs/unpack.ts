@@ -2,13 +2,16 @@
 
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
+import type { Message } from '@nexscope/client/api';
+import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
 import { fields, GitError } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
+import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
 import type { Quarantine } from './quarantine.ts';
+import { inQuarantine, projectRepository } from './quarantine.ts';
 
 function damaged(cause: string): NexscopeError {
   return new NexscopeError('bad_handoff', `The hand-off is refused: ${cause}. Its sender must hand off again.`);
@@ -47,4 +50,32 @@ export async function unpack({ files, settings }: Core, { git }: Quarantine, hel
     throw damaged(`it is damaged, or has a path that leads out of the worktree or into .git (${complaint})`);
   }
   return inspect(git, contents, settings.maxStoredFileBytes);
+}
+
+// The summary of each held hand-off, worked out from its package when a human looks.
+
+type Preview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem'>;
+
+/** The human can mend these, so the package is tried again at each look. */
+const PASSING = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
+
+const previews: WeakMap<StoredMessage, Preview> = new WeakMap();
+const settled: WeakSet<StoredMessage> = new WeakSet();
+
+export const previewOf = (message: StoredMessage): Preview | undefined => previews.get(message);
+
+export async function previewHandoffs(core: Core): Promise<void> {
+  // The live map, so that one that arrives meanwhile is not shown without its summary.
+  for (const held of core.store.state.inbox.values()) {
+    const { message } = held;
+    if (!message.handoff || settled.has(message)) continue;
+    try {
+      const { summary } = await inQuarantine(core, await projectRepository(core), (each) => unpack(core, each, held));
+      previews.set(message, { summary });
+      settled.add(message);
+    } catch (error) {
+      previews.set(message, { problem: errorMessage(error) });
+      if (!PASSING.has(errorCode(error))) settled.add(message);
+    }
+  }
 }

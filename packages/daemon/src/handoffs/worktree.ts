@@ -5,9 +5,9 @@ import { gitDir } from '@nexscope/project/find-project';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
+import { placeOf } from '../core/views.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
-import { placeOf } from './place.ts';
 import { inQuarantine, projectRepository, type Quarantine, type Repository } from './quarantine.ts';
 import { unpack } from './unpack.ts';
 

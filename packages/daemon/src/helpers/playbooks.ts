@@ -1,11 +1,11 @@
 // A playbook's run: who takes each role, and the one thread on which all are briefed.
 import { NexscopeError } from '@nexscope/protocol/errors';
+import type { Handlers } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { directoryOf, post, prepare } from '../operations/compose.ts';
-import type { Handlers } from '../operations/handler.ts';
+import { directoryOf, post, prepare } from '../messaging/say.ts';
 import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
 import { newId } from '../util/ids.ts';
-import { admitHelpers } from './roster.ts';
+import { admitHelpers } from './helpers.ts';
 
 /** The seats of an older run go by the mode again. */
 const MAX_PLAYS = 32;

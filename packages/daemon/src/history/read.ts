@@ -2,7 +2,7 @@
 import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
 import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
-import { literal, ofTypes, scanBackward } from '../journal/scan.ts';
+import { literal, ofTypes, scanBackward } from '../journal/reader.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
 import { EVERYONE } from '../state/state.ts';
 

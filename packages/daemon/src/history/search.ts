@@ -1,8 +1,11 @@
 // Turns a search into a test for a message, and a pattern that spares parsing the lines that cannot pass it.
 
-import { literal } from '../journal/scan.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { markPreviewed } from '../core/views.ts';
+import { literal } from '../journal/reader.ts';
 import type { Query } from './read.ts';
-import { threadPattern } from './threads.ts';
+import { readHistory } from './read.ts';
+import { findThread, threadPattern } from './threads.ts';
 
 export interface Search {
   words?: string;
@@ -49,3 +52,21 @@ export function queryFor({
     },
   };
 }
+
+export const historyHandlers: Handlers<'history'> = {
+  history: {
+    unjoined: true,
+    async run(daemon, { limit, before, threadId: typed, ...search }, { caller }) {
+      const forAgent = caller.role === 'agent';
+      const threadId = typed === undefined ? undefined : (await findThread(daemon, typed)).threadId;
+      const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
+      if (!forAgent)
+        markPreviewed(
+          daemon,
+          page.messages.map(({ position }) => position),
+        );
+      // A count of the held messages that match would let an agent read them, one guess at a time.
+      return forAgent && search.words ? { ...page, withheld: 0 } : page;
+    },
+  },
+};

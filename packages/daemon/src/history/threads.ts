@@ -4,7 +4,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
-import { literal } from '../journal/scan.ts';
+import { literal } from '../journal/reader.ts';
 import type { Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { readHistory } from './read.ts';

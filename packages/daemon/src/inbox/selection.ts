@@ -3,10 +3,9 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
 import { nameList } from '@nexscope/text/words';
 import type { Session } from '../core/core.ts';
-import { heldThreads, heldView } from '../core/views.ts';
+import { heldThreads, heldView, markPreviewed } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
 import { matchThread, unknownThread } from '../history/threads.ts';
-import { markPreviewed } from '../previews.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 

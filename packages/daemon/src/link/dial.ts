@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, checkServerIdentity, rootCertificates } from 'node:tls';
 import { NETWORK_VARIABLE } from '@nexscope/client/caller';
+import { pause } from '@nexscope/client/find-daemon';
 import type { RoomCredentials } from '@nexscope/project/join-record';
+import { type LocalRelay, localRelayLock, readLocalRelay } from '@nexscope/project/local-relay-record';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { CAP, CAPS_HEADER, RESUME_HEADER, WIRE_VERSION } from '@nexscope/protocol/frames';
+import { type Launched, launchInBackground } from '@nexscope/system/background-process';
+import { lockHolder } from '@nexscope/system/process-lock';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
 import { type ClientOptions, WebSocket } from 'ws';
-import { ensureLocalRelay } from './local-relay.ts';
 
 /** Where to connect, and as whom. */
 export interface Target {
@@ -89,4 +92,24 @@ export async function dial(target: Target): Promise<Route> {
         headers: { ...credentials, [CAPS_HEADER]: [CAP.signals, CAP.receipts, ...caps].join() },
       }),
   };
+}
+
+const GIVE_UP_AFTER_MS = 30_000;
+
+/** Finds this user's relay on loopback, and starts it if none runs. */
+export async function ensureLocalRelay(): Promise<LocalRelay> {
+  let launched: Launched | undefined;
+  try {
+    for (const began = Date.now(); Date.now() - began < GIVE_UP_AFTER_MS; await pause(15)) {
+      const relay = readLocalRelay();
+      if (relay) return relay;
+      if (launched?.ended instanceof Error) throw launched.ended;
+      if (lockHolder(localRelayLock()) === undefined && (!launched || launched.ended)) {
+        launched = launchInBackground(['local-relay']);
+      }
+    }
+  } finally {
+    launched?.detach();
+  }
+  throw new NexscopeError('local_relay_failed', 'The local relay did not come up. Run "nexscope doctor".');
 }

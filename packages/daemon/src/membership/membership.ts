@@ -8,7 +8,7 @@ import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { newKey } from '@nexscope/protocol/seal';
 import type { Core } from '../core/core.ts';
-import { stopDrafts } from '../delivery/expiry.ts';
+import { stopDrafts } from '../delivery/outbox.ts';
 import { UNREACHABLE } from '../link/disconnects.ts';
 import { type Plan, sameRoom, settingsOf } from '../policy/joining.ts';
 import { diskError } from '../util/disk-error.ts';

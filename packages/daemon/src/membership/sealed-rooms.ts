@@ -1,4 +1,5 @@
 // Sealed rooms: making one, joining one, and deciding who belongs. All of it is for humans.
+
 import { randomBytes } from 'node:crypto';
 import type { Invited } from '@nexscope/client/api';
 import type { Operation, Params, Results } from '@nexscope/client/operations';
@@ -8,11 +9,12 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { MAX_REVOKED, roomSecret } from '@nexscope/protocol/room-token';
 import { fingerprint, keyId, newKey } from '@nexscope/protocol/seal';
 import { suggest } from '@nexscope/text/suggestion';
+import type { Core } from '../core/core.ts';
+import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
 import { pinOf } from '../delivery/keys.ts';
 import { gateOf } from '../delivery/receiver.ts';
-import type { Handlers, HumanAct } from '../operations/handler.ts';
-import { sendRevocations } from '../rooms/revocations.ts';
+import { newId } from '../util/ids.ts';
 import { readInvite, signToken, writeInvite } from './invite.ts';
 import { inTurn, join, readPlan } from './start.ts';
 import { linkSettled } from './status.ts';
@@ -226,3 +228,35 @@ export const roomHandlers: Handlers<'createRoom' | 'joinRoom' | 'leaveRoom' | 'i
       },
     },
   };
+
+// The owner's record is the list's true home. The relay gets all of it at each connect, in case it has no disk.
+
+const ANSWER_MS = 5000;
+
+/** Gives nothing if the relay did not answer. */
+export async function sendRevocations({
+  link,
+  record,
+  name: from,
+  waits,
+}: Core): Promise<{ durable: boolean } | undefined> {
+  const floors = record?.room?.owner?.members.filter(({ gen }) => gen > 0).map(({ name, gen }) => [name, gen]) ?? [];
+  if (!link.connected || link.roomId !== record?.room?.id || floors.length === 0) return undefined;
+  const msgId = newId('r');
+  let answer: { durable: boolean } | undefined;
+  const listen: Parameters<typeof link.on<'frame'>>[1] = (frame) => {
+    if (frame.type !== 'revoked' || frame.msgId !== msgId) return;
+    answer = { durable: frame.durable === true };
+    waits.check();
+  };
+  link.on('frame', listen);
+  link.send({ type: 'revoke', msgId, from, floors: Object.fromEntries(floors) });
+  await waits.until(() => answer ?? !link.connected, ANSWER_MS);
+  link.off('frame', listen);
+  return answer;
+}
+
+export function repeatRevocations(core: Core): void {
+  // Before the outbox moves, so that nothing is sent to a member who is about to be put out.
+  core.link.on('up', () => void sendRevocations(core));
+}

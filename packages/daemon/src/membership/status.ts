@@ -5,11 +5,11 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { VERSION } from '@nexscope/system/installation';
 import { plural } from '@nexscope/text/words';
 import type { Session } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
 import { keyWarnings } from '../delivery/keys.ts';
-import { directoryOf } from '../operations/compose.ts';
-import type { Handlers } from '../operations/handler.ts';
+import { directoryOf } from '../messaging/say.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { handleOf } from '../util/ids.ts';
 

@@ -3,19 +3,17 @@ import type { AskResult } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core, OpenAsk, Session } from '../core/core.ts';
-import { heldView, incomingView, withSafeIds } from '../core/views.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { heldView, incomingView, markPreviewed, withSafeIds } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
 import { gateOf } from '../delivery/receiver.ts';
 import { findThread } from '../history/threads.ts';
-import { directoryOf, post, prepare } from '../operations/compose.ts';
-import type { Handlers } from '../operations/handler.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
-import { markPreviewed } from '../previews.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import type { Receipt } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
-import { isAway, sayingAct } from './say.ts';
+import { directoryOf, isAway, post, prepare, sayingAct } from './say.ts';
 
 type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
 

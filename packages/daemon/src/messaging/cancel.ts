@@ -2,8 +2,8 @@
 
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
-import { stopDrafts } from '../delivery/expiry.ts';
-import type { Handlers } from '../operations/handler.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { stopDrafts } from '../delivery/outbox.ts';
 
 export const cancelHandlers: Handlers<'cancel'> = {
   cancel: {

@@ -1,10 +1,9 @@
 // Streams what happens to the connections that asked for it. An agent's stream holds no held text.
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
-import { heldView, incomingView, outgoingView, withheld, withSafeIds } from '../core/views.ts';
+import { heldView, incomingView, markPreviewed, outgoingView, withheld, withSafeIds } from '../core/views.ts';
 import { isLocalCopy, isPassingThrough, isPrivate } from '../history/read.ts';
 import type { Membership } from '../membership/membership.ts';
-import { markPreviewed } from '../previews.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Presence } from './presence.ts';
 

@@ -1,13 +1,17 @@
-// What a seat is told at each moment of its turn, and what that moment says about its state.
-
 import type { Briefing } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
+import { label } from '@nexscope/render/message';
+import { plural } from '@nexscope/text/words';
+import type { Session } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { incomingView } from '../core/views.ts';
+import type { Daemon } from '../daemon.ts';
 import { NUDGE, type Reading } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
-import { compose, heldLine, hint, presenceLine, unreadTasks } from './briefing.ts';
-import { humanLines } from './human-lines.ts';
-import { hand, type Visit } from './visit.ts';
+import type { Seat } from '../state/state.ts';
+import { compose, heldLine, hint, humanLines, presenceLine, unreadTasks } from './briefing.ts';
+import type { Live } from './seats.ts';
 import { answerBell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
@@ -121,3 +125,156 @@ export function atMoment(visit: Visit, { moment, origin }: ValidParams<'turn'>):
       return humanOnly(visit);
   }
 }
+
+// One call of a seat for its news. A seat has one briefing in flight at a time, so nothing is shown twice.
+
+const LEASE_WAIT_MS = 300;
+
+export interface Visit {
+  daemon: Daemon;
+  session: Session;
+  seat: Seat;
+  live: Live;
+  budget: number;
+}
+
+/** Hands a briefing over. It counts as read when the face confirms it, and until then the seat gets no other. */
+export function hand(
+  { daemon, session, seat, live }: Visit,
+  briefing: Briefing,
+  reading: Reading,
+  after: { read?(): void; lost?(): void } = {},
+): Briefing {
+  if (briefing.forModel === undefined && briefing.forHuman === undefined) return briefing;
+  const release = (): void => {
+    live.reading = false;
+    daemon.store.settle();
+  };
+  const abandon = (): void => {
+    release();
+    after.lost?.();
+  };
+  if (session.closed.aborted) {
+    after.lost?.();
+    return briefing;
+  }
+  live.reading = true;
+  session.unconfirmed.push({
+    abandon,
+    confirm() {
+      release();
+      after.read?.();
+      if (Object.keys(reading).length > 0) daemon.store.commit({ t: 'read', seatId: seat.id, ...reading });
+    },
+  });
+  return { ...briefing, needsConfirm: true };
+}
+
+interface Plan {
+  budget: number;
+  /** Waits this long for `hasNews` before it answers. */
+  waitMs?: number;
+  hasNews?(visit: Visit): boolean;
+  answer(visit: Visit): Briefing;
+}
+
+/** Meanwhile the seat counts as listening, so it is not woken for what this call is about to give it. */
+export async function visitSeat(daemon: Daemon, session: Session, plan: Plan): Promise<Briefing> {
+  const { seats, store, waits } = daemon;
+  const seat = seats.required(session.caller);
+  const live = seats.live(seat.id);
+  const visit: Visit = { daemon, session, seat, live, budget: plan.budget };
+  // A caller that asks again without confirming did not get the last briefing.
+  for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.abandon();
+  live.expecting = undefined;
+  if (store.state.tasks.size > 0) seats.sweep(true);
+  store.settle();
+  live.listening++;
+  try {
+    // Tasks are assigned before each flush.
+    await store.durable();
+    const began = Date.now();
+    const ready = (): boolean => !live.reading && (plan.hasNews?.(visit) ?? true);
+    const left = (): number => began + Math.max(plan.waitMs ?? 0, live.reading ? LEASE_WAIT_MS : 0) - Date.now();
+    // Calls that wait side by side all resume at once, and only the first finds the news.
+    while (!ready() && left() > 0 && !session.closed.aborted) {
+      const leased = live.reading;
+      await waits.until(() => ready() || leased !== live.reading, left(), session.closed);
+    }
+  } finally {
+    live.listening--;
+    store.settle();
+  }
+  return plan.answer(visit);
+}
+
+// The operations by which a seat gets its news: every host's hooks, and the polling tools.
+
+const heldNews = ({ daemon: { store }, seat }: Visit): boolean =>
+  store.state.inbox.size > 0 && seat.heldKnown < store.state.heldAt;
+
+function hasNews(visit: Visit): boolean {
+  const { daemon, seat } = visit;
+  return seat.cursor < daemon.store.state.serial || heldNews(visit) || unreadTasks(daemon, seat).length > 0;
+}
+
+function poll(visit: Visit): Briefing {
+  const { daemon, seat, live, budget } = visit;
+  const { state } = daemon.store;
+  // Without hooks, this is the only sign that a wake-up arrived, and a slow model gives it late.
+  if (live.wakeSentAt !== undefined && !live.hooked) live.wakeFailed = false;
+  live.wakeSentAt = undefined;
+  const { changes } = daemon.link.roster;
+  const closing = [
+    ...(state.inbox.size > 0 ? [heldLine(daemon, true)] : []),
+    ...(changes > live.presence ? [presenceLine(daemon, changes - live.presence, true)] : []),
+  ];
+  const { text, reading } = compose(daemon, seat, budget, closing);
+  const read = (): void => {
+    live.presence = changes;
+  };
+  return hand(visit, { forModel: text }, { ...reading, ...(heldNews(visit) && { heldKnown: state.heldAt }) }, { read });
+}
+
+function openTasks({ daemon, seat }: Visit): Briefing {
+  const tasks = tasksOf(daemon.store.state, seat.id);
+  const unread = tasks.filter((task) => !task.shown).length;
+  const open = tasks.filter((task) => task.shown).map((task) => label(incomingView(daemon, task, 'released')));
+  const lines = [
+    ...(unread > 0 ? [`${plural(unread, 'task')} unread. Call nexscope_poll before you stop.`] : []),
+    ...(open.length > 0
+      ? [`${plural(open.length, 'task')} unanswered. Answer with nexscope_say where needed:`, ...open.slice(0, 20)]
+      : []),
+  ];
+  return { proceed: tasks.length > 0, forModel: lines.join('\n') || undefined };
+}
+
+export const turnHandlers: Handlers<'turn' | 'poll' | 'beforeStop' | 'confirm' | 'attach'> = {
+  turn: {
+    run(daemon, params, session) {
+      if (params.moment !== 'session-end') {
+        return visitSeat(daemon, session, { budget: params.budget, answer: (visit) => atMoment(visit, params) });
+      }
+      daemon.seats.close(session.caller.seat?.id ?? '');
+      return {};
+    },
+  },
+  poll: {
+    run: (daemon, { timeoutSeconds, budget }, session) =>
+      visitSeat(daemon, session, { budget, waitMs: timeoutSeconds * 1000, hasNews, answer: poll }),
+  },
+  beforeStop: { run: (daemon, _params, session) => visitSeat(daemon, session, { budget: 0, answer: openTasks }) },
+  confirm: {
+    run(_daemon, _params, session) {
+      for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.confirm();
+      return {};
+    },
+  },
+  attach: {
+    run({ seats }, abilities, session) {
+      const seat = seats.required(session.caller);
+      seats.anchor(seat, session, abilities);
+      return { seat: seat.name };
+    },
+  },
+};

@@ -8,7 +8,7 @@ import type { Core, Session } from '../core/core.ts';
 import { NUDGE } from '../state/events.ts';
 import type { Seat, State } from '../state/state.ts';
 import { throttle } from '../util/clock.ts';
-import { humanLines } from './human-lines.ts';
+import { humanLines } from './briefing.ts';
 import type { Live, Seats } from './seats.ts';
 
 const WAKE_TIMEOUT_MS = 10_000;

@@ -1,10 +1,19 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
 import type { HoldReason } from '@nexscope/client/api';
 import { NUDGE, type Routing, type StoredMessage } from './events.ts';
-import { addToFeed } from './feed.ts';
 import { peerOf, rememberOrigin, report, wantsReceipts } from './peers.ts';
-import { type Arrival, type Folds, type Held, MEMORY, type State, type Task, type Thread } from './state.ts';
-import { resetReplies, touchThread } from './threads.ts';
+import {
+  type Arrival,
+  addToFeed,
+  type Folds,
+  type Held,
+  MEMORY,
+  resetReplies,
+  type State,
+  type Task,
+  type Thread,
+  touchThread,
+} from './state.ts';
 
 export const HOUR_MS = 3_600_000;
 

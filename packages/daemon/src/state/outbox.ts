@@ -2,11 +2,21 @@
 
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { EventOf, Receipt } from './events.ts';
-import { addToFeed } from './feed.ts';
 import { hold, take } from './inbox.ts';
 import { owe } from './peers.ts';
-import { EVERYONE, type Folds, laneKey, laneOf, MEMORY, type State, type Thread, trim } from './state.ts';
-import { resetReplies, touchThread } from './threads.ts';
+import {
+  addToFeed,
+  EVERYONE,
+  type Folds,
+  laneKey,
+  laneOf,
+  MEMORY,
+  resetReplies,
+  type State,
+  type Thread,
+  touchThread,
+  trim,
+} from './state.ts';
 
 function dequeue(state: State, msgId: string, name: string): void {
   const outgoing = state.outbox.get(msgId);

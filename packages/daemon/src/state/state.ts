@@ -1,4 +1,3 @@
-// All that the daemon remembers. Maps hold whatever a peer names, because `__proto__` is a valid name.
 import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
 import type { EventOf, EventType, Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 
@@ -196,4 +195,32 @@ export function trim(collection: Map<string, unknown> | Set<string>, most: numbe
     if (collection.size <= most) return;
     collection.delete(key);
   }
+}
+
+// The feed is what every seat reads once: broadcasts, and notices about our own messages and limits.
+
+export function addToFeed(state: State, at: number, item: { arrival: Arrival } | { notice: Notice }): void {
+  const { feed } = state;
+  feed.push({ serial: ++state.serial, at, ...item });
+  let characters = feed.reduce((sum, { arrival }) => sum + (arrival?.message.text.length ?? 0), 0);
+  while (feed.length > MEMORY.feedItems || characters > MEMORY.feedCharacters) {
+    characters -= feed.shift()?.arrival?.message.text.length ?? 0;
+  }
+}
+
+/** The thread of a message, which becomes the most recent one. */
+export function touchThread(state: State, { threadId, from, to }: StoredMessage): Thread {
+  const thread = state.threads.get(threadId) ?? { members: [] };
+  for (const name of [from, ...to]) {
+    if (!thread.members.includes(name) && thread.members.length < MEMORY.membersPerThread) thread.members.push(name);
+  }
+  state.threads.delete(threadId);
+  trim(state.threads.set(threadId, thread), MEMORY.threads);
+  return thread;
+}
+
+/** A local human acted on the thread. */
+export function resetReplies(thread: Thread): void {
+  thread.replies = undefined;
+  thread.limitTold = undefined;
 }

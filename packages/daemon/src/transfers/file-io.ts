@@ -1,11 +1,9 @@
-// A file is copied when it is said, so what arrives is what it was then, however long it waits.
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
-import { Flusher } from '../delivery/flusher.ts';
 import { syncFolder } from '../journal/journal.ts';
 import type { StoredFile } from '../state/events.ts';
 import { diskError } from '../util/disk-error.ts';
@@ -95,5 +93,40 @@ export async function spoolFile(path: string, destination: string, maxBytes: num
     throw diskError(error, dirname(destination));
   } finally {
     await source.close();
+  }
+}
+
+const STEP_BYTES: number = 8 * MIB;
+
+/** Flushes a file while it is still being written, so that the last flush, which someone waits for, has little to do. */
+export class Flusher {
+  private unflushed = 0;
+  private running: Promise<void> | undefined;
+  private failure: unknown;
+
+  constructor(private readonly path: string) {}
+
+  wrote(bytes: number): void {
+    this.unflushed += bytes;
+    if (this.running || this.unflushed < STEP_BYTES) return;
+    this.unflushed = 0;
+    this.running = this.flush();
+  }
+
+  /** Throws if a flush failed. The system reports a lost write only once, so a later flush would seem to succeed. */
+  async finish(): Promise<void> {
+    await this.running;
+    if (this.failure) throw this.failure;
+  }
+
+  private async flush(): Promise<void> {
+    try {
+      const handle = await open(this.path, 'r+');
+      await handle.datasync().finally(() => handle.close());
+    } catch (error) {
+      // A file that has moved on gets its last flush under its new name.
+      if (errorCode(error) !== 'ENOENT') this.failure = error;
+    }
+    this.running = undefined;
   }
 }

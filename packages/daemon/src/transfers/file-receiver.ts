@@ -6,9 +6,8 @@ import type { StopReason } from '@nexscope/client/api';
 import type { Attachment, FileStartFrame } from '@nexscope/protocol/frames';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Core } from '../core/core.ts';
+import { storedName } from '../core/file-store.ts';
 import { type Place, placeOf, unwrap } from '../delivery/envelope.ts';
-import { storedName } from '../delivery/file-names.ts';
-import { Flusher } from '../delivery/flusher.ts';
 import { newKeyOf } from '../delivery/keys.ts';
 import type { Intake } from '../delivery/receiver.ts';
 import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
@@ -17,7 +16,7 @@ import type { StoredMessage } from '../state/events.ts';
 import { wantsReceipts } from '../state/peers.ts';
 import { throttle } from '../util/clock.ts';
 import { digest } from '../util/ids.ts';
-import { hashFile } from './file-io.ts';
+import { Flusher, hashFile } from './file-io.ts';
 
 const PROGRESS_EVERY_MS = 4;
 
