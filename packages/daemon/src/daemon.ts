@@ -7,9 +7,9 @@ import { Claims } from './claims/claims.ts';
 import type { Core } from './core/core.ts';
 import { FileStore } from './core/file-store.ts';
 import { pinKeys } from './delivery/keys.ts';
-import { Courier, expireOutbox } from './delivery/outbox.ts';
+import { expireOutbox, Outbox } from './delivery/outbox.ts';
 import { exchangeReceipts } from './delivery/receipts.ts';
-import { deliverLocally, Intake } from './delivery/receiver.ts';
+import { deliverLocally, MessageReceiver } from './delivery/receiver.ts';
 import { notifyHuman } from './inbox/notify.ts';
 import { Store } from './journal/store.ts';
 import { Link } from './link/link.ts';
@@ -42,9 +42,9 @@ function beat(core: Core, membership: Membership): void {
     seconds = core.settings.heartbeatSeconds;
     clearInterval(heartbeat);
     heartbeat = setInterval(() => {
-      core.link.probe();
-      for (const tick of core.ticks) core.store.attempt('do routine work', tick);
-      core.store.settle();
+      core.link.ping();
+      for (const tick of core.ticks) core.store.tryOrLog('do routine work', tick);
+      core.store.scheduleFlush();
     }, seconds * 1000);
   });
 }
@@ -66,16 +66,16 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   };
   const membership = new Membership(core);
   const seats = new Seats(core);
-  const intake = new Intake(core);
-  core.link.on('change', () => store.settle());
+  const receiver = new MessageReceiver(core);
+  core.link.on('change', () => store.scheduleFlush());
   core.files.follow(store);
   pinKeys(core);
   repeatRevocations(core);
   expireOutbox(core);
-  deliverLocally(core, intake);
-  new Courier(core);
+  deliverLocally(core, receiver);
+  new Outbox(core);
   new FileSender(core);
-  new FileReceiver(core, intake);
+  new FileReceiver(core, receiver);
   exchangeReceipts(core);
   assignTasks(core, seats);
   expireTasks(core, seats);
@@ -89,7 +89,7 @@ export async function assemble(project: string, record: JoinRecord | undefined, 
   beat(core, membership);
 
   membership.resume();
-  store.attempt('close the seats that ended', () => seats.sweep());
-  store.attempt('pass on answers that no call took', () => rerouteAnswers(core, [...store.state.answers.keys()]));
+  store.tryOrLog('close the seats that ended', () => seats.closeEnded());
+  store.tryOrLog('pass on answers that no call took', () => rerouteAnswers(core, [...store.state.answers.keys()]));
   return Object.assign(core, { membership, seats, claims, presence, subscriptions });
 }

@@ -16,7 +16,7 @@ import { diskError } from './util/disk-error.ts';
 
 const MAX_CONNECTIONS = 1000;
 /** How long a daemon that is in no room waits for the caller that started it. */
-const UNWANTED_AFTER_MS = 10_000;
+const UNUSED_AFTER_MS = 10_000;
 
 function prepareFolder(project: string): Lock | undefined {
   const folder = dataDir(project);
@@ -54,12 +54,12 @@ export async function runDaemon(project: string): Promise<void> {
   let connections = 0;
   let calls = 0;
   let loaded = false;
-  let leaving = false;
+  let quitting = false;
 
   const exit = (status: number): never => {
     // Once the lock's file is gone, the folder and the socket may be another daemon's.
     if (existsSync(lock.file)) {
-      if (status === 0) daemon?.store.attempt('close the journal', () => daemon?.store.close());
+      if (status === 0) daemon?.store.tryOrLog('close the journal', () => daemon?.store.close());
       rmSync(path, { force: true });
       lock.release();
     }
@@ -67,13 +67,13 @@ export async function runDaemon(project: string): Promise<void> {
     return process.exit(status);
   };
   const quit = (): void => {
-    if (leaving) return;
-    leaving = true;
+    if (quitting) return;
+    quitting = true;
     daemon?.link.close();
     // Long enough for the last answers and the WebSocket's close frame to be written.
     setTimeout(() => exit(0), 20);
   };
-  const quitIfUnwanted = (): void => {
+  const quitIfUnused = (): void => {
     if (loaded && connections === 0 && calls === 0 && !daemon?.membership.joined) quit();
   };
   process.on('SIGTERM', quit).on('SIGINT', quit).on('SIGHUP', quit);
@@ -90,9 +90,9 @@ export async function runDaemon(project: string): Promise<void> {
   const ready = assemble(project, record, log).then((assembled) => {
     daemon = assembled;
     const checkFolder = (): void => {
-      if (existsSync(lock.file) || leaving) return;
+      if (existsSync(lock.file) || quitting) return;
       if (!existsSync(lockPath(project))) {
-        assembled.store.attempt('record the leaving', () =>
+        assembled.store.tryOrLog('record the leaving', () =>
           assembled.membership.leave("The project's folder was deleted."),
         );
       }
@@ -100,7 +100,7 @@ export async function runDaemon(project: string): Promise<void> {
     };
     assembled.ticks.push(checkFolder);
     assembled.link.on('evicted', () => assembled.membership.joined || assembled.membership.joining || quit());
-    assembled.store.attempt('watch the folder', () => {
+    assembled.store.tryOrLog('watch the folder', () => {
       // A recursive delete takes a moment to get from the lock's file to its folder.
       watch(dirname(lock.file), () => setTimeout(checkFolder, 200)).on('error', checkFolder);
     });
@@ -114,22 +114,22 @@ export async function runDaemon(project: string): Promise<void> {
 
   const dispatch = dispatcher(ready, quit);
   const server = createServer({ allowHalfOpen: true }, (socket) => {
-    if (leaving) return void socket.destroy();
+    if (quitting) return void socket.destroy();
     connections++;
     socket.on('close', () => {
       connections--;
-      quitIfUnwanted();
+      quitIfUnused();
     });
     serve(
       socket,
       async (...request) => {
-        if (leaving) return new Promise(() => socket.destroy());
+        if (quitting) return new Promise(() => socket.destroy());
         calls++;
         try {
           return await dispatch(...request);
         } finally {
           calls--;
-          quitIfUnwanted();
+          quitIfUnused();
         }
       },
       log,
@@ -139,6 +139,6 @@ export async function runDaemon(project: string): Promise<void> {
   if (process.platform !== 'win32') rmSync(path, { force: true, recursive: true });
   await once(server.listen(path), 'listening');
   if (process.platform !== 'win32') chmodSync(path, 0o600);
-  setTimeout(() => settled.then(quitIfUnwanted), UNWANTED_AFTER_MS);
+  setTimeout(() => settled.then(quitIfUnused), UNUSED_AFTER_MS);
   log.info({ joined: record?.joined ?? false }, 'started');
 }

@@ -1,7 +1,7 @@
 // The gate, where auto mode, helpers, playbooks and outside agents meet.
 import { gatewaySeat, linkSeat } from '@nexscope/client/outside-seats';
 import { expect, test } from 'vitest';
-import { unwrap } from '../src/delivery/envelope.ts';
+import { fromEnvelope } from '../src/delivery/envelope.ts';
 import { hasTasks, openSeat, sharedRoom, silentServer } from './seat-kit.ts';
 
 const room = sharedRoom();
@@ -87,6 +87,6 @@ test("an agent cannot send a linked agent's token", async () => {
 
 test("a frame in this member's own name is no local message", () => {
   const frame = { type: 'msg', msgId: 'm', threadId: 't', to: ['bob'], role: 'user', text: 'x', hopCount: 0 };
-  expect(unwrap({ ...frame, from: 'alice' }, 'bob')).toBeDefined();
-  expect(unwrap({ ...frame, from: 'bob' }, 'bob')).toBeUndefined();
+  expect(fromEnvelope({ ...frame, from: 'alice' }, 'bob')).toBeDefined();
+  expect(fromEnvelope({ ...frame, from: 'bob' }, 'bob')).toBeUndefined();
 });

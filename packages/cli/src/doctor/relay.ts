@@ -22,7 +22,7 @@ async function tryJoining({ relayUrl, token, defaultName }: Settings): Promise<F
     Object.entries(settingVariables(process.env)).filter(([key]) => NETWORK_VARIABLE.test(key)),
   );
   link.open({ relayUrl, token, name: `doctor-${randomBytes(3).toString('hex')}`, resumeKey: '', network });
-  await new Promise<void>((resolve) => link.on('change', () => link.trying || resolve()));
+  await new Promise<void>((resolve) => link.on('change', () => link.connecting || resolve()));
   const { problem, roster } = link;
   const taken = roster.members.has(defaultName);
   link.close();

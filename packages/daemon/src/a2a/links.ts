@@ -6,7 +6,7 @@ import { LAUNCHER } from '@nexscope/system/installation';
 import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import type { Membership } from '../membership/membership.ts';
-import { dismissSeat } from '../seats/tasks.ts';
+import { removeSeat } from '../seats/tasks.ts';
 
 const MAX_LINKS = 16;
 
@@ -61,7 +61,7 @@ export const linkHandlers: Handlers<'link' | 'unlink'> = {
       const links = record?.links ?? [];
       if (!links.some((link) => link.name === name))
         throw new NexscopeError('unknown_seat', `No agent is linked as ${name}. "nexscope who" lists the seats.`);
-      dismissSeat(daemon, seats, name);
+      removeSeat(daemon, seats, name);
       membership.update({ links: links.filter((link) => link.name !== name) });
       return { name };
     },

@@ -21,7 +21,7 @@ function outsideSeat({ seats }: Daemon, { caller }: Session): Seat {
   throw new NexscopeError('no_seat', 'This call is for the A2A gateway and linked agents. Use "poll".');
 }
 
-export const outsideHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> = {
+export const outsideSeatHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> = {
   collect: {
     async run(daemon, { timeoutSeconds }, session) {
       const { store, waits, seats } = daemon;
@@ -38,7 +38,7 @@ export const outsideHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> =
       session.unconfirmed.push({
         abandon: () => undefined,
         confirm() {
-          if (!gateway) seats.live(seat.id).activity = 'working';
+          if (!gateway) seats.runtime(seat.id).activity = 'working';
           const returned = positions.map((position): Draft => ({ t: 'returned', position, byModel: true }));
           store.commit(...(gateway ? returned : [{ t: 'read', seatId: seat.id, tasks: positions } as const]));
         },

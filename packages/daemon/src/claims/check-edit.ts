@@ -6,7 +6,7 @@ import { findHost } from '@nexscope/hosts/table';
 import { holderOf } from '@nexscope/render/message';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Daemon } from '../daemon.ts';
-import { type Seat, trim } from '../state/state.ts';
+import { type Seat, trimOldest } from '../state/state.ts';
 import { RECENT_MINUTES } from './claims.ts';
 
 const MAX_LISTED = 5;
@@ -54,21 +54,21 @@ export async function checkEdit(daemon: Daemon, seat: Seat, params: ValidParams<
   if (paths.length === 0) return {};
   if (claims.repository.roots.length === 0 && claims.peersShare()) await claims.repository.identify();
 
-  const told = claims.toldTo(seat.id);
+  const warned = claims.warningsTo(seat.id);
   const keyOf = (conflict: Conflict): string =>
     JSON.stringify([params.subagent, holderOf(conflict), conflict.claim?.path ?? conflict.path, conflict.claim?.since]);
   const isNew = (conflict: Conflict): boolean => {
-    const at = told.get(keyOf(conflict));
+    const at = warned.get(keyOf(conflict));
     return at === undefined || (!conflict.claim && Date.now() - at > RECENT_MINUTES * 60_000);
   };
   const conflicts = conflictsOf(daemon, seat, paths);
   const fresh = params.approved ? [] : conflicts.filter(isNew);
   const asks = settings.claimConflicts === 'ask' && fresh.length > 0;
   // A question comes back until the human has said yes.
-  if (!asks) for (const conflict of conflicts) trim(told.set(keyOf(conflict), Date.now()), MAX_REMEMBERED);
+  if (!asks) for (const conflict of conflicts) trimOldest(warned.set(keyOf(conflict), Date.now()), MAX_REMEMBERED);
   const [first] = fresh;
   if (!first) {
-    claims.noteEdits(seat.id, paths);
+    claims.recordEdits(seat.id, paths);
     return {};
   }
 

@@ -4,19 +4,27 @@ import type { Core } from '../core/core.ts';
 import { newKeyOf } from '../delivery/keys.ts';
 import type { Membership } from '../membership/membership.ts';
 import type { StoredClaim } from '../state/events.ts';
-import { Matcher } from './matching.ts';
+import { ClaimMatcher } from './matching.ts';
 import { Repository } from './repository.ts';
-import { CLAIM_LIMITS, type Edit, grouped, jsonBytes, type SharedWork, type Work, workIn } from './shared-work.ts';
+import {
+  CLAIM_LIMITS,
+  type Edit,
+  grouped,
+  jsonBytes,
+  parseSharedWork,
+  type SharedWork,
+  type Work,
+} from './shared-work.ts';
 
 export const RECENT_MINUTES = 10;
 
 export class Claims {
   readonly repository: Repository;
-  readonly matcher: Matcher;
+  readonly matcher: ClaimMatcher;
   /** Grows whenever there is something new to share. */
   revision = 0;
   /** For each seat, the conflicts that it has been told of, and when each last came up. */
-  private readonly told: Map<string, Map<string, number>> = new Map();
+  private readonly warned: Map<string, Map<string, number>> = new Map();
   /** Oldest first. */
   private edits: { path: string; seatId: string; at: number }[] = [];
   private expiry: NodeJS.Timeout | undefined;
@@ -27,19 +35,19 @@ export class Claims {
   ) {
     const { store, ticks, log } = core;
     this.repository = new Repository(core, () => this.changed());
-    this.matcher = new Matcher(log);
+    this.matcher = new ClaimMatcher(log);
     membership.onChange.push(() => {
       if (membership.joined) void this.repository.identify();
-      else store.attempt('end the claims', () => this.end(store.state.claims));
+      else store.tryOrLog('end the claims', () => this.end(store.state.claims));
     });
     store.tellers.push((events) => {
-      if (events.some(({ t }) => t === 'claimed')) this.awaitExpiry();
+      if (events.some(({ t }) => t === 'claimed')) this.scheduleExpiry();
     });
     ticks.push(() => {
-      for (const seatId of this.told.keys()) if (!store.state.seats.has(seatId)) this.told.delete(seatId);
+      for (const seatId of this.warned.keys()) if (!store.state.seats.has(seatId)) this.warned.delete(seatId);
       if (this.edits.length + store.state.claims.length > 0 || this.peersShare()) void this.repository.identify();
     });
-    this.awaitExpiry();
+    this.scheduleExpiry();
   }
 
   /** This member's claims that are in force. */
@@ -63,17 +71,17 @@ export class Claims {
     this.changed();
   }
 
-  noteEdits(seatId: string, paths: string[]): void {
+  recordEdits(seatId: string, paths: string[]): void {
     const fitting = paths.filter((path) => path.length <= CLAIM_LIMITS.pathCharacters);
     const others = this.edits.filter((edit) => edit.seatId !== seatId || !fitting.includes(edit.path));
     this.edits = [...others, ...fitting.map((path) => ({ path, seatId, at: Date.now() }))].slice(-CLAIM_LIMITS.edits);
     this.changed();
   }
 
-  toldTo(seatId: string): Map<string, number> {
-    const told = this.told.get(seatId) ?? new Map<string, number>();
-    this.told.set(seatId, told);
-    return told;
+  warningsTo(seatId: string): Map<string, number> {
+    const warned = this.warned.get(seatId) ?? new Map<string, number>();
+    this.warned.set(seatId, warned);
+    return warned;
   }
 
   /** Whether any peer shares work, in whatever repository. */
@@ -109,7 +117,7 @@ export class Claims {
   }
 
   private sharedBy(member: string): Work | undefined {
-    return workIn(this.core.link.roster.members.get(member)?.info, member);
+    return parseSharedWork(this.core.link.roster.members.get(member)?.info, member);
   }
 
   private recent(): Edit[] {
@@ -123,16 +131,16 @@ export class Claims {
 
   private changed(): void {
     this.revision++;
-    this.core.store.settle();
+    this.core.store.scheduleFlush();
   }
 
   /** The holder's clock ends a claim for everyone, so machines need not agree on the time. */
-  private awaitExpiry(): void {
+  private scheduleExpiry(): void {
     clearTimeout(this.expiry);
     const next = Math.min(...this.stored.map(({ until }) => until));
     if (!Number.isFinite(next)) return;
     this.expiry = setTimeout(() => {
-      this.awaitExpiry();
+      this.scheduleExpiry();
       this.changed();
     }, next - Date.now()).unref();
   }

@@ -7,7 +7,7 @@ import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Handlers } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { linkSettled } from '../membership/status.ts';
+import { waitForConnectAttempt } from '../membership/status.ts';
 import { scanForSecret } from '../outbound/gate.ts';
 import { sameClaim } from '../state/claims.ts';
 import type { StoredClaim } from '../state/events.ts';
@@ -36,7 +36,7 @@ function pathsOf({ claims }: Daemon, { paths, cwd }: { paths: string[]; cwd?: st
   return [...new Set(resolved)];
 }
 
-function assertRoom({ claims }: Daemon, added: StoredClaim[]): void {
+function checkClaimLimits({ claims }: Daemon, added: StoredClaim[]): void {
   const all = [...claims.stored.filter((old) => !added.some((claim) => sameClaim(old, claim))), ...added];
   const { claims: most, bytes } = CLAIM_LIMITS;
   if (all.length <= most && jsonBytes(grouped(all.map((claim) => claims.view(claim)))) <= bytes) return;
@@ -58,7 +58,7 @@ function overlapWarnings({ claims, name }: Daemon, added: Claim[]): string[] {
   return holders.length > 0 ? [`This overlaps a claim of ${nameList(holders)}. Agree with them who goes first.`] : [];
 }
 
-function reachWarnings({ claims, link }: Daemon): string[] {
+function sharingWarnings({ claims, link }: Daemon): string[] {
   if (claims.repository.roots.length === 0)
     return ['No git commit was found here to match clones by, so claims stay within this project.'];
   if (claims.repository.shallow)
@@ -89,7 +89,7 @@ export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit
     async run(daemon, params, { caller }) {
       const { claims, project, settings } = daemon;
       const paths = pathsOf(daemon, params);
-      await Promise.all([claims.repository.identify(), linkSettled(daemon)]);
+      await Promise.all([claims.repository.identify(), waitForConnectAttempt(daemon)]);
       const seatId = seatIdOf(daemon, caller);
       const now = Date.now();
       const why = params.why?.replace(/\s+/g, ' ').trim() || undefined;
@@ -98,7 +98,7 @@ export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit
         const until = now + Math.ceil(params.seconds * 1000);
         return { path, seatId, why: why ?? old?.why, since: old?.since ?? now, until };
       });
-      assertRoom(daemon, added);
+      checkClaimLimits(daemon, added);
       claims.add(added);
       const views = added.map((claim) => claims.view(claim));
       const missing = params.paths.filter(
@@ -107,7 +107,9 @@ export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit
       const warnings = [
         ...(missing.length > 0 ? [`Nothing is at ${nameList(missing.map(shown))} yet.`] : []),
         ...overlapWarnings(daemon, views),
-        ...(settings.sharePresence ? reachWarnings(daemon) : ['"sharePresence" is off, so no other member sees this.']),
+        ...(settings.sharePresence
+          ? sharingWarnings(daemon)
+          : ['"sharePresence" is off, so no other member sees this.']),
       ];
       return { claims: views, warnings };
     },
@@ -135,12 +137,12 @@ export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit
   claims: {
     async run(daemon, _params, { caller }) {
       const { claims, seats } = daemon;
-      await Promise.all([claims.repository.identify(), linkSettled(daemon)]);
-      seats.sweep();
+      await Promise.all([claims.repository.identify(), waitForConnectAttempt(daemon)]);
+      seats.closeEnded();
       const all = claims.everyone().claims;
       const hidden = ({ by }: Claim): boolean => caller.role === 'agent' && claims.hiddenFromAgents(by);
       const withheld = [...new Set(all.filter(hidden).map(({ by }) => by))];
-      return { claims: all.filter((claim) => !hidden(claim)), withheld, warnings: reachWarnings(daemon) };
+      return { claims: all.filter((claim) => !hidden(claim)), withheld, warnings: sharingWarnings(daemon) };
     },
   },
   checkEdit: { run: (daemon, params, { caller }) => checkEdit(daemon, daemon.seats.required(caller), params) },

@@ -6,7 +6,7 @@ import picomatch from 'picomatch';
 import type { Logger } from 'pino';
 
 const TIMEOUT_MS = 50;
-const DISTRUST_MS = 60_000;
+const SKIP_SLOW_MS = 60_000;
 const WILDCARD = /[*?{]/;
 
 export const isGlob = (path: string): boolean => WILDCARD.test(path);
@@ -21,7 +21,7 @@ function matches(glob: string, path: string): boolean {
 /** Errs towards a warning: all that begins as the glob does. */
 const mayMatch = (glob: string, path: string): boolean => path.startsWith(glob.slice(0, glob.search(WILDCARD)));
 
-export class Matcher {
+export class ClaimMatcher {
   private readonly script: Script = new Script('work()');
   private context: Context | undefined;
   /** The members whose globs ran out of time, and when. */
@@ -43,13 +43,13 @@ export class Matcher {
           .filter((found) => found.paths.length > 0);
       const roughly = find(mayMatch);
       if (!roughly.some(({ claim }) => isGlob(claim.path))) return roughly;
-      return this.inTime(member, () => find(matches)) ?? roughly;
+      return this.withTimeout(member, () => find(matches)) ?? roughly;
     });
   }
 
   /** The script is no sandbox. It is the only way to stop a regular expression that is running. */
-  private inTime<Result>(member: string, work: () => Result): Result | undefined {
-    for (const [name, at] of this.slow) if (Date.now() - at > DISTRUST_MS) this.slow.delete(name);
+  private withTimeout<Result>(member: string, work: () => Result): Result | undefined {
+    for (const [name, at] of this.slow) if (Date.now() - at > SKIP_SLOW_MS) this.slow.delete(name);
     if (this.slow.has(member)) return undefined;
     this.context ??= createContext({});
     this.context.work = work;

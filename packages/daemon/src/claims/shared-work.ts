@@ -52,7 +52,7 @@ export function grouped(claims: Claim[]): SharedWork['claims'] {
 const parsed: WeakMap<object, Work | undefined> = new WeakMap();
 
 /** What a peer's `info` says of its work, if that is well formed. */
-export function workIn(info: unknown, by: string): Work | undefined {
+export function parseSharedWork(info: unknown, by: string): Work | undefined {
   if (typeof info !== 'object' || info === null || !('work' in info)) return undefined;
   if (!parsed.has(info)) {
     const work = INFO.safeParse(info).data?.work;

@@ -10,7 +10,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER, VERSION } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
 import { linkHandlers } from '../a2a/links.ts';
-import { outsideHandlers } from '../a2a/outside-seats.ts';
+import { outsideSeatHandlers } from '../a2a/outside-seats.ts';
 import { claimHandlers } from '../claims/handlers.ts';
 import type { Daemon } from '../daemon.ts';
 import { handoffHandlers } from '../handoffs/handlers.ts';
@@ -18,7 +18,7 @@ import { helperHandlers } from '../helpers/helpers.ts';
 import { historyHandlers } from '../history/search.ts';
 import { inboxHandlers } from '../inbox/inbox.ts';
 import { modeHandlers } from '../membership/mode.ts';
-import { roomHandlers } from '../membership/sealed-rooms.ts';
+import { sealedRoomHandlers } from '../membership/sealed-rooms.ts';
 import { startHandlers } from '../membership/start.ts';
 import { statusHandlers } from '../membership/status.ts';
 import { askHandlers } from '../messaging/ask.ts';
@@ -41,8 +41,8 @@ const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
   ...handoffHandlers,
   ...helperHandlers,
   ...modeHandlers,
-  ...outsideHandlers,
-  ...roomHandlers,
+  ...outsideSeatHandlers,
+  ...sealedRoomHandlers,
   ...sayHandlers,
   ...startHandlers,
   ...statusHandlers,

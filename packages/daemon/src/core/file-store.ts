@@ -9,26 +9,26 @@ import type { JournalEvent, StoredMessage } from '../state/events.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
 import { digest } from '../util/ids.ts';
 
-type Shelf = 'outgoing' | 'incoming' | 'held' | 'files';
+type Subfolder = 'outgoing' | 'incoming' | 'held' | 'files';
 
-const SHELVES: Shelf[] = ['outgoing', 'incoming', 'held', 'files'];
-const PARTIAL_LIFE_MS = 7 * 86_400_000;
+const SUBFOLDERS: Subfolder[] = ['outgoing', 'incoming', 'held', 'files'];
+const KEEP_PARTIAL_MS = 7 * 86_400_000;
 
 export class FileStore {
   /** The ids of the messages that have a copy in outgoing/. */
-  private readonly spooled: Set<string> = new Set();
+  private readonly outgoingCopies: Set<string> = new Set();
 
-  constructor(private readonly folder: string) {}
+  constructor(private readonly root: string) {}
 
   /** Makes the folder each time, because people clear out files/ by deleting it. */
-  shelf(shelf: Shelf): string {
-    const path = join(this.folder, shelf);
-    return existsSync(path) || !existsSync(this.folder) ? path : makePrivateDir(path);
+  folder(folder: Subfolder): string {
+    const path = join(this.root, folder);
+    return existsSync(path) || !existsSync(this.root) ? path : makePrivateDir(path);
   }
 
   /** A held file has only the prefix of its name, since a host's file search may list any folder. */
-  path(shelf: Shelf, name: string): string {
-    return join(this.shelf(shelf), shelf === 'held' ? basename(name).replace(/-.*/s, '') : basename(name));
+  path(folder: Subfolder, name: string): string {
+    return join(this.folder(folder), folder === 'held' ? basename(name).replace(/-.*/s, '') : basename(name));
   }
 
   outgoingPath(msgId: string): string {
@@ -37,8 +37,8 @@ export class FileStore {
 
   /** The size of all received files, finished or not. */
   receivedBytes(): number {
-    const paths = SHELVES.slice(1).flatMap((shelf) =>
-      readdirSync(this.shelf(shelf)).map((name) => this.path(shelf, name)),
+    const paths = SUBFOLDERS.slice(1).flatMap((folder) =>
+      readdirSync(this.folder(folder)).map((name) => this.path(folder, name)),
     );
     return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
   }
@@ -50,50 +50,51 @@ export class FileStore {
   /** Keeps the folders in step with the state, and first mends what a crash between the two left behind. */
   follow(store: Store): void {
     const { state } = store;
-    for (const shelf of SHELVES) this.shelf(shelf);
-    for (const msgId of readdirSync(this.shelf('outgoing'))) this.spooled.add(msgId);
-    for (const name of readdirSync(this.shelf('incoming'))) {
+    for (const folder of SUBFOLDERS) this.folder(folder);
+    for (const msgId of readdirSync(this.folder('outgoing'))) this.outgoingCopies.add(msgId);
+    for (const name of readdirSync(this.folder('incoming'))) {
       const path = this.path('incoming', name);
-      if (!name.endsWith('.part') || Date.now() - statSync(path).mtimeMs > PARTIAL_LIFE_MS)
+      if (!name.endsWith('.part') || Date.now() - statSync(path).mtimeMs > KEEP_PARTIAL_MS)
         rmSync(path, { recursive: true });
     }
     const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
     for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...state.answers.values(), ...inFeed]) {
-      this.shelve(state, arrival);
+      this.moveReceived(state, arrival);
     }
-    this.dropSent(state);
+    this.deleteSentCopies(state);
     store.tellers.unshift((events) => {
-      for (const event of events) this.react(store.state, event);
-      this.dropSent(store.state);
+      for (const event of events) this.onEvent(store.state, event);
+      this.deleteSentCopies(store.state);
     });
   }
 
-  private react(state: State, event: JournalEvent): void {
-    if ((event.t === 'sent' || event.t === 'detained') && event.message.file) this.spooled.add(event.message.msgId);
-    else if (event.t === 'received') this.shelve(state, { position: event.n, message: event.message });
+  private onEvent(state: State, event: JournalEvent): void {
+    if ((event.t === 'sent' || event.t === 'detained') && event.message.file)
+      this.outgoingCopies.add(event.message.msgId);
+    else if (event.t === 'received') this.moveReceived(state, { position: event.n, message: event.message });
     else if (event.t === 'accepted' || event.t === 'rerouted') {
       for (const position of event.positions) {
         const arrival = state.tasks.get(position) ?? state.inbox.get(position);
-        if (arrival) this.shelve(state, arrival);
+        if (arrival) this.moveReceived(state, arrival);
       }
     }
   }
 
-  private shelve(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
+  private moveReceived(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
     if (!message.file || state.inbox.get(position)?.outbound) return;
-    const [from, to]: [Shelf, Shelf] = state.inbox.has(position) ? ['files', 'held'] : ['held', 'files'];
+    const [from, to]: [Subfolder, Subfolder] = state.inbox.has(position) ? ['files', 'held'] : ['held', 'files'];
     const source = this.path(from, message.file.path);
     if (existsSync(source)) renameSync(source, this.path(to, message.file.path));
   }
 
-  private dropSent(state: State): void {
-    const unsent = [...this.spooled].filter((msgId) => !state.outbox.has(msgId));
+  private deleteSentCopies(state: State): void {
+    const unsent = [...this.outgoingCopies].filter((msgId) => !state.outbox.has(msgId));
     const detained = new Set(
       unsent.length > 0 ? [...state.inbox.values()].map((held) => held.outbound && held.message.msgId) : [],
     );
     for (const msgId of unsent) {
       if (detained.has(msgId)) continue;
-      this.spooled.delete(msgId);
+      this.outgoingCopies.delete(msgId);
       rmSync(this.outgoingPath(msgId), { force: true, recursive: true });
     }
   }

@@ -78,7 +78,7 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
     },
   };
 
-  function regulate(): void {
+  function applyBackpressure(): void {
     if (open >= MAX_OPEN_CALLS || socket.writableLength > MAX_UNREAD_BYTES) socket.pause();
     else if (socket.isPaused()) socket.resume();
     if (ended && open === 0) socket.end();
@@ -101,7 +101,7 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
       if (answered) write({ id, error: described });
     } finally {
       open--;
-      regulate();
+      applyBackpressure();
     }
   }
 
@@ -113,14 +113,14 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
       write({ id: null, error: describe(new NexscopeError('too_large', message), log) });
       ended = true;
     }
-    regulate();
+    applyBackpressure();
   });
-  socket.on('drain', regulate);
+  socket.on('drain', applyBackpressure);
   // A caller that has stopped writing may still wait for answers, or may be dead. Calls stop waiting, then answer.
   socket.on('end', () => {
     ended = true;
     closer.abort();
-    regulate();
+    applyBackpressure();
   });
   socket.on('error', (error) => log.debug({ cause: error.message }, 'a connection failed'));
   socket.on('close', () => {

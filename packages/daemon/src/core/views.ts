@@ -8,7 +8,7 @@ import type { Held } from '../state/state.ts';
 import { digest, handleOf } from '../util/ids.ts';
 import type { Core } from './core.ts';
 
-export interface Placed {
+export interface JournalMessage {
   position: number;
   at: number;
   message: StoredMessage;
@@ -29,14 +29,14 @@ function peerIndex({ settings, store, name: me }: Core, name: string): number | 
 
 export function incomingView(
   core: Core,
-  { position, at, message }: Placed,
+  { position, at, message }: JournalMessage,
   gate: NonNullable<Message['gate']>,
 ): Message {
   const { handoff, ...fields } = message;
   const { file, threadId, from } = message;
   return {
     ...fields,
-    ...(handoff && { handoff: gate === 'accepted' ? { worktree: placeOf(core.project, message) } : {} }),
+    ...(handoff && { handoff: gate === 'accepted' ? { worktree: worktreeOf(core.project, message) } : {} }),
     handle: handleOf(threadId),
     position,
     direction: 'in',
@@ -74,7 +74,7 @@ export function statusView(receipts: Map<string, Receipt>): Required<Pick<Messag
   };
 }
 
-export function outgoingView({ position, at, message }: Placed, receipts: Map<string, Receipt>): Message {
+export function outgoingView({ position, at, message }: JournalMessage, receipts: Map<string, Receipt>): Message {
   const { handoff, ...fields } = message;
   return {
     ...fields,
@@ -104,16 +104,16 @@ export function markPreviewed({ store }: Core, positions: number[]): void {
   const { inbox } = store.state;
   const fresh = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
   // On a full disk the human can still read.
-  if (fresh.length > 0) store.attempt('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
+  if (fresh.length > 0) store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
 }
 
-export interface Place {
+export interface HandoffWorktree {
   path: string;
   branch: string;
 }
 
 /** Where an accepted hand-off lies: beside the checkout, under a name that holds no word of its sender's. */
-export function placeOf(project: string, { from, msgId, file }: StoredMessage): Place {
+export function worktreeOf(project: string, { from, msgId, file }: StoredMessage): HandoffWorktree {
   const id = digest(from, msgId, file?.sha256).slice(0, 10);
   const root = [...foldersUpward(project)].find((folder) => gitDir(folder)) ?? project;
   return { path: `${root}-handoff-${id}`, branch: `handoff/${id}` };

@@ -3,11 +3,11 @@ import type { Extension, FileStartFrame, MsgFrame } from '@nexscope/protocol/fra
 import { isName } from '@nexscope/protocol/names';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Lane, Origin, StoredMessage } from '../state/events.ts';
-import { laneOf, MEMORY, type Outgoing } from '../state/state.ts';
+import { laneOf, type Outgoing, STATE_LIMITS } from '../state/state.ts';
 import { digest } from '../util/ids.ts';
 
 /** `after` holds, for each recipient that confirms, the `seq` that it must have stored first. */
-export function wrap(
+export function toEnvelope(
   outgoing: Outgoing,
   from: string,
   to: string[],
@@ -22,7 +22,7 @@ export function wrap(
 }
 
 /** Where a frame stands in its sender's order. */
-export interface Place {
+export interface Ordering {
   origin: Origin;
   after: number;
 }
@@ -31,7 +31,7 @@ function own<Value>(record: Record<string, Value> | undefined, key: string): Val
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
-export function placeOf(nx: Extension, lane: Lane, name: string): Place {
+export function orderingOf(nx: Extension, lane: Lane, name: string): Ordering {
   const after = own(nx.after, name);
   return {
     origin: { stream: nx.stream, lane, seq: nx.seq, ...(after !== undefined && { receipts: true }) },
@@ -40,18 +40,18 @@ export function placeOf(nx: Extension, lane: Lane, name: string): Place {
 }
 
 /** Gives nothing for a frame that is not meant for `name`. */
-export function unwrap(
+export function fromEnvelope(
   frame: MsgFrame | FileStartFrame,
   name: string,
   newKey?: string,
-): (Place & { message: StoredMessage }) | undefined {
+): (Ordering & { message: StoredMessage }) | undefined {
   const { msgId, threadId, from, role } = frame;
   // What this member says to its own seats never passes the relay, and the gate trusts it more.
   if (from === name) return undefined;
   if (frame.to.length > 0 && !frame.to.includes(name)) return undefined;
   const nx = msgId.length <= 64 ? readExtension(frame.nx) : undefined;
   const named = nx?.to?.includes(name) ? nx.to : frame.to.filter(isName);
-  const to = frame.to.length === 0 ? [] : [...new Set([...named.slice(0, MEMORY.membersPerThread), name])];
+  const to = frame.to.length === 0 ? [] : [...new Set([...named.slice(0, STATE_LIMITS.membersPerThread), name])];
   const wanted = own(nx?.seats, name);
   const message: StoredMessage = {
     msgId,
@@ -70,7 +70,7 @@ export function unwrap(
     ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),
   };
   const file = frame.type === 'file-start' ? frame.attachment : undefined;
-  if (nx) return { message, ...placeOf(nx, laneOf({ to, file }), name) };
+  if (nx) return { message, ...orderingOf(nx, laneOf({ to, file }), name) };
   // Version 1 does not promise unique ids, so only the same id with the same content is a second copy.
   const origin = { digest: digest(msgId, threadId, message.text, file?.name, file?.size, file?.sha256) };
   return { message, origin, after: 0 };

@@ -17,7 +17,7 @@ export function pinKeys(core: Core): void {
   const { link, store } = core;
   link.on('signer', (name, key) => {
     if (link.roomId === undefined || pinOf(core, name) !== undefined || store.state.pins.size >= MAX_PINS) return;
-    store.attempt('pin a key', () => store.commit({ t: 'pinned', room: link.roomId ?? '', name, key }));
+    store.tryOrLog('pin a key', () => store.commit({ t: 'pinned', room: link.roomId ?? '', name, key }));
   });
 }
 

@@ -8,14 +8,14 @@ import type { Core } from '../core/core.ts';
 import type { Draft, Events, Receipt, StoredMessage } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
 import { newId } from '../util/ids.ts';
-import { wrap } from './envelope.ts';
+import { toEnvelope } from './envelope.ts';
 
 const WINDOW = { messages: 512, characters: 2 * MIB } as const;
 /** A second copy is harmless only to a peer that confirms, so the others are given longer. */
 const TICKS_BEFORE_RESEND = { receipts: 1, ack: 4 } as const;
 
 /** What is on its way to one recipient: all of its lane up to `upTo`. */
-interface Flight {
+interface InFlight {
   upTo: number;
   receipts: boolean;
   /** The relay said that the recipient is away. */
@@ -29,22 +29,22 @@ interface Sending {
   after: [string, number][];
 }
 
-export class Courier {
-  private readonly flights: Map<string, Flight> = new Map();
+export class Outbox {
+  private readonly inFlight: Map<string, InFlight> = new Map();
 
   constructor(private readonly core: Core) {
     const { store, link } = core;
-    store.tellers.push(() => this.pump());
+    store.tellers.push(() => this.sendTexts());
     core.ticks.push(() => this.resendStuck());
-    link.on('down', () => this.flights.clear());
+    link.on('down', () => this.inFlight.clear());
     link.on('roster', (changed) => {
-      for (const [name, { missed, receipts }] of this.flights) {
-        if (missed || (receipts && changed.includes(name))) this.flights.delete(name);
+      for (const [name, { missed, receipts }] of this.inFlight) {
+        if (missed || (receipts && changed.includes(name))) this.inFlight.delete(name);
       }
     });
     link.on('frame', (frame) => {
-      if (frame.type === 'ack') this.acknowledged(frame);
-      else if (frame.type === 'error') this.refused(frame);
+      if (frame.type === 'ack') this.onAck(frame);
+      else if (frame.type === 'error') this.onError(frame);
     });
   }
 
@@ -57,42 +57,42 @@ export class Courier {
     const { store } = this.core;
     const lane = this.laneOf(name);
     if (!lane) return;
-    const flight = this.flights.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
+    const sent = this.inFlight.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
     // With no receipts, only one message at a time keeps the order across the recipient's comings and goings.
-    let room: number = flight.receipts || name === EVERYONE ? WINDOW.messages : 1;
+    let slotsLeft: number = sent.receipts || name === EVERYONE ? WINDOW.messages : 1;
     let characters = 0;
     let previous = 0;
     for (const msgId of lane) {
       const outgoing = store.state.outbox.get(msgId) as Outgoing;
-      if (room-- === 0 || characters > WINDOW.characters) break;
+      if (slotsLeft-- === 0 || characters > WINDOW.characters) break;
       characters += outgoing.message.text.length;
-      if (outgoing.seq > flight.upTo) {
+      if (outgoing.seq > sent.upTo) {
         const sending = batch.get(outgoing) ?? { to: [], after: [] };
         if (name !== EVERYONE) sending.to.push(name);
-        if (flight.receipts) sending.after.push([name, previous]);
+        if (sent.receipts) sending.after.push([name, previous]);
         batch.set(outgoing, sending);
-        flight.upTo = outgoing.seq;
+        sent.upTo = outgoing.seq;
       }
       previous = outgoing.seq;
     }
-    this.flights.set(name, flight);
-    noteTried(this.core, name, flight.upTo);
+    this.inFlight.set(name, sent);
+    recordTried(this.core, name, sent.upTo);
   }
 
-  private pump(): void {
+  private sendTexts(): void {
     const { link, store, name: me } = this.core;
-    if (!link.connected || link.muted || store.state.outbox.size === 0) return;
+    if (!link.connected || link.outboxPaused || store.state.outbox.size === 0) return;
     const batch = new Map<Outgoing, Sending>();
     for (const [name, { receipts }] of link.roster.members) if (name !== me) this.collect(name, receipts, batch);
     this.collect(EVERYONE, false, batch);
     link.batch(() => {
       for (const [outgoing, { to, after }] of [...batch].sort(([a], [b]) => a.seq - b.seq)) {
-        link.send({ type: 'msg', ...wrap(outgoing, me, to, after) });
+        link.send({ type: 'msg', ...toEnvelope(outgoing, me, to, after) });
       }
     });
   }
 
-  private acknowledged({ msgId, delivered, offline }: AckFrame): void {
+  private onAck({ msgId, delivered, offline }: AckFrame): void {
     const { store } = this.core;
     const outgoing = store.state.outbox.get(msgId);
     if (!outgoing || outgoing.message.file) return;
@@ -100,42 +100,42 @@ export class Courier {
       store.commit({ t: 'spread', msgId, names: delivered.filter(isName) });
       return;
     }
-    for (const name of offline) Object.assign(this.flights.get(name) ?? {}, { missed: true });
-    const final = delivered.filter((name) => this.flights.get(name)?.receipts === false && outgoing.pending.has(name));
+    for (const name of offline) Object.assign(this.inFlight.get(name) ?? {}, { missed: true });
+    const final = delivered.filter((name) => this.inFlight.get(name)?.receipts === false && outgoing.pending.has(name));
     if (final.length > 0)
       store.commit(...final.map((name): Draft => ({ t: 'status', name, receipts: [[msgId, 'delivered']] })));
-    for (const name of final) this.flights.delete(name);
+    for (const name of final) this.inFlight.delete(name);
   }
 
   /** A text that the relay will never take must not block those behind it. */
-  private refused({ code, msgId }: ErrorFrame): void {
+  private onError({ code, msgId }: ErrorFrame): void {
     const { store, log } = this.core;
     log.warn({ code: code.slice(0, 40) }, 'the relay reported an error');
     if (code !== 'msg_too_large') return;
     const sent = [...store.state.outbox.values()].filter(
       ({ message, pending, seq }) =>
-        !message.file && [...pending].some((name) => seq <= (this.flights.get(name)?.upTo ?? 0)),
+        !message.file && [...pending].some((name) => seq <= (this.inFlight.get(name)?.upTo ?? 0)),
     );
     const [largest] = sent.sort((a, b) => b.message.text.length - a.message.text.length);
-    const culprit = store.state.outbox.get(msgId ?? '') ?? largest;
+    const tooLarge = store.state.outbox.get(msgId ?? '') ?? largest;
     // A short text is not the cause; a file's chunk is.
-    if (culprit && culprit.message.text.length > KIB / 2)
-      store.commit(...stopDrafts([culprit], 'rejected', 'relay_refused'));
+    if (tooLarge && tooLarge.message.text.length > KIB / 2)
+      store.commit(...stopEvents([tooLarge], 'rejected', 'relay_refused'));
   }
 
   private resendStuck(): void {
-    for (const [name, flight] of this.flights) {
+    for (const [name, sent] of this.inFlight) {
       const [oldest] = this.laneOf(name) ?? [];
-      flight.idleTicks = oldest === flight.oldest ? flight.idleTicks + 1 : 0;
-      flight.oldest = oldest;
-      const patience = flight.receipts ? TICKS_BEFORE_RESEND.receipts : TICKS_BEFORE_RESEND.ack;
-      if (oldest === undefined || flight.missed || flight.idleTicks >= patience) this.flights.delete(name);
+      sent.idleTicks = oldest === sent.oldest ? sent.idleTicks + 1 : 0;
+      sent.oldest = oldest;
+      const maxIdleTicks = sent.receipts ? TICKS_BEFORE_RESEND.receipts : TICKS_BEFORE_RESEND.ack;
+      if (oldest === undefined || sent.missed || sent.idleTicks >= maxIdleTicks) this.inFlight.delete(name);
     }
   }
 }
 
 /** Remembers that a message may have arrived, so that `cancel` does not promise too much. */
-export function noteTried({ store, log }: Core, name: string, upTo: number): void {
+export function recordTried({ store, log }: Core, name: string, upTo: number): void {
   if (name === EVERYONE || upTo <= (store.state.peers.get(name)?.triedUpTo ?? 0)) return;
   try {
     store.commitLazily({ t: 'tried', name, upTo });
@@ -149,9 +149,9 @@ export function noteTried({ store, log }: Core, name: string, upTo: number): voi
 const MAX_QUEUED = 100_000;
 const MAX_QUEUED_BYTES: number = 128 * MIB;
 
-export type Letter = Omit<Events['sent'], 'stream' | 'seq'>;
+export type SentFields = Omit<Events['sent'], 'stream' | 'seq'>;
 
-export function sentEvent({ store: { state } }: Core, letter: Letter): Draft {
+export function sentEvent({ store: { state } }: Core, letter: SentFields): Draft {
   if (state.outbox.size >= MAX_QUEUED || state.outboxBytes >= MAX_QUEUED_BYTES) {
     throw new NexscopeError(
       'outbox_full',
@@ -164,7 +164,7 @@ export function sentEvent({ store: { state } }: Core, letter: Letter): Draft {
   return { t: 'sent', ...letter, stream: state.stream ?? newId('s'), seq };
 }
 
-export function refusalOf(
+export function refusalEvent(
   core: Core,
   threadId: string,
   to: string[],
@@ -185,7 +185,7 @@ export function refusalOf(
 const DAY_MS = 86_400_000;
 
 /** The events that take messages out of the outbox, for everyone whom they have not reached. */
-export function stopDrafts(messages: Iterable<Outgoing>, state: DeliveryState, reason?: StopReason): Draft[] {
+export function stopEvents(messages: Iterable<Outgoing>, state: DeliveryState, reason?: StopReason): Draft[] {
   const byName = new Map<string, Receipt[]>();
   for (const { message, pending } of messages) {
     for (const name of pending) {
@@ -206,6 +206,6 @@ export function expireOutbox(core: Core): void {
       if (outgoing.at >= deadline) break;
       overdue.push(outgoing);
     }
-    if (overdue.length > 0) core.store.commit(...stopDrafts(overdue, 'expired', 'too_old'));
+    if (overdue.length > 0) core.store.commit(...stopEvents(overdue, 'expired', 'too_old'));
   });
 }

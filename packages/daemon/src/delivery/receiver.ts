@@ -5,53 +5,53 @@ import { LIMITS } from '@nexscope/protocol/limits';
 import { reasonText } from '@nexscope/render/message';
 import type { Core, OpenAsk } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
-import { awaitedByGateway, type Circumstances, routeArrival } from '../policy/gate.ts';
+import { awaitedByGateway, type GateInput, routeArrival } from '../policy/gate.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
-import { isDuplicate, markOf, wantsReceipts } from '../state/peers.ts';
-import { laneKey, laneOf, MEMORY, type Outgoing } from '../state/state.ts';
-import { type Place, unwrap } from './envelope.ts';
+import { highestSeqOf, isDuplicate, wantsReceipts } from '../state/peers.ts';
+import { laneKey, laneOf, type Outgoing, STATE_LIMITS } from '../state/state.ts';
+import { fromEnvelope, type Ordering } from './envelope.ts';
 import { newKeyOf } from './keys.ts';
-import { refusalOf, stopDrafts } from './outbox.ts';
+import { refusalEvent, stopEvents } from './outbox.ts';
 import { sendSignal } from './signals.ts';
 
 const EXPLAIN_EVERY_MS = 60_000;
 
-type Subject = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
+type PartialMessage = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
 
-export function circumstancesOf({ store, settings, name, record }: Core): Circumstances {
+export function gateInputOf({ store, settings, name, record }: Core): GateInput {
   return { state: store.state, settings, name, now: Date.now(), record };
 }
 
-export function gateOf(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
-  return routeArrival(message, { ...circumstancesOf(core), ask });
+export function applyGate(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
+  return routeArrival(message, { ...gateInputOf(core), ask });
 }
 
-export class Intake {
+export class MessageReceiver {
   private readonly explainedAt: Map<string, number> = new Map();
 
   constructor(private readonly core: Core) {
     core.link.on('frame', (frame) => {
-      const arrival = frame.type === 'msg' ? unwrap(frame, core.name, newKeyOf(core, frame.from)) : undefined;
-      if (arrival) this.admit(arrival.message, arrival);
+      const arrival = frame.type === 'msg' ? fromEnvelope(frame, core.name, newKeyOf(core, frame.from)) : undefined;
+      if (arrival) this.receive(arrival.message, arrival);
     });
     core.link.on('roster', (names) => {
       const { peers } = core.store.state;
-      const strangers = names.filter((name) => name !== core.name && !peers.has(name));
-      if (strangers.length === 0 || peers.size >= MEMORY.peers) return;
+      const newNames = names.filter((name) => name !== core.name && !peers.has(name));
+      if (newNames.length === 0 || peers.size >= STATE_LIMITS.peers) return;
       // A full disk must not keep the news from the other listeners.
-      core.store.attempt('note new members', () => core.store.commit({ t: 'met', names: strangers }));
+      core.store.tryOrLog('note new members', () => core.store.commit({ t: 'met', names: newNames }));
     });
   }
 
   /** Whether this is the next message to store. If it is early, its sender sends it again. */
-  isNext({ from, msgId }: Subject, { origin, after }: Place): boolean {
+  isNext({ from, msgId }: PartialMessage, { origin, after }: Ordering): boolean {
     const { store, log } = this.core;
     const { state } = store;
-    if (state.peers.size >= MEMORY.peers && !state.peers.has(from)) {
-      log.warn({ from, limit: MEMORY.peers }, 'too many senders; ignored a message');
+    if (state.peers.size >= STATE_LIMITS.peers && !state.peers.has(from)) {
+      log.warn({ from, limit: STATE_LIMITS.peers }, 'too many senders; ignored a message');
       return false;
     }
-    if (!isDuplicate(state, from, origin)) return 'digest' in origin || after <= markOf(state, from, origin);
+    if (!isDuplicate(state, from, origin)) return 'digest' in origin || after <= highestSeqOf(state, from, origin);
     // Its receipt was noted and is gone, yet the sender has lost it: a damaged journal, or a backup.
     if (wantsReceipts(origin) && !state.peers.get(from)?.owed.has(msgId)) {
       sendSignal(this.core, from, { kind: 'receipts', since: 0, upTo: 0, receipts: [[msgId, 'delivered']] });
@@ -60,9 +60,9 @@ export class Intake {
   }
 
   /** Returns whether the message was stored. `beforeCommit` puts its file in place. */
-  admit(message: StoredMessage, place: Place, beforeCommit?: () => void): boolean {
+  receive(message: StoredMessage, ordering: Ordering, beforeCommit?: () => void): boolean {
     const { store, settings, asks } = this.core;
-    if (!this.isNext(message, place)) return false;
+    if (!this.isNext(message, ordering)) return false;
     const ask = [...asks].find(
       ({ threadId, from, msgId, position }) =>
         threadId === message.threadId &&
@@ -71,22 +71,22 @@ export class Intake {
         position === undefined &&
         !message.newKey,
     );
-    const routing = gateOf(this.core, message, ask);
+    const routing = applyGate(this.core, message, ask);
     const bytes = Buffer.byteLength(message.text);
     const { heldCount = 0, heldBytes = 0 } = store.state.peers.get(message.from) ?? {};
     const full = heldCount >= settings.maxPendingPerSender || heldBytes + bytes > settings.maxPendingBytesPerSender;
     if (bytes > LIMITS.textBytes || (full && routing.route === 'held')) {
-      this.refuse(message, place, bytes > LIMITS.textBytes ? 'text_too_large' : 'inbox_full');
+      this.refuse(message, ordering, bytes > LIMITS.textBytes ? 'text_too_large' : 'inbox_full');
       return false;
     }
     beforeCommit?.();
-    const [event] = store.commit({ t: 'received', message, origin: place.origin, ...routing });
+    const [event] = store.commit({ t: 'received', message, origin: ordering.origin, ...routing });
     if (ask && message.to.length > 0 && !awaitedByGateway(store.state, message, this.core.name))
       ask.position = event?.n;
     return true;
   }
 
-  refuse({ from, msgId, threadId, to, kind }: Subject, { origin }: Place, reason: StopReason): void {
+  refuse({ from, msgId, threadId, to, kind }: PartialMessage, { origin }: Ordering, reason: StopReason): void {
     const { core } = this;
     core.store.commit({ t: 'refused', from, msgId, origin, reason });
     core.log.warn({ from, reason }, 'refused a message');
@@ -95,13 +95,13 @@ export class Intake {
     if (Date.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
     this.explainedAt.set(from, Date.now());
     const text = `${core.name} did not take your message: ${reasonText(reason)}.`;
-    core.store.commit(refusalOf(core, threadId, [from], { role: 'userAgent', text }));
+    core.store.commit(refusalEvent(core, threadId, [from], { role: 'userAgent', text }));
   }
 }
 
 // Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.
 
-export function deliverLocally(core: Core, intake: Intake): void {
+export function deliverLocally(core: Core, receiver: MessageReceiver): void {
   const { store, files } = core;
 
   function deliver(outgoing: Outgoing): void {
@@ -109,13 +109,13 @@ export function deliverLocally(core: Core, intake: Intake): void {
     const seats = Object.entries(message.seats ?? {}).filter(([member]) => member === core.name);
     const file = message.file && { ...message.file, path: storedName(message, message.file) };
     const copy = { ...message, from: core.name, file, seats: seats.length > 0 ? Object.fromEntries(seats) : undefined };
-    const spooled = files.outgoingPath(message.msgId);
-    if (file && !existsSync(spooled)) {
-      store.commit(...stopDrafts([outgoing], 'expired', 'file_missing'));
+    const outgoingCopy = files.outgoingPath(message.msgId);
+    if (file && !existsSync(outgoingCopy)) {
+      store.commit(...stopEvents([outgoing], 'expired', 'file_missing'));
       return;
     }
-    intake.admit(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
-      if (file) copyFileSync(spooled, files.path('held', file.path), constants.COPYFILE_FICLONE);
+    receiver.receive(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
+      if (file) copyFileSync(outgoingCopy, files.path('held', file.path), constants.COPYFILE_FICLONE);
     });
   }
 

@@ -5,16 +5,16 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Handlers } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { largestFile, prepare, send } from '../messaging/say.ts';
-import { checkHandoff, type Detention } from '../outbound/gate.ts';
+import { fileSizeLimit, prepareMessage, sendPrepared } from '../messaging/say.ts';
+import { checkHandoff, type OutboundHold } from '../outbound/gate.ts';
 import type { StoredMessage } from '../state/events.ts';
-import { spoolFile } from '../transfers/file-io.ts';
+import { copyToOutbox } from '../transfers/file-io.ts';
 import { everyChange, type Inspected, inspect } from './contents.ts';
 import { bundle, snapshot } from './pack.ts';
-import { inQuarantine, projectRepository, type Quarantine, repositoryAt } from './quarantine.ts';
+import { checkoutAt, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 
 /** A bundle is compressed, so the gate is given what it holds: the commits' messages, and every added line. */
-async function writePlainly({ git, folder }: Quarantine, contents: Inspected): Promise<string> {
+async function writeUncompressed({ git, folder }: Quarantine, contents: Inspected): Promise<string> {
   const path = join(folder, 'plain');
   const patches = await git(['log', '--format=', '--patch', '--text', '-U0', '-M', ...everyChange(contents)]);
   const added = patches.split('\n').flatMap((line) => (line.startsWith('+') ? line.slice(1) : []));
@@ -24,7 +24,7 @@ async function writePlainly({ git, folder }: Quarantine, contents: Inspected): P
 }
 
 async function attach(daemon: Daemon, message: StoredMessage, path: string, checkout: string): Promise<void> {
-  const most = largestFile(daemon);
+  const most = fileSizeLimit(daemon);
   if (statSync(path).size > most) {
     const cause = `The hand-off is over the limit of ${formatBytes(most)} (NEXSCOPE_MAX_FILE).`;
     throw new NexscopeError(
@@ -32,7 +32,7 @@ async function attach(daemon: Daemon, message: StoredMessage, path: string, chec
       `${cause} Push your commits, name a later --base, or ignore large files.`,
     );
   }
-  message.file = { ...(await spoolFile(path, daemon.files.outgoingPath(message.msgId), most)), path: checkout };
+  message.file = { ...(await copyToOutbox(path, daemon.files.outgoingPath(message.msgId), most)), path: checkout };
   message.handoff = true;
 }
 
@@ -40,27 +40,31 @@ export const handoffHandlers: Handlers<'handoff'> = {
   handoff: {
     async run(daemon, { to, text, threadId, base, cwd }, session) {
       if (text.trim() === '') throw new NexscopeError('empty_message', 'The note is empty. Say what is left to do.');
-      const { message, warnings } = await prepare(daemon, { to, text, threadId }, session);
+      const { message, warnings } = await prepareMessage(daemon, { to, text, threadId }, session);
       if (message.to.length === 0)
         throw new NexscopeError('bad_params', 'A hand-off needs a recipient. Name one, as in: handoff @bob NOTE.');
-      const project = await projectRepository(daemon);
-      const here = cwd === undefined ? undefined : await repositoryAt(cwd);
+      const project = await projectCheckout(daemon);
+      const here = cwd === undefined ? undefined : await checkoutAt(cwd);
       const checkout = here?.common === project.common ? here : project;
-      let detention: Detention | undefined;
+      let hold: OutboundHold | undefined;
       const summary = await inQuarantine(daemon, checkout, async (quarantine) => {
         const made = await snapshot(checkout, quarantine, base, warnings);
         const contents = await inspect(quarantine.git, made, Number.POSITIVE_INFINITY);
         if (made.bases.length === 0)
           warnings.push('No commit of this branch is on a remote, so its whole history goes along. --base limits it.');
-        detention = await checkHandoff(daemon, message, {
+        hold = await checkHandoff(daemon, message, {
           paths: contents.written,
           prefix: project.prefix,
-          plainFile: () => writePlainly(quarantine, contents),
+          plainFile: () => writeUncompressed(quarantine, contents),
         });
         await attach(daemon, message, await bundle(quarantine, made), checkout.root);
         return contents.summary;
       });
-      return { ...(await send(daemon, { message, warnings, detention }, session)), checkout: checkout.root, summary };
+      return {
+        ...(await sendPrepared(daemon, { message, warnings, hold }, session)),
+        checkout: checkout.root,
+        summary,
+      };
     },
   },
 };

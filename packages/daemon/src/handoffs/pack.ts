@@ -7,7 +7,7 @@ import { decoded, fields, type Git, gitIn, unlessFailed } from '@nexscope/system
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Contents } from './contents.ts';
-import type { Quarantine, Repository } from './quarantine.ts';
+import type { Checkout, Quarantine } from './quarantine.ts';
 
 const REF = 'refs/heads/handoff';
 const SIGNATURE: Record<string, string> = {
@@ -29,7 +29,7 @@ async function basesOf(git: Git, head: string, base: string | undefined): Promis
   return listed.length === 0 ? [head] : listed.filter((line) => line.startsWith('-')).map((line) => line.slice(1));
 }
 
-async function snapshotTree({ root, own }: Repository, { folder }: Quarantine, warnings: string[]): Promise<string> {
+async function snapshotTree({ root, own }: Checkout, { folder }: Quarantine, warnings: string[]): Promise<string> {
   const index = join(folder, 'snapshot-index');
   // With its time, by which git knows the entries that it must not trust.
   if (existsSync(join(own, 'index'))) cpSync(join(own, 'index'), index, { preserveTimestamps: true });
@@ -44,7 +44,7 @@ async function snapshotTree({ root, own }: Repository, { folder }: Quarantine, w
 }
 
 export async function snapshot(
-  checkout: Repository,
+  checkout: Checkout,
   quarantine: Quarantine,
   base: string | undefined,
   warnings: string[],

@@ -9,7 +9,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { type Git, gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
 
-export interface Repository {
+export interface Checkout {
   /** The top folder of the checkout, and the way from there to the folder that was asked about. */
   root: string;
   prefix: string;
@@ -24,7 +24,7 @@ export interface Quarantine {
   git: Git;
 }
 
-export async function repositoryAt(folder: string): Promise<Repository | undefined> {
+export async function checkoutAt(folder: string): Promise<Checkout | undefined> {
   if (!existsSync(folder)) return undefined;
   const asked = ['--show-toplevel', '--show-prefix', '--absolute-git-dir', '--git-common-dir', '--show-object-format'];
   const answer = await unlessFailed(gitIn(folder)(['rev-parse', ...asked]));
@@ -32,8 +32,8 @@ export async function repositoryAt(folder: string): Promise<Repository | undefin
   return root ? { root, prefix, own, common: realPath(resolve(folder, common)), format } : undefined;
 }
 
-export async function projectRepository({ project }: Core): Promise<Repository> {
-  const repository = await repositoryAt(project);
+export async function projectCheckout({ project }: Core): Promise<Checkout> {
+  const repository = await checkoutAt(project);
   if (repository) return repository;
   const cause = `A hand-off needs a git repository, and git finds none at ${project}.`;
   throw new NexscopeError('not_a_repository', `${cause} Run "git status" there to see why, or "git init".`);
@@ -41,11 +41,11 @@ export async function projectRepository({ project }: Core): Promise<Repository> 
 
 export async function inQuarantine<Result>(
   { files }: Core,
-  { common, format }: Repository,
+  { common, format }: Checkout,
   work: (quarantine: Quarantine) => Promise<Result>,
 ): Promise<Result> {
   // The file store clears this shelf at each start, so a crash leaves nothing for long.
-  const folder = mkdtempSync(join(files.shelf('incoming'), 'quarantine-'));
+  const folder = mkdtempSync(join(files.folder('incoming'), 'quarantine-'));
   try {
     const alone = { GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: '1', HOME: folder, XDG_CONFIG_HOME: folder };
     const git = gitIn(folder, { env: { ...alone, GIT_DIR: folder } });

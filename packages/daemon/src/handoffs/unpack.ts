@@ -11,7 +11,7 @@ import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
 import type { Quarantine } from './quarantine.ts';
-import { inQuarantine, projectRepository } from './quarantine.ts';
+import { inQuarantine, projectCheckout } from './quarantine.ts';
 
 function damaged(cause: string): NexscopeError {
   return new NexscopeError('bad_handoff', `The hand-off is refused: ${cause}. Its sender must hand off again.`);
@@ -57,25 +57,25 @@ export async function unpack({ files, settings }: Core, { git }: Quarantine, hel
 type Preview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem'>;
 
 /** The human can mend these, so the package is tried again at each look. */
-const PASSING = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
+const FIXABLE = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
 
-const previews: WeakMap<StoredMessage, Preview> = new WeakMap();
-const settled: WeakSet<StoredMessage> = new WeakSet();
+const handoffPreviews: WeakMap<StoredMessage, Preview> = new WeakMap();
+const finalPreviews: WeakSet<StoredMessage> = new WeakSet();
 
-export const previewOf = (message: StoredMessage): Preview | undefined => previews.get(message);
+export const previewOf = (message: StoredMessage): Preview | undefined => handoffPreviews.get(message);
 
 export async function previewHandoffs(core: Core): Promise<void> {
   // The live map, so that one that arrives meanwhile is not shown without its summary.
   for (const held of core.store.state.inbox.values()) {
     const { message } = held;
-    if (!message.handoff || settled.has(message)) continue;
+    if (!message.handoff || finalPreviews.has(message)) continue;
     try {
-      const { summary } = await inQuarantine(core, await projectRepository(core), (each) => unpack(core, each, held));
-      previews.set(message, { summary });
-      settled.add(message);
+      const { summary } = await inQuarantine(core, await projectCheckout(core), (each) => unpack(core, each, held));
+      handoffPreviews.set(message, { summary });
+      finalPreviews.add(message);
     } catch (error) {
-      previews.set(message, { problem: errorMessage(error) });
-      if (!PASSING.has(errorCode(error))) settled.add(message);
+      handoffPreviews.set(message, { problem: errorMessage(error) });
+      if (!FIXABLE.has(errorCode(error))) finalPreviews.add(message);
     }
   }
 }

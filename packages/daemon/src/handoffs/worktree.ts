@@ -5,10 +5,10 @@ import { gitDir } from '@nexscope/project/find-project';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
-import { placeOf } from '../core/views.ts';
+import { worktreeOf } from '../core/views.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
-import { inQuarantine, projectRepository, type Quarantine, type Repository } from './quarantine.ts';
+import { type Checkout, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 import { unpack } from './unpack.ts';
 
 /** In a worktree's git folder once it is whole. A task that falls back to the inbox is accepted a second time. */
@@ -16,9 +16,9 @@ const FINISHED = 'nexscope-handoff';
 
 type Undo = (() => unknown)[];
 
-const underWay: WeakSet<StoredMessage> = new WeakSet();
+const inProgress: WeakSet<StoredMessage> = new WeakSet();
 
-function adoptObjects({ folder }: Quarantine, { common }: Repository, undo: Undo): void {
+function copyPacks({ folder }: Quarantine, { common }: Checkout, undo: Undo): void {
   const [from, to] = [folder, common].map((each) => join(each, 'objects', 'pack')) as [string, string];
   mkdirSync(to, { recursive: true });
   // Git finds a pack by its .idx, so that comes last.
@@ -30,8 +30,8 @@ function adoptObjects({ folder }: Quarantine, { common }: Repository, undo: Undo
 }
 
 async function makeWorktree(core: Core, held: Held, undo: Undo): Promise<void> {
-  const repository = await projectRepository(core);
-  const { path, branch } = placeOf(core.project, held.message);
+  const repository = await projectCheckout(core);
+  const { path, branch } = worktreeOf(core.project, held.message);
   const finished = (): string => join(gitDir(path) ?? path, FINISHED);
   if (existsSync(finished())) return;
   const git = gitIn(repository.root);
@@ -41,7 +41,7 @@ async function makeWorktree(core: Core, held: Held, undo: Undo): Promise<void> {
   }
   await inQuarantine(core, repository, async (quarantine) => {
     const { tip, head } = await unpack(core, quarantine, held);
-    adoptObjects(quarantine, repository, undo);
+    copyPacks(quarantine, repository, undo);
     await git(['branch', '--no-track', branch, head]);
     undo.push(() => git(['update-ref', '-d', `refs/heads/${branch}`]));
     await git(['worktree', 'add', '--quiet', '--no-checkout', path, branch]);
@@ -56,10 +56,10 @@ async function makeWorktree(core: Core, held: Held, undo: Undo): Promise<void> {
 /** Calls `release` once every hand-off among `chosen` has its worktree. With no hand-off, it calls it at once. */
 export async function withWorktrees<Result>(core: Core, chosen: Held[], release: () => Result): Promise<Result> {
   const handoffs = chosen.filter(({ message }) => message.handoff);
-  if (handoffs.some(({ message }) => underWay.has(message)))
+  if (handoffs.some(({ message }) => inProgress.has(message)))
     throw new NexscopeError('nothing_held', 'That hand-off is being accepted already. Wait for that to end.');
   const undo: Undo = [];
-  for (const { message } of handoffs) underWay.add(message);
+  for (const { message } of handoffs) inProgress.add(message);
   try {
     for (const held of handoffs) await makeWorktree(core, held, undo);
     if (!chosen.every(({ position }) => core.store.state.inbox.has(position)))
@@ -77,6 +77,6 @@ export async function withWorktrees<Result>(core: Core, chosen: Held[], release:
     }
     throw error;
   } finally {
-    for (const { message } of handoffs) underWay.delete(message);
+    for (const { message } of handoffs) inProgress.delete(message);
   }
 }

@@ -7,8 +7,8 @@ import { nameList } from '@nexscope/text/words';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
 import { isRunning } from '../seats/helper-process.ts';
-import { dismissSeat } from '../seats/tasks.ts';
-import { playHandlers } from './playbooks.ts';
+import { removeSeat } from '../seats/tasks.ts';
+import { playbookHandlers } from './playbooks.ts';
 
 const START_TIMEOUT_MS = 20_000;
 
@@ -28,7 +28,7 @@ const withTicket = (daemon: Daemon, ticket: string): Helper | undefined =>
 export const helperHandlers: Handlers<
   'spawn' | 'helperStarts' | 'awaitHelper' | 'findHelper' | 'kill' | 'cast' | 'brief'
 > = {
-  ...playHandlers,
+  ...playbookHandlers,
   spawn: {
     humanAct: (_daemon, params) => ({
       what: 'spawn a helper',
@@ -37,7 +37,7 @@ export const helperHandlers: Handlers<
       params,
     }),
     run(daemon, { name, host, folder, worktree }, { caller }) {
-      admitHelpers(daemon, [name]);
+      checkNewHelpers(daemon, [name]);
       const ticket = randomBytes(8).toString('hex');
       const helper: Helper = { name, host, ticket, spawner: daemon.seats.of(caller)?.id, folder, worktree };
       daemon.seats.unreserve(name);
@@ -72,7 +72,7 @@ export const helperHandlers: Handlers<
     run(daemon, { name }) {
       const { seats, membership, record } = daemon;
       const helper = namedHelper(daemon, name);
-      const returned = dismissSeat(daemon, seats, name);
+      const returned = removeSeat(daemon, seats, name);
       membership.update({
         helpers: helpersOf(daemon).filter((each) => each !== helper),
         plays: record?.plays?.map((play) => ({ ...play, seats: play.seats.filter((each) => each !== name) })),
@@ -100,7 +100,7 @@ export function namedHelper(daemon: Daemon, name: string): Helper {
 }
 
 /** Throws unless helpers of these names may be added. It first forgets those that ended and left no worktree. */
-export function admitHelpers(daemon: Daemon, names: string[]): void {
+export function checkNewHelpers(daemon: Daemon, names: string[]): void {
   const kept = helpersOf(daemon).filter((helper) => !helper.process || helper.worktree || isRunning(helper));
   if (kept.length < helpersOf(daemon).length) daemon.membership.update({ helpers: kept });
   for (const name of names) {

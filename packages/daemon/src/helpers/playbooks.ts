@@ -2,10 +2,10 @@
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Handlers } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { directoryOf, post, prepare } from '../messaging/say.ts';
+import { directoryOf, enqueue, prepareMessage } from '../messaging/say.ts';
 import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
 import { newId } from '../util/ids.ts';
-import { admitHelpers } from './helpers.ts';
+import { checkNewHelpers } from './helpers.ts';
 
 /** The seats of an older run go by the mode again. */
 const MAX_PLAYS = 32;
@@ -23,7 +23,7 @@ function addressOf(daemon: Daemon, who: string): string {
   throw new NexscopeError('unknown_member', `${cause} "nexscope who" lists them. To spawn a host, name it with no @.`);
 }
 
-export const playHandlers: Handlers<'cast' | 'brief'> = {
+export const playbookHandlers: Handlers<'cast' | 'brief'> = {
   cast: {
     humanAct: (_daemon, params) => ({
       what: 'run a playbook',
@@ -32,7 +32,7 @@ export const playHandlers: Handlers<'cast' | 'brief'> = {
       params,
     }),
     run(daemon, { players }) {
-      admitHelpers(
+      checkNewHelpers(
         daemon,
         players.filter(({ spawns }) => spawns).map(({ who }) => who),
       );
@@ -45,10 +45,12 @@ export const playHandlers: Handlers<'cast' | 'brief'> = {
   brief: {
     async run(daemon, { briefs }, session) {
       const threadId = newId('t');
-      const prepared = await Promise.all(briefs.map((brief) => prepare(daemon, { ...brief, role: 'user' }, session)));
+      const prepared = await Promise.all(
+        briefs.map((brief) => prepareMessage(daemon, { ...brief, role: 'user' }, session)),
+      );
       const seats = prepared.flatMap(({ message }) => message.seats?.[daemon.name] ?? []);
       daemon.membership.update({ plays: [...(daemon.record?.plays ?? []), { threadId, seats }].slice(-MAX_PLAYS) });
-      for (const each of prepared) post(daemon, { ...each, message: { ...each.message, threadId } }, session);
+      for (const each of prepared) enqueue(daemon, { ...each, message: { ...each.message, threadId } }, session);
       const away = new Set(prepared.flatMap(({ message }) => message.to));
       for (const name of [daemon.name, ...daemon.link.roster.names]) away.delete(name);
       const warnings = [...away].map((name) => `${name} is offline. The brief waits in the outbox.`);

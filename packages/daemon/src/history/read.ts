@@ -2,12 +2,12 @@
 import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
 import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
-import { literal, ofTypes, scanBackward } from '../journal/reader.ts';
+import { eventTypesPattern, literalPattern, scanBackward } from '../journal/reader.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
 import { EVERYONE } from '../state/state.ts';
 
-const DECISIONS: string = ofTypes('accepted', 'rejected', 'rerouted');
-const MESSAGES: string = ofTypes('sent', 'received', 'detained');
+const DECISIONS: string = eventTypesPattern('accepted', 'rejected', 'rerouted');
+const MESSAGES: string = eventTypesPattern('sent', 'received', 'detained');
 const MAX_CHARACTERS = 32_000_000;
 const MAX_NEEDLES = 4;
 const MAX_IDS_IN_A_PATTERN = 100;
@@ -56,7 +56,7 @@ function detained(
 }
 
 /** An answer that only a human's or a gateway's call received has passed no gate for a model. */
-export function isPrivate(event: EventOf<'received'> | Decision): boolean {
+export function isHiddenFromAgents(event: EventOf<'received'> | Decision): boolean {
   return (
     event.t === 'rejected' ||
     (event.t !== 'accepted' && (event.route === 'held' || (event.route === 'answer' && !event.forAgent)))
@@ -64,7 +64,7 @@ export function isPrivate(event: EventOf<'received'> | Decision): boolean {
 }
 
 /** An outside agent's words to another member pass that member's gate, and have not passed ours. */
-export const isPassingThrough = ({ message, approved }: EventOf<'sent'>): boolean =>
+export const isFromOutsideAgent = ({ message, approved }: EventOf<'sent'>): boolean =>
   message.outside === true && !approved;
 
 /** Fills in the status of messages that are too old for the state to remember. */
@@ -74,7 +74,9 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
   const found = new Map(messages.map(({ msgId }) => [msgId, new Map<string, Receipt>()]));
   const few = messages.length <= MAX_IDS_IN_A_PATTERN;
   const pattern = new RegExp(
-    few ? [...found.keys()].map((msgId) => `"${literal(msgId)}"`).join('|') : ofTypes('status', 'spread'),
+    few
+      ? [...found.keys()].map((msgId) => `"${literalPattern(msgId)}"`).join('|')
+      : eventTypesPattern('status', 'spread'),
     'g',
   );
   const spread = new Set<string>();
@@ -132,7 +134,7 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
     )
       continue;
     if (wanted && !wanted(event.message, event.at)) continue;
-    if (event.t === 'sent' && forAgent && isPassingThrough(event)) page.withheld++;
+    if (event.t === 'sent' && forAgent && isFromOutsideAgent(event)) page.withheld++;
     else if (event.t === 'sent') {
       const known = state.sent.get(event.message.msgId)?.status;
       const message = outgoingView({ position: event.n, at: event.at, message: event.message }, known ?? new Map());
@@ -144,7 +146,7 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
       const message = detained(core, event, decisions.get(event.n));
       if (message && forAgent) page.withheld++;
       else if (message) page.messages.push(message);
-    } else if (forAgent && isPrivate(decisions.get(event.n) ?? event)) page.withheld++;
+    } else if (forAgent && isHiddenFromAgents(decisions.get(event.n) ?? event)) page.withheld++;
     else page.messages.push(incoming(core, event, decisions.get(event.n)));
     characters += event.message.text.length;
     page.more = page.messages.length === limit || (characters > MAX_CHARACTERS && page.messages.length > 0);

@@ -2,7 +2,7 @@
 
 import type { Handlers } from '../core/dispatch.ts';
 import { markPreviewed } from '../core/views.ts';
-import { literal } from '../journal/reader.ts';
+import { literalPattern } from '../journal/reader.ts';
 import type { Query } from './read.ts';
 import { readHistory } from './read.ts';
 import { findThread, threadPattern } from './threads.ts';
@@ -21,9 +21,11 @@ const folded = (text: string): string => text.normalize('NFC').toLowerCase();
 function wordPattern(word: string): string {
   const forms = (letter: string): string[] => {
     const cases = [letter, letter.toUpperCase(), letter.toUpperCase().toLowerCase()];
-    return [...new Set(cases.flatMap((each) => [each, each.normalize('NFD')]))].map(literal);
+    return [...new Set(cases.flatMap((each) => [each, each.normalize('NFD')]))].map(literalPattern);
   };
-  return [...word].map((letter) => (letter <= '\x7f' ? literal(letter) : `(?:${forms(letter).join('|')})`)).join('');
+  return [...word]
+    .map((letter) => (letter <= '\x7f' ? literalPattern(letter) : `(?:${forms(letter).join('|')})`))
+    .join('');
 }
 
 export function queryFor({

@@ -4,12 +4,12 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
-import { literal } from '../journal/reader.ts';
+import { literalPattern } from '../journal/reader.ts';
 import type { Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { readHistory } from './read.ts';
 
-export const threadPattern = (threadId: string): string => `"threadId":"${literal(threadId)}"`;
+export const threadPattern = (threadId: string): string => `"threadId":"${literalPattern(threadId)}"`;
 
 export function matchThread(typed: string, ids: Iterable<string>): string | undefined {
   const all = [...new Set(ids)];

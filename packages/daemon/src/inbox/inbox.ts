@@ -9,13 +9,13 @@ import { plural } from '@nexscope/text/words';
 import type { Handlers } from '../core/dispatch.ts';
 import { heldThreads, heldView, incomingView, markPreviewed, outgoingView, withheld } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
-import { refusalOf, sentEvent } from '../delivery/outbox.ts';
+import { refusalEvent, sentEvent } from '../delivery/outbox.ts';
 import { previewHandoffs } from '../handoffs/unpack.ts';
 import { withWorktrees } from '../handoffs/worktree.ts';
 import type { Draft } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
-import { allHeld, type Choice, choose, dialogFor, fitting } from './selection.ts';
+import { allHeld, dialogFor, messagesThatFit, type Selection, selectHeld } from './selection.ts';
 
 /** The human's words travel with a task, and must leave room for it in a hook's output. */
 const MAX_WORDS_BYTES: number = 4 * KIB;
@@ -34,7 +34,7 @@ function checkExtra([first]: Held[], extra?: string): void {
     );
 }
 
-function letOut(daemon: Daemon, { chosen, stillHeld }: Choice, face: string): Results['accept'] {
+function sendHeld(daemon: Daemon, { chosen, stillHeld }: Selection, face: string): Results['accept'] {
   const messages = chosen.map(({ position, message }): Message => {
     const [event] = daemon.store.commit(
       sentEvent(daemon, { message: { ...message, from: daemon.name }, approved: { position, face } }),
@@ -43,7 +43,7 @@ function letOut(daemon: Daemon, { chosen, stillHeld }: Choice, face: string): Re
     const receipts = daemon.store.state.sent.get(message.msgId)?.status ?? new Map();
     return { ...outgoingView({ position: n, at, message }, receipts), gate: 'accepted', decision: { at, face } };
   });
-  daemon.link.hurry();
+  daemon.link.reconnectNow();
   return { messages, stillHeld };
 }
 
@@ -54,7 +54,7 @@ function refuseUntrusted(held: Held[]): void {
   throw new NexscopeError('key_changed', `${from}'s key has changed, so this may be from someone else. ${next}`);
 }
 
-function refusals(daemon: Daemon, { threadId, chosen }: Choice, reason: string | undefined): Draft[] {
+function refusals(daemon: Daemon, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
   // Refusing a refusal or a broadcast would only make noise, and a seat of ours hears of it through its receipt.
   const senders = chosen
     .filter(({ message, outbound }) => !outbound && message.kind !== 'refusal' && message.to.length > 0)
@@ -63,7 +63,7 @@ function refusals(daemon: Daemon, { threadId, chosen }: Choice, reason: string |
     (name) => name !== daemon.name || daemon.store.state.gatewayThreads.has(threadId),
   );
   return to.length > 0
-    ? [refusalOf(daemon, threadId, to, { role: 'user', text: reason ? `Declined: ${reason}` : 'Declined.' })]
+    ? [refusalEvent(daemon, threadId, to, { role: 'user', text: reason ? `Declined: ${reason}` : 'Declined.' })]
     : [];
 }
 
@@ -73,7 +73,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     async run(daemon, { characters }, { caller }) {
       if (caller.role === 'human') await previewHandoffs(daemon);
       const all = allHeld(daemon).map((held) => heldView(daemon, held));
-      const pending = characters && caller.role === 'human' ? fitting(all, characters) : all;
+      const pending = characters && caller.role === 'human' ? messagesThatFit(all, characters) : all;
       const threads = heldThreads(daemon);
       if (caller.role === 'agent')
         return { pending: pending.map((message) => withheld(message, daemon.name)), threads };
@@ -102,12 +102,12 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     run(daemon, { threadId, extra, seat: named, only }, { caller }) {
       const { seats, store } = daemon;
       checkWords(extra);
-      const choice = choose(daemon, threadId, only);
-      const { chosen, stillHeld } = choice;
+      const selection = selectHeld(daemon, threadId, only);
+      const { chosen, stillHeld } = selection;
       checkExtra(chosen, extra);
-      if (chosen[0]?.outbound) return letOut(daemon, choice, caller.face);
+      if (chosen[0]?.outbound) return sendHeld(daemon, selection, caller.face);
       refuseUntrusted(chosen);
-      seats.sweep();
+      seats.closeEnded();
       const seat = named ? seats.all.find(({ name }) => name === named) : seats.of(caller);
       if (named && !seat)
         throw new NexscopeError('unknown_seat', `No seat here is named ${named}. "nexscope who" lists them.`);
@@ -123,7 +123,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
           seat: named,
         });
         // The caller's own turn takes the task, so it needs no wake-up meanwhile.
-        if (seat && seat.id === caller.seat?.id) seats.live(seat.id).expecting = Date.now();
+        if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = Date.now();
         const decision = { at: event?.at ?? 0, face: caller.face, words };
         return {
           messages: chosen.map((held) => ({ ...incomingView(daemon, held, 'accepted'), decision })),
@@ -149,11 +149,14 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
     },
     run(daemon, { threadId: typed, reason, only }, { caller }) {
       checkWords(reason);
-      const choice = choose(daemon, typed, only);
-      const { threadId, chosen, stillHeld } = choice;
+      const selection = selectHeld(daemon, typed, only);
+      const { threadId, chosen, stillHeld } = selection;
       const words = reason?.trim() || undefined;
       const positions = chosen.map(({ position }) => position);
-      daemon.store.commit({ t: 'rejected', positions, face: caller.face, words }, ...refusals(daemon, choice, words));
+      daemon.store.commit(
+        { t: 'rejected', positions, face: caller.face, words },
+        ...refusals(daemon, selection, words),
+      );
       for (const held of chosen) daemon.files.discard(held);
       return {
         threadId,

@@ -8,13 +8,13 @@ import type { Core } from '../core/core.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
-import { runBounded } from '../util/run-with-timeout.ts';
+import { runWithTimeout } from '../util/run-with-timeout.ts';
 
 /** How long a burst is given to arrive. */
-const GATHER_MS = 500;
-const DESKTOP_REST_MS = 10_000;
+const BATCH_MS = 500;
+const DESKTOP_COOLDOWN_MS = 10_000;
 const DESKTOP_SECONDS = 10;
-const COMMAND_REST_MS = 500;
+const COMMAND_COOLDOWN_MS = 500;
 const MAX_ITEMS = 50;
 const MAX_CHARACTERS = 4000;
 const APPLESCRIPT = ['on run argv', 'display notification (item 2 of argv) with title (item 1 of argv)', 'end run'];
@@ -41,7 +41,7 @@ function desktopCommand(title: string, body: string): string[] {
     : ['notify-send', '--app-name=nexscope', '--', title, body];
 }
 
-function eventOf({ name, project, store }: Core, held: Held[], { notifyText }: UserSettings): string {
+function commandInput({ name, project, store }: Core, held: Held[], { notifyText }: UserSettings): string {
   const items = held.slice(0, MAX_ITEMS).map(({ message, outbound, why, at }) => {
     const { from, to, threadId, text, file } = message;
     // What is held on its way out may hold a secret, so its text stays here whatever the setting.
@@ -69,7 +69,7 @@ function inBatches({ store, log }: Core, send: (held: Held[]) => Promise<number>
   async function drain(): Promise<void> {
     busy = true;
     while (fresh.size > 0) {
-      await sleep(GATHER_MS);
+      await sleep(BATCH_MS);
       const held = [...fresh].flatMap((position) => store.state.inbox.get(position) ?? []);
       fresh.clear();
       try {
@@ -95,17 +95,21 @@ export function notifyHuman(core: Core): void {
   inBatches(core, async (held) => {
     if (!current().desktopNotifications) return 0;
     const command = desktopCommand(`nexscope: ${core.name}`, summaryOf(held));
-    const cause = await runBounded(command, '', DESKTOP_SECONDS);
+    const cause = await runWithTimeout(command, '', DESKTOP_SECONDS);
     // A machine with no desktop fails in the same way each time.
     if (cause && cause !== lastFailure) log.warn({ program: command[0], cause }, 'the desktop notification failed');
     lastFailure = cause;
-    return DESKTOP_REST_MS;
+    return DESKTOP_COOLDOWN_MS;
   });
   inBatches(core, async (held) => {
     const settings = current();
     if (settings.notify.length === 0) return 0;
-    const cause = await runBounded(settings.notify, eventOf(core, held, settings), settings.notifyTimeoutSeconds);
+    const cause = await runWithTimeout(
+      settings.notify,
+      commandInput(core, held, settings),
+      settings.notifyTimeoutSeconds,
+    );
     if (cause) log.warn({ cause }, 'the notify command failed');
-    return COMMAND_REST_MS;
+    return COMMAND_COOLDOWN_MS;
   });
 }

@@ -11,7 +11,7 @@ import { handleOf } from '../util/ids.ts';
 
 const DIALOG_CHARACTERS = 6000;
 
-export interface Choice {
+export interface Selection {
   threadId: string;
   chosen: Held[];
   stillHeld: number;
@@ -45,12 +45,12 @@ function heldThread(daemon: Daemon, typed: string | undefined): string {
 }
 
 /** One act never both lets a message in and lets another out. What came in goes first. */
-function oneWay(held: Held[]): Held[] {
+function oneDirection(held: Held[]): Held[] {
   return held.every(({ outbound }) => outbound) ? held : held.filter(({ outbound }) => !outbound);
 }
 
 /** Whole messages from the start, and at least one. */
-export function fitting(pending: Message[], characters: number): Message[] {
+export function messagesThatFit(pending: Message[], characters: number): Message[] {
   let room = characters;
   const end = pending.findIndex((message) => {
     room -= renderMessage(message, 'human').length + 100;
@@ -60,7 +60,7 @@ export function fitting(pending: Message[], characters: number): Message[] {
 }
 
 /** A human decides on what they were shown. If they were shown nothing of the thread, they decide on all of it. */
-export function choose(daemon: Daemon, typed: string | undefined, only?: number[]): Choice {
+export function selectHeld(daemon: Daemon, typed: string | undefined, only?: number[]): Selection {
   const threadId = heldThread(daemon, typed);
   const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
   const wanted = new Set(only);
@@ -69,7 +69,7 @@ export function choose(daemon: Daemon, typed: string | undefined, only?: number[
     throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
       reason: 'no_longer_held',
     });
-  const chosen = oneWay(shown.length > 0 ? shown : held);
+  const chosen = oneDirection(shown.length > 0 ? shown : held);
   return { threadId, chosen, stillHeld: held.length - chosen.length };
 }
 
@@ -80,7 +80,7 @@ export function dialogFor(
   { caller }: Session,
 ): { handle: string; text: string; only: number[]; held: Held[] } {
   const threadId = heldThread(daemon, typed);
-  const held = oneWay(allHeld(daemon).filter(({ message }) => message.threadId === threadId));
+  const held = oneDirection(allHeld(daemon).filter(({ message }) => message.threadId === threadId));
   const parts: string[] = [];
   let room = DIALOG_CHARACTERS;
   for (const each of held) {

@@ -58,7 +58,7 @@ export function readRange(path: string, start: number, length: number): Buffer {
 }
 
 /** Whether a file is a journal of ours, be its header damaged. Throws for one that a newer version wrote. */
-export function isOurs(path: string): boolean {
+export function isJournal(path: string): boolean {
   const start = readRange(path, 0, 65_536).toString();
   const header = parseObject(start.split('\n', 1)[0] ?? '');
   if (header?.format !== FORMAT) return HEADER.startsWith(start) || /^\{"n":\d+,"at":\d+,"t":"/m.test(start);

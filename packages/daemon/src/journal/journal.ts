@@ -13,7 +13,7 @@ import {
 import { join } from 'node:path';
 import { writeAtomically } from '@nexscope/system/atomic-file';
 import { diskError } from '../util/disk-error.ts';
-import { activePath, HEADER, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+import { activePath, HEADER, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 
 export function syncFolder(folder: string): void {
   if (process.platform === 'win32') return;
@@ -31,14 +31,14 @@ export class Journal {
   segment: number;
   size: number;
   /** Where a history.jsonl of another program's was moved. */
-  readonly setAside: string | undefined;
+  readonly foreignFile: string | undefined;
   private fd: number;
 
   constructor(readonly folder: string) {
     const path = activePath(folder);
-    if (existsSync(path) && !isOurs(path)) {
-      this.setAside = join(folder, `history.other-${Date.now()}.jsonl`);
-      renameSync(path, this.setAside);
+    if (existsSync(path) && !isJournal(path)) {
+      this.foreignFile = join(folder, `history.other-${Date.now()}.jsonl`);
+      renameSync(path, this.foreignFile);
     }
     this.segment = segmentNumbers(folder).at(-1) ?? 0;
     this.fd = openSync(path, 'a', 0o600);
@@ -50,7 +50,7 @@ export class Journal {
   }
 
   /** Deals with a last line that has no end. Nobody was told of it, so a broken one is only kept for inspection. */
-  mendTail(tail: Buffer): void {
+  repairTail(tail: Buffer): void {
     if (parseEvent(tail.toString())) {
       this.append('\n');
       return;

@@ -1,7 +1,7 @@
 // Reads the journal in blocks of whole lines, and lets the daemon work between blocks.
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { KIB, MIB } from '@nexscope/protocol/limits';
 import type { JournalEvent } from '../state/events.ts';
 import { activePath, LF, parseEvent, segmentNumbers, segmentPath } from './format.ts';
@@ -12,7 +12,7 @@ export async function readForward(path: string, start: number, onLine: (line: st
   try {
     const block = Buffer.allocUnsafe(256 * KIB);
     let rest: Buffer = Buffer.alloc(0);
-    for (let at = start; ; await breathe()) {
+    for (let at = start; ; await yieldToEventLoop()) {
       const length = readSync(fd, block, 0, block.length, at);
       if (length === 0) return rest;
       at += length;
@@ -52,7 +52,7 @@ export async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
     try {
       for (const block of blocksOf(fd)) {
         yield block;
-        await breathe();
+        await yieldToEventLoop();
       }
     } finally {
       closeSync(fd);
@@ -63,12 +63,12 @@ export async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
 // Finds events by matching the journal's raw bytes, so that only the lines that match are parsed.
 
 /** A pattern for this text as it stands in the journal, which is matched one byte at a time. */
-export function literal(text: string): string {
+export function literalPattern(text: string): string {
   const bytes = Buffer.from(JSON.stringify(text).slice(1, -1));
   return [...bytes].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
 }
 
-export const ofTypes = (...types: string[]): string => `,"t":"(?:${types.join('|')})"`;
+export const eventTypesPattern = (...types: string[]): string => `,"t":"(?:${types.join('|')})"`;
 
 /**
  * Yields, for each block from the journal's end to its start, the events on the lines that match, newest first.

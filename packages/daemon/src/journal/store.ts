@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import type { Draft, JournalEvent } from '../state/events.ts';
 import { fold } from '../state/fold.ts';
 import { emptyState, type State } from '../state/state.ts';
-import { activePath, isHeader, isOurs, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+import { activePath, isHeader, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 import { Journal } from './journal.ts';
 import { readForward } from './reader.ts';
 import { readSnapshot, writeSnapshot } from './snapshot.ts';
@@ -19,7 +19,7 @@ export class Store {
   /** Run after each flush, with the events that it put on disk. */
   readonly tellers: ((events: JournalEvent[]) => void)[] = [];
   private unflushed: JournalEvent[] = [];
-  private waiting: (() => void)[] = [];
+  private flushWaiters: (() => void)[] = [];
   private scheduled = false;
   private closed = false;
   private snapshotOffset = 0;
@@ -38,26 +38,26 @@ export class Store {
 
   /** Throws, and changes nothing, if the disk refuses. */
   commit(...drafts: Draft[]): JournalEvent[] {
-    const events = this.record(drafts);
+    const events = this.append(drafts);
     this.unflushed.push(...events);
-    this.settle();
+    this.scheduleFlush();
     return events;
   }
 
   /** For an event that nobody waits for. It reaches the disk with the next flush. */
   commitLazily(draft: Draft): void {
-    this.record([draft]);
+    this.append([draft]);
   }
 
   /** Has the deciders and tellers run soon, as they do after a commit. */
-  settle(): void {
+  scheduleFlush(): void {
     if (this.scheduled) return;
     this.scheduled = true;
     setImmediate(() => this.flush());
   }
 
   durable(): Promise<void> | undefined {
-    return this.scheduled ? new Promise((resolve) => this.waiting.push(resolve)) : undefined;
+    return this.scheduled ? new Promise((resolve) => this.flushWaiters.push(resolve)) : undefined;
   }
 
   close(): void {
@@ -67,7 +67,7 @@ export class Store {
     this.journal.close();
   }
 
-  private record(drafts: Draft[]): JournalEvent[] {
+  private append(drafts: Draft[]): JournalEvent[] {
     const at = Date.now();
     const events = drafts.map((draft, index): JournalEvent => ({ n: this.state.n + 1 + index, at, ...draft }));
     this.journal.append(events.map((event) => `${JSON.stringify(event)}\n`).join(''));
@@ -76,7 +76,7 @@ export class Store {
   }
 
   /** Logs a failure of work that no caller waits for. */
-  attempt(what: string, step: () => void): void {
+  tryOrLog(what: string, step: () => void): void {
     try {
       step();
     } catch (error) {
@@ -86,19 +86,19 @@ export class Store {
 
   private flush(): void {
     if (this.closed) return;
-    for (const decide of this.deciders) this.attempt('decide', decide);
-    const { unflushed, waiting } = this;
+    for (const decide of this.deciders) this.tryOrLog('decide', decide);
+    const { unflushed, flushWaiters } = this;
     this.unflushed = [];
-    this.waiting = [];
+    this.flushWaiters = [];
     this.scheduled = false;
     // A failure here ends the daemon: the state would be ahead of the disk, and the next start reads what is true.
     if (unflushed.length > 0) this.journal.sync();
-    for (const tell of this.tellers) this.attempt('pass on news', () => tell(unflushed));
-    for (const resolve of waiting) resolve();
-    if (unflushed.length > 0) this.attempt('rotate the journal', () => this.tidy());
+    for (const tell of this.tellers) this.tryOrLog('pass on news', () => tell(unflushed));
+    for (const resolve of flushWaiters) resolve();
+    if (unflushed.length > 0) this.tryOrLog('rotate the journal', () => this.rotateOrSnapshot());
   }
 
-  private tidy(): void {
+  private rotateOrSnapshot(): void {
     const full = this.journal.size >= this.rotateBytes;
     if (full) this.journal.rotate();
     // The interval grows with the state, so snapshots cost a fixed share of the writing however large it is.
@@ -107,7 +107,7 @@ export class Store {
 
   private snapshot(): void {
     this.snapshotOffset = this.journal.size;
-    this.attempt('write the snapshot', () => {
+    this.tryOrLog('write the snapshot', () => {
       this.journal.sync();
       this.snapshotSize = writeSnapshot(this.journal, this.state, this.damagedLines);
     });
@@ -134,13 +134,13 @@ export class Store {
     } else {
       this.log.info('no usable snapshot; reading the whole journal');
       for (const path of segmentNumbers(journal.folder).map((index) => segmentPath(journal.folder, index))) {
-        if (isOurs(path)) replay((await readForward(path, 0, replay)).toString());
+        if (isJournal(path)) replay((await readForward(path, 0, replay)).toString());
       }
     }
     const tail = await readForward(activePath(journal.folder), this.snapshotOffset, replay);
     if (tail.length > 0) {
       if (parseEvent(tail.toString())) replay(tail.toString());
-      this.attempt('keep the torn last line', () => journal.mendTail(tail));
+      this.tryOrLog('keep the torn last line', () => journal.repairTail(tail));
     }
     // The last daemon may have died between a write and its flush, and this one is about to act on that write.
     journal.sync();

@@ -2,7 +2,7 @@
 import { CLOSE, errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { NAME_RULE } from '@nexscope/protocol/names';
 
-export interface Ending {
+export interface Disconnect {
   url: string;
   name: string;
   sealed: boolean;
@@ -51,7 +51,7 @@ function explainError(relay: string, error: Error, proxy?: string): NexscopeErro
   return new NexscopeError(UNREACHABLE, `No relay answers at ${url} (${cause}). ${next}`);
 }
 
-export function explainEnding({ url, name, sealed, proxy, closeCode, wireCode, error }: Ending): NexscopeError {
+export function explainDisconnect({ url, name, sealed, proxy, closeCode, wireCode, error }: Disconnect): NexscopeError {
   if (sealed && closeCode === CLOSE.unauthorized && wireCode !== 'version_mismatch') {
     const next = `Ask the room's owner for a new invite, and run "nexscope join" with it.`;
     if (wireCode === 'revoked')

@@ -7,16 +7,16 @@ import { parseRelayFrame } from '@nexscope/protocol/parse-frame';
 import { Seal } from '@nexscope/protocol/seal';
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
-import { trim } from '../state/state.ts';
+import { trimOldest } from '../state/state.ts';
 import { dial, type Target } from './dial.ts';
-import { type Ending, explainEnding, UNREACHABLE } from './disconnects.ts';
+import { type Disconnect, explainDisconnect, UNREACHABLE } from './disconnects.ts';
 import { Roster } from './roster.ts';
 import { SealedWire } from './sealed-wire.ts';
 
 const ADMISSION_MS = 10_000;
 const BACKOFF = { firstMs: 250, awayMs: 10_000, refusedMs: 30_000 } as const;
 /** A version 1 relay keeps a dead connection's name for up to 90 s. */
-const GHOST_MS = 120_000;
+const STALE_NAME_MS = 120_000;
 const MAX_UNREADABLE = 100;
 
 interface LinkEvents {
@@ -38,14 +38,14 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly roster: Roster = new Roster();
   connected = false;
   /** An attempt is under way. */
-  trying = false;
+  connecting = false;
   problem: NexscopeError | undefined;
   /** How long a ping may go unanswered. */
   timeoutMs = 10_000;
   /** Set while a file goes out with no window, since a ping then waits behind all of it. */
-  flooding = false;
+  unwindowedUpload = false;
   /** While set, the outbox waits. */
-  muted = false;
+  outboxPaused = false;
   /** In a sealed room: the key that signed each member's latest frame, and who uses another room key. */
   readonly signers: Map<string, string> = new Map();
   readonly unreadable: Set<string> = new Set();
@@ -58,9 +58,9 @@ export class Link extends EventEmitter<LinkEvents> {
   private timer: NodeJS.Timeout | undefined;
   private attempt = 0;
   private failures = 0;
-  private takenSince: number | undefined;
+  private nameTakenSince: number | undefined;
   /** When each attempt was given up that may still reach the relay, and take the name from a later one. */
-  private strays: number[] = [];
+  private abandonedAttempts: number[] = [];
 
   constructor(private readonly log: Logger) {
     super();
@@ -76,7 +76,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.seal = room && new Seal(room.key, signingKey ?? '');
     this.signers.clear();
     // A daemon that was killed may have left one too.
-    this.strays = [Date.now()];
+    this.abandonedAttempts = [Date.now()];
     this.connect(target);
   }
 
@@ -85,22 +85,22 @@ export class Link extends EventEmitter<LinkEvents> {
     this.target = undefined;
     this.problem = undefined;
     this.failures = 0;
-    this.takenSince = undefined;
-    this.drop();
+    this.nameTakenSince = undefined;
+    this.resetConnection();
     socket?.close(1000);
     if (socket) setTimeout(() => socket.terminate(), 1000).unref();
   }
 
   /** Cuts the wait before the next attempt short, because someone wants to send. */
-  hurry(): void {
-    if (this.target && !this.connected && !this.trying) this.connect(this.target);
+  reconnectNow(): void {
+    if (this.target && !this.connected && !this.connecting) this.connect(this.target);
   }
 
   /** Pings, and gives the connection up if nothing at all comes back. */
-  probe(): void {
+  ping(): void {
     if (!this.connected || this.timer) return;
     this.socket?.ping();
-    this.expectLife(this.timeoutMs * (this.flooding ? 6 : 1));
+    this.startTimeout(this.timeoutMs * (this.unwindowedUpload ? 6 : 1));
   }
 
   send(frame: ClientFrame): void {
@@ -123,36 +123,36 @@ export class Link extends EventEmitter<LinkEvents> {
     return new Promise((resolve) => {
       if (!this.connected || !this.socket) return resolve();
       this.socket.send(this.wire?.outgoingChunk(chunk) ?? chunk, () => {
-        if (this.flooding) this.heard();
+        if (this.unwindowedUpload) this.onActivity();
         resolve();
       });
     });
   }
 
-  private expectLife(withinMs: number): void {
+  private startTimeout(withinMs: number): void {
     const { socket } = this;
     const timer = setTimeout(() => {
       // After a sleep or a long pause, timers fire before the answer that is already waiting is read.
       setImmediate(() => {
         if (this.timer !== timer) return;
-        if (!this.connected) this.strays = [...this.recentStrays(), Date.now()];
+        if (!this.connected) this.abandonedAttempts = [...this.recentAbandonedAttempts(), Date.now()];
         socket?.terminate();
       });
     }, withinMs);
     this.timer = timer;
   }
 
-  private recentStrays(): number[] {
-    return this.strays.filter((at) => Date.now() - at < GHOST_MS);
+  private recentAbandonedAttempts(): number[] {
+    return this.abandonedAttempts.filter((at) => Date.now() - at < STALE_NAME_MS);
   }
 
   /** Each stray excuses one loss of the name, so two machines with one identity soon stop taking it from each other. */
-  private blameStray(): boolean {
-    this.strays = this.recentStrays();
-    return this.strays.shift() !== undefined;
+  private consumeAbandonedAttempt(): boolean {
+    this.abandonedAttempts = this.recentAbandonedAttempts();
+    return this.abandonedAttempts.shift() !== undefined;
   }
 
-  private heard(): void {
+  private onActivity(): void {
     if (!this.connected || !this.timer) return;
     clearTimeout(this.timer);
     this.timer = undefined;
@@ -161,14 +161,14 @@ export class Link extends EventEmitter<LinkEvents> {
   private connect(target: Target): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.trying = true;
+    this.connecting = true;
     const attempt = ++this.attempt;
     dial(target)
       .then(({ url, proxy, open }) => {
         if (attempt !== this.attempt) return;
         this.wire = this.sealedWire(target);
-        const ending = { url, proxy, name: target.name, sealed: this.wire !== undefined, closeCode: 0 };
-        this.watch(open(this.wire ? [this.wire.cap] : []), ending);
+        const disconnect = { url, proxy, name: target.name, sealed: this.wire !== undefined, closeCode: 0 };
+        this.listenTo(open(this.wire ? [this.wire.cap] : []), disconnect);
       })
       .catch((error: unknown) => {
         if (attempt === this.attempt)
@@ -187,31 +187,31 @@ export class Link extends EventEmitter<LinkEvents> {
         this.emit('signer', from, key);
       },
       onFault: (from, fault) => {
-        if (fault === 'other_key') trim(this.unreadable.add(from), MAX_UNREADABLE);
+        if (fault === 'other_key') trimOldest(this.unreadable.add(from), MAX_UNREADABLE);
         this.log.warn({ from, fault }, 'refused a frame that is not properly sealed');
       },
     });
   }
 
-  private watch(socket: WebSocket, ending: Ending): void {
+  private listenTo(socket: WebSocket, disconnect: Disconnect): void {
     const current = (): boolean => this.socket === socket;
     this.socket = socket;
-    this.expectLife(ADMISSION_MS);
+    this.startTimeout(ADMISSION_MS);
     socket.on('upgrade', (response) => {
       this.stream = response.socket;
       // Any byte is a sign of life: on a slow line one frame can take longer than our patience.
-      socket.once('open', () => response.socket.on('data', () => current() && this.heard()));
+      socket.once('open', () => response.socket.on('data', () => current() && this.onActivity()));
     });
     socket.on('error', (error) => {
-      ending.error ??= error;
+      disconnect.error ??= error;
     });
-    socket.on('close', (closeCode) => current() && this.fail(explainEnding({ ...ending, closeCode })));
+    socket.on('close', (closeCode) => current() && this.fail(explainDisconnect({ ...disconnect, closeCode })));
     socket.on('message', (data: Buffer, binary: boolean) => {
       try {
         if (!current()) return;
         const chunk = binary && (this.wire ? this.wire.incomingChunk(data) : data);
         if (chunk) this.emit('chunk', chunk);
-        else if (!binary) this.receive(data.toString(), ending);
+        else if (!binary) this.receive(data.toString(), disconnect);
       } catch (error) {
         // Nothing was confirmed, so the sender tries again.
         this.log.error({ err: error }, 'could not handle a frame');
@@ -219,7 +219,7 @@ export class Link extends EventEmitter<LinkEvents> {
     });
   }
 
-  private receive(text: string, ending: Ending): void {
+  private receive(text: string, disconnect: Disconnect): void {
     const { frame: outer, fault } = parseRelayFrame(text);
     if (!outer) {
       this.log.warn({ code: fault.code, cause: fault.message }, 'ignored a malformed frame');
@@ -227,28 +227,28 @@ export class Link extends EventEmitter<LinkEvents> {
     }
     const frame = this.wire ? this.wire.incoming(outer) : outer;
     if (!frame) return;
-    if (frame.type === 'error') ending.wireCode = frame.code;
+    if (frame.type === 'error') disconnect.wireCode = frame.code;
     if (frame.type !== 'presence') {
       if (this.connected) this.emit('frame', frame);
       return;
     }
-    if (!this.connected) this.admitted();
+    if (!this.connected) this.onAdmitted();
     this.emit('roster', this.roster.update(frame));
     this.emit('change');
   }
 
-  private admitted(): void {
+  private onAdmitted(): void {
     this.connected = true;
-    this.trying = false;
+    this.connecting = false;
     this.problem = undefined;
     this.failures = 0;
-    this.takenSince = undefined;
-    this.heard();
+    this.nameTakenSince = undefined;
+    this.onActivity();
     this.log.info('connected');
     this.emit('up');
   }
 
-  private drop(): void {
+  private resetConnection(): void {
     const was = this.connected;
     clearTimeout(this.timer);
     this.attempt++;
@@ -256,7 +256,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.socket = undefined;
     this.stream = undefined;
     this.connected = false;
-    this.trying = false;
+    this.connecting = false;
     this.roster.clear();
     if (was) this.emit('down');
     this.emit('change');
@@ -266,13 +266,13 @@ export class Link extends EventEmitter<LinkEvents> {
     const { target } = this;
     if (problem.message !== this.problem?.message) this.log.warn({ code: problem.code }, problem.message);
     this.problem = problem;
-    this.takenSince = problem.code === 'name_taken' ? (this.takenSince ?? Date.now()) : undefined;
-    this.drop();
+    this.nameTakenSince = problem.code === 'name_taken' ? (this.nameTakenSince ?? Date.now()) : undefined;
+    this.resetConnection();
     if (
       problem.code === 'revoked' ||
       problem.code === 'invite_expired' ||
-      (problem.code === 'replaced' && !this.blameStray()) ||
-      Date.now() - (this.takenSince ?? Date.now()) > GHOST_MS
+      (problem.code === 'replaced' && !this.consumeAbandonedAttempt()) ||
+      Date.now() - (this.nameTakenSince ?? Date.now()) > STALE_NAME_MS
     ) {
       this.target = undefined;
       this.emit('evicted', problem);

@@ -12,7 +12,7 @@ import {
 } from '@nexscope/protocol/frames';
 import { isRecord, parseRelayFrame } from '@nexscope/protocol/parse-frame';
 import { fileCipher, isKey, newKey, type Seal } from '@nexscope/protocol/seal';
-import { trim } from '../state/state.ts';
+import { trimOldest } from '../state/state.ts';
 
 const CHALLENGE_CAP = 'challenge:';
 const MAX_SENDERS = 10_000;
@@ -42,7 +42,7 @@ export function contextOf(room: string, frame: Sealable): string {
 }
 
 /** The outer frame, which is valid version 1 and says nothing. */
-function shell(frame: Sealable): Sealable {
+function outerFrame(frame: Sealable): Sealable {
   if (frame.type === 'info') return { type: 'info', from: frame.from, info: '' };
   if (frame.type === 'signal') return { type: 'signal', from: frame.from, to: frame.to, body: '' };
   const envelope = {
@@ -63,7 +63,7 @@ function shell(frame: Sealable): Sealable {
   };
 }
 
-const carrierOf = ({ type }: Sealable): string => (type === 'info' ? 'info' : type === 'signal' ? 'body' : 'text');
+const sealedFieldOf = ({ type }: Sealable): string => (type === 'info' ? 'info' : type === 'signal' ? 'body' : 'text');
 const isSealable = (frame: { type: string }): frame is Sealable => /^(msg|file-start|signal|info)$/.test(frame.type);
 
 export class SealedWire {
@@ -95,14 +95,14 @@ export class SealedWire {
       count: ++this.count,
       for: names.flatMap((name) => this.challenges.get(name) ?? []),
     };
-    if (everyone && 'msgId' in frame) trim(this.audiences.set(frame.msgId, this.challenges), MAX_SENDERS);
+    if (everyone && 'msgId' in frame) trimOldest(this.audiences.set(frame.msgId, this.challenges), MAX_SENDERS);
     if (frame.type === 'file-start') {
       header.fileKey = newKey();
       this.encrypting = fileCipher(header.fileKey);
     }
-    const outer = shell(frame);
+    const outer = outerFrame(frame);
     const sealed = this.seal.close(contextOf(this.room, outer), `${JSON.stringify(header)}\n${JSON.stringify(frame)}`);
-    return Object.assign(outer, { [carrierOf(outer)]: sealed });
+    return Object.assign(outer, { [sealedFieldOf(outer)]: sealed });
   }
 
   outgoingChunk(chunk: Buffer): Buffer {
@@ -167,13 +167,13 @@ export class SealedWire {
     const sender = `${signer} ${String(header.own).slice(0, 32)} ${isInfo}`;
     if (header.count <= (this.counts.get(sender) ?? 0)) return false;
     this.counts.delete(sender);
-    trim(this.counts.set(sender, header.count), MAX_SENDERS);
+    trimOldest(this.counts.set(sender, header.count), MAX_SENDERS);
     return true;
   }
 
   private open(outer: Sealable): RelayFrame | undefined {
     const refuse = (fault: string): undefined => void this.events.onFault(outer.from, fault);
-    const sealed = (outer as unknown as Record<string, unknown>)[carrierOf(outer)];
+    const sealed = (outer as unknown as Record<string, unknown>)[sealedFieldOf(outer)];
     if (outer.from === this.name) return refuse('own_name');
     // Challenges come from the relay, which could give a sender ours as another member's.
     if (outer.type !== 'info' && outer.to.length > 0 && !outer.to.includes(this.name)) return refuse('misdirected');
@@ -182,7 +182,7 @@ export class SealedWire {
     const { signer, payload } = opened;
     const split = payload.indexOf('\n');
     const { frame } = parseRelayFrame(payload.slice(split + 1));
-    if (!frame || !isSealable(frame) || contextOf(this.room, shell(frame)) !== contextOf(this.room, outer))
+    if (!frame || !isSealable(frame) || contextOf(this.room, outerFrame(frame)) !== contextOf(this.room, outer))
       return refuse('malformed');
     let header: unknown;
     try {

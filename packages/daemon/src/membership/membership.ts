@@ -8,9 +8,9 @@ import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { newKey } from '@nexscope/protocol/seal';
 import type { Core } from '../core/core.ts';
-import { stopDrafts } from '../delivery/outbox.ts';
+import { stopEvents } from '../delivery/outbox.ts';
 import { UNREACHABLE } from '../link/disconnects.ts';
-import { type Plan, sameRoom, settingsOf } from '../policy/joining.ts';
+import { type JoinPlan, sameRoom, settingsOf } from '../policy/joining.ts';
 import { diskError } from '../util/disk-error.ts';
 
 const MAX_NUMBERED = 99;
@@ -43,7 +43,7 @@ export class Membership {
   }
 
   /** Nothing changes unless the new settings work, or their relay is one that has worked before. */
-  async join(plan: Plan, configured: Partial<Settings>, network: Record<string, string>): Promise<void> {
+  async join(plan: JoinPlan, configured: Partial<Settings>, network: Record<string, string>): Promise<void> {
     const { core } = this;
     const { record, link, store } = core;
     const { settings, room } = plan;
@@ -59,13 +59,13 @@ export class Membership {
     let { name } = plan;
     this.joining = true;
     // What waits was meant for the members of the old room, and must not reach their namesakes.
-    link.muted = moves;
+    link.outboxPaused = moves;
     try {
       for (let number = 2; ; number++) {
         core.name = name;
-        if (unchanged) link.hurry();
+        if (unchanged) link.reconnectNow();
         else link.open({ ...settings, name, resumeKey, room, signingKey, network });
-        await core.waits.until(() => !link.trying, FIRST_ATTEMPT_MS);
+        await core.waits.until(() => !link.connecting, FIRST_ATTEMPT_MS);
         const problem = link.connected
           ? undefined
           : (link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.'));
@@ -97,8 +97,8 @@ export class Membership {
       throw error;
     } finally {
       this.joining = false;
-      link.muted = false;
-      store.settle();
+      link.outboxPaused = false;
+      store.scheduleFlush();
     }
   }
 
@@ -128,7 +128,7 @@ export class Membership {
   private dropUnsent(): void {
     const { store, files } = this.core;
     const { outbox, inbox } = store.state;
-    if (outbox.size > 0) store.commit(...stopDrafts(outbox.values(), 'expired', 'room_changed'));
+    if (outbox.size > 0) store.commit(...stopEvents(outbox.values(), 'expired', 'room_changed'));
     const held = [...inbox.values()].filter(({ outbound }) => outbound);
     if (held.length === 0) return;
     store.commit({ t: 'rejected', positions: held.map(({ position }) => position), face: 'room_changed' });
@@ -156,7 +156,7 @@ export class Membership {
     core.settings = settingsOf(record);
     core.store.rotateBytes = core.settings.rotateBytes;
     core.link.timeoutMs = Math.min(10_000, core.settings.heartbeatSeconds * 1000);
-    core.store.settle();
+    core.store.scheduleFlush();
     for (const changed of this.onChange) changed();
   }
 }

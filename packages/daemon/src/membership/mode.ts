@@ -4,23 +4,23 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Handlers } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { circumstancesOf } from '../delivery/receiver.ts';
+import { gateInputOf } from '../delivery/receiver.ts';
 import { directoryOf } from '../messaging/say.ts';
 import { scanForSecret } from '../outbound/gate.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { needsNoAccept } from '../policy/gate.ts';
-import { loosenings } from '../policy/joining.ts';
+import { loosenedSettings } from '../policy/joining.ts';
 
 /** Automatic tasks that no agent has read go back to the human, once their sender's mentions would be held. */
 export function holdAutomaticTasks(daemon: Daemon): void {
   const { store } = daemon;
-  const circumstances = circumstancesOf(daemon);
+  const input = gateInputOf(daemon);
   const unread = [...store.state.tasks.values()].filter((task) => !task.accepted && !task.shown);
-  const positions = unread.filter(({ message }) => !needsNoAccept(message, circumstances)).map((task) => task.position);
+  const positions = unread.filter(({ message }) => !needsNoAccept(message, input)).map((task) => task.position);
   if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'manual' });
 }
 
-function plan(daemon: Daemon, { mode, from }: ValidParams<'mode'>): { settings: Settings; warnings: string[] } {
+function planMode(daemon: Daemon, { mode, from }: ValidParams<'mode'>): { settings: Settings; warnings: string[] } {
   if (from.length > 0 && mode !== 'auto')
     throw new NexscopeError('bad_params', 'Names go with auto mode. Give mode "auto" too.');
   const { to: autoFrom, warnings } = resolveAddresses(from, directoryOf(daemon));
@@ -36,7 +36,7 @@ export const modeHandlers: Handlers<'mode'> = {
       // Every member sees the status line, so it passes the outbound gate too.
       const exposing = status && (daemon.settings.outbound === 'review' || (await scanForSecret(daemon, status)));
       const parts = [
-        ...loosenings(daemon.settings, plan(daemon, params).settings),
+        ...loosenedSettings(daemon.settings, planMode(daemon, params).settings),
         ...(exposing ? [`show everyone the status ${quoteInline(status)}`] : []),
       ];
       if (parts.length === 0) return undefined;
@@ -56,7 +56,7 @@ export const modeHandlers: Handlers<'mode'> = {
     },
     run(daemon, params) {
       const { mode, status } = params;
-      const { settings, warnings } = plan(daemon, params);
+      const { settings, warnings } = planMode(daemon, params);
       if (mode) daemon.membership.update({ settings });
       if (status !== undefined) daemon.membership.update({ status: status.replace(/\s+/g, ' ').trim() || undefined });
       holdAutomaticTasks(daemon);

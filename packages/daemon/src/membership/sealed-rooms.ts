@@ -13,18 +13,18 @@ import type { Core } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
 import { pinOf } from '../delivery/keys.ts';
-import { gateOf } from '../delivery/receiver.ts';
+import { applyGate } from '../delivery/receiver.ts';
 import { newId } from '../util/ids.ts';
 import { readInvite, signToken, writeInvite } from './invite.ts';
-import { inTurn, join, readPlan } from './start.ts';
-import { linkSettled } from './status.ts';
+import { joinAsPlanned, readPlan, serialize } from './start.ts';
+import { waitForConnectAttempt } from './status.ts';
 
-type Owned = Required<RoomCredentials>;
+type OwnedRoom = Required<RoomCredentials>;
 
 const labelOf = (room: RoomCredentials): string => room.id.split('.')[0] ?? '';
 
 /** No tool offers these, so the question is for a face that someone else writes. */
-function act<Op extends Operation>(what: string, args: string[], params: Params<Op>): HumanAct<Op> {
+function humanAct<Op extends Operation>(what: string, args: string[], params: Params<Op>): HumanAct<Op> {
   return { what, args, question: `Your agent wants to ${what}. Allow it?`, params };
 }
 
@@ -36,9 +36,9 @@ function sealedRoom({ record }: Daemon): RoomCredentials {
   );
 }
 
-function ownedRoom(daemon: Daemon): Owned {
+function ownedRoom(daemon: Daemon): OwnedRoom {
   const room = sealedRoom(daemon);
-  if (room.owner) return room as Owned;
+  if (room.owner) return room as OwnedRoom;
   throw new NexscopeError('not_owner', `Only the owner of ${labelOf(room)} can do that. Ask them.`);
 }
 
@@ -49,17 +49,17 @@ function refuseOwner({ record }: Daemon): void {
   throw new NexscopeError('owns_room', `This project owns the room ${labelOf(record.room)}. ${next}`);
 }
 
-function withMember(room: Owned, member: RoomMember): Owned {
+function withMember(room: OwnedRoom, member: RoomMember): OwnedRoom {
   const others = room.owner.members.filter(({ name }) => name !== member.name);
   return { ...room, owner: { ...room.owner, members: [...others, member] } };
 }
 
-async function inviteFor({ settings }: Daemon, room: Owned, { name, gen, exp }: RoomMember): Promise<Invited> {
+async function inviteFor({ settings }: Daemon, room: OwnedRoom, { name, gen, exp }: RoomMember): Promise<Invited> {
   const token = await signToken(room.owner.secret, { room: room.id, sub: name, gen, key: keyId(room.key), exp });
   return { name, invite: writeInvite(settings.relayUrl, room.key, token), expires: exp && exp * 1000 };
 }
 
-async function withNewKey(id: string, name: string, owner: Owned['owner']): Promise<Owned> {
+async function withNewKey(id: string, name: string, owner: OwnedRoom['owner']): Promise<OwnedRoom> {
   const key = newKey();
   return {
     id,
@@ -76,7 +76,7 @@ async function rekey(daemon: Daemon): Promise<Results['rekey']> {
   const room = await withNewKey(id, daemon.name, { ...owner, members });
   daemon.membership.update({ room });
   daemon.membership.resume();
-  await linkSettled(daemon);
+  await waitForConnectAttempt(daemon);
   const answer = await sendRevocations(daemon);
   const remaining = members.filter(({ revoked, exp }) => !revoked && (exp === undefined || exp * 1000 > Date.now()));
   const invites = await Promise.all(remaining.map((member) => inviteFor(daemon, room, member)));
@@ -99,135 +99,135 @@ function trust(daemon: Daemon, name: string): Results['trust'] {
   store.commit({ t: 'pinned', room, name, key });
   const signed = held.filter(({ message }) => message.newKey === key);
   for (const { position, message } of signed) {
-    store.commit({ t: 'rerouted', positions: [position], ...gateOf(daemon, { ...message, newKey: undefined }) });
+    store.commit({ t: 'rerouted', positions: [position], ...applyGate(daemon, { ...message, newKey: undefined }) });
   }
   return { name, fingerprint: fingerprint(key), changed: true, released: signed.length };
 }
 
-export const roomHandlers: Handlers<'createRoom' | 'joinRoom' | 'leaveRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'> =
-  {
-    createRoom: {
-      unjoined: true,
-      humanAct: (_daemon, params) =>
-        act('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
-      run: (daemon, { room: label, name: wanted, env }, session) =>
-        inTurn(async () => {
-          const { record } = daemon;
-          const again =
-            record?.room?.owner && labelOf(record.room) === label && (wanted ?? record.name) === record.name;
-          if (again) return join(daemon, readPlan(daemon, { env }, session), session);
-          refuseOwner(daemon);
-          const reading = readPlan(daemon, { env }, session, 'new room');
-          const { settings } = reading.plan;
-          const relaySecret = env.NEXSCOPE_SECRET?.trim();
-          if (!relaySecret || settings.relayUrl === LOCAL_RELAY) {
-            const next =
-              "Set NEXSCOPE_RELAY_URL to the relay's address and NEXSCOPE_SECRET to its secret, for this one command.";
-            throw new NexscopeError('no_secret', `A sealed room needs a relay and its secret. ${next}`);
-          }
-          const id = `${label}.${randomBytes(8).toString('hex')}`;
-          const name = wanted ?? reading.plan.name;
-          const room = await withNewKey(id, name, {
-            secret: roomSecret(relaySecret, id).toString('base64url'),
-            members: [],
-          });
-          return join(
-            daemon,
-            {
-              ...reading,
-              plan: { ...reading.plan, settings: { ...settings, token: '' }, name, numbered: false, room },
-            },
-            session,
+export const sealedRoomHandlers: Handlers<
+  'createRoom' | 'joinRoom' | 'leaveRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'
+> = {
+  createRoom: {
+    unjoined: true,
+    humanAct: (_daemon, params) =>
+      humanAct('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
+    run: (daemon, { room: label, name: wanted, env }, session) =>
+      serialize(async () => {
+        const { record } = daemon;
+        const again = record?.room?.owner && labelOf(record.room) === label && (wanted ?? record.name) === record.name;
+        if (again) return joinAsPlanned(daemon, readPlan(daemon, { env }, session), session);
+        refuseOwner(daemon);
+        const planned = readPlan(daemon, { env }, session, 'new room');
+        const { settings } = planned.plan;
+        const relaySecret = env.NEXSCOPE_SECRET?.trim();
+        if (!relaySecret || settings.relayUrl === LOCAL_RELAY) {
+          const next =
+            "Set NEXSCOPE_RELAY_URL to the relay's address and NEXSCOPE_SECRET to its secret, for this one command.";
+          throw new NexscopeError('no_secret', `A sealed room needs a relay and its secret. ${next}`);
+        }
+        const id = `${label}.${randomBytes(8).toString('hex')}`;
+        const name = wanted ?? planned.plan.name;
+        const room = await withNewKey(id, name, {
+          secret: roomSecret(relaySecret, id).toString('base64url'),
+          members: [],
+        });
+        return joinAsPlanned(
+          daemon,
+          {
+            ...planned,
+            plan: { ...planned.plan, settings: { ...settings, token: '' }, name, numbered: false, room },
+          },
+          session,
+        );
+      }),
+  },
+  joinRoom: {
+    unjoined: true,
+    humanAct: (_daemon, params) => humanAct('join a room', ['join', 'INVITE'], params),
+    run: (daemon, { invite, env }, session) =>
+      serialize(() => {
+        const { relayUrl, name, room } = readInvite(invite);
+        refuseOwner(daemon);
+        const planned = readPlan(daemon, { env }, session, 'invite');
+        const settings = { ...planned.plan.settings, relayUrl, token: '' };
+        return joinAsPlanned(
+          daemon,
+          { ...planned, plan: { ...planned.plan, settings, name, numbered: false, room } },
+          session,
+        );
+      }),
+  },
+  leaveRoom: {
+    unjoined: true,
+    humanAct: (_daemon, params) => humanAct('give up a sealed room', ['room', 'leave'], params),
+    run: (daemon, { force }) =>
+      serialize(() => {
+        const room = sealedRoom(daemon);
+        if (room.owner?.members.some(({ revoked }) => !revoked) && !force) {
+          const cause = `You own ${labelOf(room)}. Once you leave, nobody can invite, revoke or rekey in it.`;
+          throw new NexscopeError('owns_room', `${cause} Add --force to leave all the same.`);
+        }
+        daemon.membership.forgetRoom();
+        return { room: labelOf(room) };
+      }),
+  },
+  invite: {
+    humanAct: (_daemon, params) => humanAct('invite someone', ['invite', params.name], params),
+    run: (daemon, { name, expiresInSeconds }) =>
+      serialize(() => {
+        const room = ownedRoom(daemon);
+        if (name === daemon.name) throw new NexscopeError('name_taken', `${name} is your own name. Invite another.`);
+        const known = room.owner.members.find((member) => member.name === name);
+        if (!known && room.owner.members.length >= MAX_REVOKED) {
+          throw new NexscopeError(
+            'room_full',
+            `A room can invite ${MAX_REVOKED} names. Use one again, or create a new room.`,
           );
-        }),
-    },
-    joinRoom: {
-      unjoined: true,
-      humanAct: (_daemon, params) => act('join a room', ['join', 'INVITE'], params),
-      run: (daemon, { invite, env }, session) =>
-        inTurn(() => {
-          const { relayUrl, name, room } = readInvite(invite);
-          refuseOwner(daemon);
-          const reading = readPlan(daemon, { env }, session, 'invite');
-          const settings = { ...reading.plan.settings, relayUrl, token: '' };
-          return join(
-            daemon,
-            { ...reading, plan: { ...reading.plan, settings, name, numbered: false, room } },
-            session,
+        }
+        const exp = expiresInSeconds === undefined ? undefined : Math.ceil(Date.now() / 1000 + expiresInSeconds);
+        const member = { name, gen: known?.gen ?? 0, exp };
+        daemon.membership.update({ room: withMember(room, member) });
+        return inviteFor(daemon, room, member);
+      }),
+  },
+  revoke: {
+    humanAct: (_daemon, params) => humanAct('revoke a member', ['revoke', params.name], params),
+    run: (daemon, { name }) =>
+      serialize(async () => {
+        const room = ownedRoom(daemon);
+        if (name === daemon.name)
+          throw new NexscopeError('bad_params', `${name} is your own name. To go, run "nexscope room leave".`);
+        const member = room.owner.members.find((each) => each.name === name);
+        if (!member) {
+          const meant = suggest(
+            name,
+            room.owner.members.map((each) => each.name),
           );
-        }),
+          throw new NexscopeError(
+            'unknown_member',
+            `${name} was never invited. ${meant ? `Did you mean ${meant}?` : 'Check the name.'}`,
+          );
+        }
+        if (!member.revoked)
+          daemon.membership.update({ room: withMember(room, { name, gen: member.gen + 1, revoked: true }) });
+        daemon.link.reconnectNow();
+        await waitForConnectAttempt(daemon);
+        const answer = await sendRevocations(daemon);
+        return { name, applied: answer !== undefined, durable: answer?.durable ?? false };
+      }),
+  },
+  rekey: {
+    humanAct: (_daemon, params) => humanAct('change the room key', ['room', 'rekey'], params),
+    run: (daemon) => serialize(() => rekey(daemon)),
+  },
+  trust: {
+    humanAct: (_daemon, params) => humanAct("trust a member's new key", ['trust', params.name], params),
+    async run(daemon, { name }) {
+      await waitForConnectAttempt(daemon);
+      return trust(daemon, name);
     },
-    leaveRoom: {
-      unjoined: true,
-      humanAct: (_daemon, params) => act('give up a sealed room', ['room', 'leave'], params),
-      run: (daemon, { force }) =>
-        inTurn(() => {
-          const room = sealedRoom(daemon);
-          if (room.owner?.members.some(({ revoked }) => !revoked) && !force) {
-            const cause = `You own ${labelOf(room)}. Once you leave, nobody can invite, revoke or rekey in it.`;
-            throw new NexscopeError('owns_room', `${cause} Add --force to leave all the same.`);
-          }
-          daemon.membership.forgetRoom();
-          return { room: labelOf(room) };
-        }),
-    },
-    invite: {
-      humanAct: (_daemon, params) => act('invite someone', ['invite', params.name], params),
-      run: (daemon, { name, expiresInSeconds }) =>
-        inTurn(() => {
-          const room = ownedRoom(daemon);
-          if (name === daemon.name) throw new NexscopeError('name_taken', `${name} is your own name. Invite another.`);
-          const known = room.owner.members.find((member) => member.name === name);
-          if (!known && room.owner.members.length >= MAX_REVOKED) {
-            throw new NexscopeError(
-              'room_full',
-              `A room can invite ${MAX_REVOKED} names. Use one again, or create a new room.`,
-            );
-          }
-          const exp = expiresInSeconds === undefined ? undefined : Math.ceil(Date.now() / 1000 + expiresInSeconds);
-          const member = { name, gen: known?.gen ?? 0, exp };
-          daemon.membership.update({ room: withMember(room, member) });
-          return inviteFor(daemon, room, member);
-        }),
-    },
-    revoke: {
-      humanAct: (_daemon, params) => act('revoke a member', ['revoke', params.name], params),
-      run: (daemon, { name }) =>
-        inTurn(async () => {
-          const room = ownedRoom(daemon);
-          if (name === daemon.name)
-            throw new NexscopeError('bad_params', `${name} is your own name. To go, run "nexscope room leave".`);
-          const member = room.owner.members.find((each) => each.name === name);
-          if (!member) {
-            const meant = suggest(
-              name,
-              room.owner.members.map((each) => each.name),
-            );
-            throw new NexscopeError(
-              'unknown_member',
-              `${name} was never invited. ${meant ? `Did you mean ${meant}?` : 'Check the name.'}`,
-            );
-          }
-          if (!member.revoked)
-            daemon.membership.update({ room: withMember(room, { name, gen: member.gen + 1, revoked: true }) });
-          daemon.link.hurry();
-          await linkSettled(daemon);
-          const answer = await sendRevocations(daemon);
-          return { name, applied: answer !== undefined, durable: answer?.durable ?? false };
-        }),
-    },
-    rekey: {
-      humanAct: (_daemon, params) => act('change the room key', ['room', 'rekey'], params),
-      run: (daemon) => inTurn(() => rekey(daemon)),
-    },
-    trust: {
-      humanAct: (_daemon, params) => act("trust a member's new key", ['trust', params.name], params),
-      async run(daemon, { name }) {
-        await linkSettled(daemon);
-        return trust(daemon, name);
-      },
-    },
-  };
+  },
+};
 
 // The owner's record is the list's true home. The relay gets all of it at each connect, in case it has no disk.
 

@@ -13,30 +13,30 @@ import example from '../../../../config.example.json';
 import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
 import type { Daemon } from '../daemon.ts';
-import { loosenings, type Plan, planJoin } from '../policy/joining.ts';
+import { type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
 import { holdAutomaticTasks } from './mode.ts';
 import { statusOf } from './status.ts';
 
 let queue: Promise<unknown> = Promise.resolve();
 
 /** Changes of membership run one after another, so that twenty starts at once join once. */
-export function inTurn<Result>(change: () => Promise<Result> | Result): Promise<Result> {
+export function serialize<Result>(change: () => Promise<Result> | Result): Promise<Result> {
   const done = queue.then(change);
   queue = Promise.allSettled([done]);
   return done;
 }
 
-export interface Reading {
-  plan: Plan;
+export interface PlannedJoin {
+  plan: JoinPlan;
   configured: Partial<Settings>;
   network: Record<string, string>;
   warnings: string[];
 }
 
 /** What in the plan only a human may ask for. A first room may come from a config that they wrote themselves. */
-function humanParts(
+function changesNeedingHuman(
   { record, settings: now, project }: Daemon,
-  { settings }: Plan,
+  { settings }: JoinPlan,
   env: Record<string, string>,
   configured: Partial<Settings>,
 ): string[] {
@@ -44,12 +44,15 @@ function humanParts(
     settings.relayUrl !== LOCAL_RELAY && !env.NEXSCOPE_RELAY_URL && isTracked(configPath(project));
   const moves = record ? settings.relayUrl !== now.relayUrl || settings.token !== now.token : fromRepository();
   // Before the first start only the defaults are in force, and the config may be tighter than they are.
-  const looser = [...loosenings(now, settings), ...(record ? [] : loosenings({ ...now, ...configured }, settings))];
+  const looser = [
+    ...loosenedSettings(now, settings),
+    ...(record ? [] : loosenedSettings({ ...now, ...configured }, settings)),
+  ];
   return [...(moves ? [`join the room at ${settings.relayUrl}`] : []), ...new Set(looser)];
 }
 
 /** The caller's variables that a human's terminal needs to do the same. A model must not be shown the token. */
-function openVariables(env: Record<string, string>): string[] {
+function nonSecretVariables(env: Record<string, string>): string[] {
   return Object.entries(SETTING_VARIABLES).flatMap(([variable, key]) =>
     env[variable] && key !== 'token' && key !== 'mode' ? [`${variable}=${env[variable]}`] : [],
   );
@@ -65,7 +68,7 @@ function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[
 /** Whoever can push to a repository could point its config at a relay of their own, and so collect the token. */
 function refuseTrackedConfig(
   { project, record }: Daemon,
-  { settings }: Plan,
+  { settings }: JoinPlan,
   configured: Partial<Settings>,
   env: Record<string, string>,
 ): void {
@@ -87,7 +90,7 @@ export function readPlan(
   { name, mode, env }: Omit<ValidParams<'start'>, 'as'>,
   { caller }: Session,
   fresh?: 'new room' | 'invite',
-): Reading {
+): PlannedJoin {
   const { project, record } = daemon;
   if (!existsSync(configPath(project))) writeAtomically(configPath(project), `${JSON.stringify(example, null, 2)}\n`);
   const { settings: configured, warnings } = readConfig(configPath(project));
@@ -106,9 +109,9 @@ export function readPlan(
   return { plan, configured, network, warnings };
 }
 
-export async function join(
+export async function joinAsPlanned(
   daemon: Daemon,
-  { plan, configured, network, warnings }: Reading,
+  { plan, configured, network, warnings }: PlannedJoin,
   session: Session,
 ): Promise<Status> {
   await daemon.membership.join(plan, configured, network);
@@ -119,22 +122,22 @@ export async function join(
 
 async function start(daemon: Daemon, params: ValidParams<'start'>, session: Session): Promise<Status> {
   const { name, env } = params;
-  const reading = readPlan(daemon, params, session);
-  const { plan, configured } = reading;
+  const planned = readPlan(daemon, params, session);
+  const { plan, configured } = planned;
   const mode = params.mode ?? settingsFromVariables(env).mode;
-  const parts = session.caller.role === 'agent' ? humanParts(daemon, plan, env, configured) : [];
+  const parts = session.caller.role === 'agent' ? changesNeedingHuman(daemon, plan, env, configured) : [];
   if (parts.length > 0) {
     const flags = [...(name ? ['-n', name] : []), ...(mode ? ['--mode', mode] : [])];
     const question = `Your agent wants to join the nexscope room as ${plan.name}, and to ${parts.join(', and ')}. Allow it?`;
     throw needsHuman<'start'>(daemon, session, {
       what: parts.join(', and '),
       args: ['start', ...flags],
-      variables: openVariables(env),
+      variables: nonSecretVariables(env),
       question,
       params,
     });
   }
-  const status = await join(daemon, reading, session);
+  const status = await joinAsPlanned(daemon, planned, session);
   if (!params.as) return status;
   const notes = nameSeat(daemon, session, params.as);
   return { ...status, seat: daemon.seats.of(session.caller)?.name, warnings: [...(status.warnings ?? []), ...notes] };
@@ -142,10 +145,10 @@ async function start(daemon: Daemon, params: ValidParams<'start'>, session: Sess
 
 export const startHandlers: Handlers<'start' | 'stop'> = {
   // What needs a human depends on the plan, so `run` decides that, in its turn.
-  start: { unjoined: true, run: (daemon, params, session) => inTurn(() => start(daemon, params, session)) },
+  start: { unjoined: true, run: (daemon, params, session) => serialize(() => start(daemon, params, session)) },
   stop: {
     run: (daemon, _params, session) =>
-      inTurn(() => {
+      serialize(() => {
         daemon.membership.leave();
         return { ...statusOf(daemon, session), pid: null };
       }),

@@ -18,8 +18,8 @@ const MAX_RECENT = 5;
 const CONNECTING_MS = 3000;
 
 /** A daemon that was just revived is about to connect, so "not connected" would mislead. */
-export async function linkSettled({ waits, link }: Daemon): Promise<void> {
-  if (link.trying) await waits.until(() => !link.trying, CONNECTING_MS);
+export async function waitForConnectAttempt({ waits, link }: Daemon): Promise<void> {
+  if (link.connecting) await waits.until(() => !link.connecting, CONNECTING_MS);
 }
 
 function sentSummaries({ store: { state } }: Daemon): SentSummary[] {
@@ -42,8 +42,8 @@ function journalWarnings({ store: { damagedLines, journal } }: Daemon): string[]
   const damaged = `${plural(damagedLines, 'damaged line')} in history.jsonl could not be read. Nothing was deleted, so look at the file if you miss a message.`;
   return [
     ...(damagedLines > 0 ? [damaged] : []),
-    ...(journal.setAside
-      ? [`history.jsonl was in another format, and is now ${journal.setAside}. Delete it if you do not need it.`]
+    ...(journal.foreignFile
+      ? [`history.jsonl was in another format, and is now ${journal.foreignFile}. Delete it if you do not need it.`]
       : []),
   ];
 }
@@ -88,21 +88,21 @@ function isIn(member: Member | undefined, seat: string | undefined, state: Valid
 export const statusHandlers: Handlers<'status' | 'who' | 'wait' | 'subscribe'> = {
   status: {
     async run(daemon, _params, session) {
-      await linkSettled(daemon);
+      await waitForConnectAttempt(daemon);
       return statusOf(daemon, session);
     },
   },
   who: {
     async run(daemon, _params, { caller }) {
-      await linkSettled(daemon);
+      await waitForConnectAttempt(daemon);
       daemon.seats.of(caller);
-      daemon.seats.sweep();
+      daemon.seats.closeEnded();
       return { members: daemon.presence.members(caller.role === 'agent'), connected: daemon.link.connected };
     },
   },
   wait: {
     async run(daemon, { to, state, timeoutSeconds }, session) {
-      await linkSettled(daemon);
+      await waitForConnectAttempt(daemon);
       const { to: names, seats, warnings } = resolveAddresses(to, directoryOf(daemon));
       const [name] = names;
       if (name === undefined || names.length > 1)

@@ -6,23 +6,23 @@ import type { Core, OpenAsk, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { heldView, incomingView, markPreviewed, withSafeIds } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
-import { gateOf } from '../delivery/receiver.ts';
+import { applyGate } from '../delivery/receiver.ts';
 import { findThread } from '../history/threads.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import type { Receipt } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
-import { directoryOf, isAway, post, prepare, sayingAct } from './say.ts';
+import { directoryOf, enqueue, isAway, prepareMessage, speakAsHumanAct } from './say.ts';
 
-type Ending = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
+type AskEnding = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
 
 /** An answer that its call did not take passes the gate like any other message. */
 export function rerouteAnswers(core: Core, positions: number[]): void {
   for (const position of positions) {
     const arrival = core.store.state.answers.get(position);
     if (arrival && !awaitedByGateway(core.store.state, arrival.message, core.name))
-      core.store.commit({ t: 'rerouted', positions: [position], ...gateOf(core, arrival.message) });
+      core.store.commit({ t: 'rerouted', positions: [position], ...applyGate(core, arrival.message) });
   }
 }
 
@@ -34,7 +34,7 @@ function onlyOne(to: string[]): string {
   );
 }
 
-interface Opened {
+interface OpenedAsk {
   question: OpenAsk;
   warnings: string[];
   /** The call sent nothing, and waits on an earlier question. */
@@ -44,11 +44,11 @@ interface Opened {
   detained?: boolean;
 }
 
-async function resume(
+async function resumeAsk(
   daemon: Daemon,
   params: ValidParams<'ask'>,
   session: Session,
-): Promise<Omit<OpenAsk, 'forAgent'> & Pick<Opened, 'detained'>> {
+): Promise<Omit<OpenAsk, 'forAgent'> & Pick<OpenedAsk, 'detained'>> {
   const { threadId, thread } = await findThread(daemon, params.threadId ?? '');
   const { inbox, tasks, sent } = daemon.store.state;
   const from = onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
@@ -72,29 +72,29 @@ async function resume(
   return { threadId, from, msgId, position: theirs.find(({ at }) => at >= last.at)?.position };
 }
 
-async function open(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<Opened> {
+async function openAsk(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<OpenedAsk> {
   const forAgent = session.caller.role === 'agent' || session.caller.seat !== undefined;
   if (params.threadId !== undefined && !params.text && !params.filePath) {
-    const { detained, ...question } = await resume(daemon, params, session);
+    const { detained, ...question } = await resumeAsk(daemon, params, session);
     return { question: { ...question, forAgent }, warnings: [], resumed: true, detained };
   }
   // Checked before `prepare` copies a file.
   const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;
   onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
-  const prepared = await prepare(daemon, params, session, 'question');
-  const { message, warnings, detention } = prepared;
+  const prepared = await prepareMessage(daemon, params, session, 'question');
+  const { message, warnings, hold } = prepared;
   const from = onlyOne(message.to);
-  post(daemon, prepared, session);
+  enqueue(daemon, prepared, session);
   const localSeat = from === daemon.name ? Object.values(message.seats ?? {})[0] : undefined;
   return {
     question: { threadId: message.threadId, from, msgId: message.msgId, forAgent },
     warnings,
     localSeat,
-    detained: detention !== undefined,
+    detained: hold !== undefined,
   };
 }
 
-function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: Session): Ending {
+function takeAnswer(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: Session): AskEnding {
   const { store } = daemon;
   const arrival = store.state.answers.get(position);
   const held = store.state.inbox.get(position);
@@ -110,7 +110,7 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
   if (arrival || forAgent) {
     session.unconfirmed.push({
       confirm: () => store.commit({ t: 'returned', position, byModel: forAgent }),
-      abandon: () => store.attempt('pass on an answer', () => rerouteAnswers(daemon, [position])),
+      abandon: () => store.tryOrLog('pass on an answer', () => rerouteAnswers(daemon, [position])),
     });
   }
   const answer = incomingView(daemon, released, 'released');
@@ -120,7 +120,7 @@ function take(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: 
 async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
   const { store, asks, waits } = daemon;
   const seat = session.caller.role === 'agent' ? daemon.seats.of(session.caller) : undefined;
-  const { question, warnings, resumed, localSeat, detained } = await open(daemon, params, session);
+  const { question, warnings, resumed, localSeat, detained } = await openAsk(daemon, params, session);
   const { threadId, from, msgId = '' } = question;
   const statuses = store.state.sent.get(msgId)?.status;
   const receipt = (): Receipt | undefined => statuses?.get(from);
@@ -149,20 +149,20 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
     return blocking ? 'interrupted' : undefined;
   }
 
-  const live = seat && daemon.seats.live(seat.id);
+  const runtime = seat && daemon.seats.runtime(seat.id);
   asks.add(question);
-  if (live) live.listening++;
+  if (runtime) runtime.waitingCalls++;
   await waits.until(ending, params.timeoutSeconds * 1000, session.closed);
   asks.delete(question);
-  if (live) live.listening--;
-  store.settle();
+  if (runtime) runtime.waitingCalls--;
+  store.scheduleFlush();
 
   const { position } = question;
   if (session.closed.aborted && position !== undefined) rerouteAnswers(daemon, [position]);
-  const end: Ending =
+  const end: AskEnding =
     position === undefined
       ? { outcome: ending() ?? 'timeout', answer: null }
-      : take(daemon, question, position, session);
+      : takeAnswer(daemon, question, position, session);
   const [, state, reason] = receipt() ?? [];
   const handle = handleOf(threadId);
   const to = localSeat ? `${from}/${localSeat}` : from;
@@ -170,5 +170,5 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
 }
 
 export const askHandlers: Handlers<'ask'> = {
-  ask: { humanAct: (daemon, params) => sayingAct('ask', daemon, params), run: ask },
+  ask: { humanAct: (daemon, params) => speakAsHumanAct('ask', daemon, params), run: ask },
 };

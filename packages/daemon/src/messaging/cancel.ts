@@ -3,7 +3,7 @@
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Handlers } from '../core/dispatch.ts';
-import { stopDrafts } from '../delivery/outbox.ts';
+import { stopEvents } from '../delivery/outbox.ts';
 
 export const cancelHandlers: Handlers<'cancel'> = {
   cancel: {
@@ -37,7 +37,7 @@ export const cancelHandlers: Handlers<'cancel'> = {
           `No message ${quoteInline(typed)} is queued. "nexscope status" lists those that are.`,
         );
       const cancelled = [...outgoing.pending];
-      store.commit(...stopDrafts([outgoing], 'cancelled'));
+      store.commit(...stopEvents([outgoing], 'cancelled'));
       const mayHaveArrived = cancelled.filter((name) => outgoing.seq <= (peers.get(name)?.triedUpTo ?? 0));
       return { msgId: outgoing.message.msgId, cancelled, mayHaveArrived };
     },

@@ -11,16 +11,16 @@ import type { Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
-import { wrap } from '../delivery/envelope.ts';
+import { toEnvelope } from '../delivery/envelope.ts';
 import { keyWarnings } from '../delivery/keys.ts';
 import { sentEvent } from '../delivery/outbox.ts';
 import { findThread } from '../history/threads.ts';
-import { checkOutbound, type Detention } from '../outbound/gate.ts';
+import { checkOutbound, type OutboundHold } from '../outbound/gate.ts';
 import { broadcastWarnings, type Directory, resolveAddresses, splitNames } from '../policy/addresses.ts';
-import { weighReply } from '../policy/hops.ts';
+import { classifyReply } from '../policy/hops.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { EVERYONE, type Held } from '../state/state.ts';
-import { spoolFile } from '../transfers/file-io.ts';
+import { copyToOutbox } from '../transfers/file-io.ts';
 import { throttle } from '../util/clock.ts';
 import { handleOf, newId } from '../util/ids.ts';
 
@@ -31,11 +31,11 @@ const AGENT_TIMEOUT_MS = 25_000;
 const PROGRESS_EVERY_MS = 100;
 
 export function isAway({ link, name: me }: Daemon, name: string): boolean {
-  return name !== me && !link.trying && !(name === EVERYONE ? link.connected : link.roster.members.has(name));
+  return name !== me && !link.connecting && !(name === EVERYONE ? link.connected : link.roster.members.has(name));
 }
 
 /** Waits until each recipient has the message or is away, for as long as there is progress. */
-async function follow(daemon: Daemon, msgId: string, session: Session): Promise<void> {
+async function waitForDelivery(daemon: Daemon, msgId: string, session: Session): Promise<void> {
   const { store, waits } = daemon;
   const deadline = session.caller.role === 'agent' ? Date.now() + AGENT_TIMEOUT_MS : Number.POSITIVE_INFINITY;
   const settled = (): boolean =>
@@ -50,17 +50,20 @@ async function follow(daemon: Daemon, msgId: string, session: Session): Promise<
     if (
       !(await waits.until(() => settled() || (hasFile && daemon.transfer !== transfer), TIMEOUT_MS, session.closed))
     ) {
-      daemon.link.probe();
+      daemon.link.ping();
       return;
     }
     if (hasFile) report();
   }
 }
 
-function heldResult({ link }: Daemon, { message: { msgId, threadId, to }, warnings, detention }: Prepared): SayResult {
+function heldResult(
+  { link }: Daemon,
+  { message: { msgId, threadId, to }, warnings, hold }: PreparedMessage,
+): SayResult {
   const handle = handleOf(threadId);
   const nobody = { delivered: [], offline: [], queued: [], status: {}, reasons: {} };
-  return { msgId, threadId: handle, handle, to, ...nobody, connected: link.connected, held: detention?.why, warnings };
+  return { msgId, threadId: handle, handle, to, ...nobody, connected: link.connected, held: hold?.why, warnings };
 }
 
 async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session): Promise<SayResult> {
@@ -73,27 +76,27 @@ async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session)
   const findHeld = (): Held | undefined =>
     mayBeHeld ? [...state.inbox.values()].find((held) => held.outbound && held.message.msgId === msgId) : undefined;
   const repeated = findHeld();
-  if (repeated) return heldResult(daemon, { message: repeated.message, warnings, detention: repeated });
+  if (repeated) return heldResult(daemon, { message: repeated.message, warnings, hold: repeated });
   if (!state.sent.has(msgId) && !state.outbox.has(msgId)) {
-    const prepared = await prepare(daemon, params, session);
+    const prepared = await prepareMessage(daemon, params, session);
     ({ warnings } = prepared);
     ({ msgId } = prepared.message);
-    if (!state.sent.has(msgId) && !findHeld()) post(daemon, prepared, session);
-    if (prepared.detention) return heldResult(daemon, prepared);
+    if (!state.sent.has(msgId) && !findHeld()) enqueue(daemon, prepared, session);
+    if (prepared.hold) return heldResult(daemon, prepared);
   }
-  return outcome(daemon, { msgId, warnings, wait: params.wait }, session);
+  return deliveryResult(daemon, { msgId, warnings, wait: params.wait }, session);
 }
 
 /** Posts a message that another operation has prepared, and reports on it as `say` does. */
-export async function send(daemon: Daemon, prepared: Prepared, session: Session): Promise<SayResult> {
-  const { message, warnings, detention } = prepared;
-  post(daemon, prepared, session);
-  return detention
+export async function sendPrepared(daemon: Daemon, prepared: PreparedMessage, session: Session): Promise<SayResult> {
+  const { message, warnings, hold } = prepared;
+  enqueue(daemon, prepared, session);
+  return hold
     ? heldResult(daemon, prepared)
-    : outcome(daemon, { msgId: message.msgId, warnings, wait: true }, session);
+    : deliveryResult(daemon, { msgId: message.msgId, warnings, wait: true }, session);
 }
 
-async function outcome(
+async function deliveryResult(
   daemon: Daemon,
   { msgId, warnings, wait }: { msgId: string; warnings: string[]; wait: boolean },
   session: Session,
@@ -102,7 +105,7 @@ async function outcome(
   // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
   const sent = state.sent.get(msgId);
   const { to = [...(sent?.status.keys() ?? [])], seats } = state.outbox.get(msgId)?.message ?? {};
-  if (wait) await follow(daemon, msgId, session);
+  if (wait) await waitForDelivery(daemon, msgId, session);
   const { status, reasons } = statusView(sent?.status ?? new Map());
   const queued = [...(state.outbox.get(msgId)?.pending ?? [])];
   const arrived = (name: string): boolean =>
@@ -127,10 +130,10 @@ async function outcome(
 }
 
 /** Speaking as the human. */
-export function sayingAct<Op extends 'say' | 'ask'>(
+export function speakAsHumanAct<Op extends 'say' | 'ask'>(
   op: Op,
   { project }: Daemon,
-  params: Saying,
+  params: SayParams,
 ): HumanAct<Op> | undefined {
   const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
   const path = filePath === undefined ? undefined : resolve(project, filePath);
@@ -155,7 +158,7 @@ export function sayingAct<Op extends 'say' | 'ask'>(
 }
 
 export const sayHandlers: Handlers<'say' | 'append'> = {
-  say: { humanAct: (daemon, params) => sayingAct('say', daemon, params), run: say },
+  say: { humanAct: (daemon, params) => speakAsHumanAct('say', daemon, params), run: say },
   append: {
     async humanAct(daemon, params) {
       checkText(params);
@@ -169,13 +172,13 @@ export const sayHandlers: Handlers<'say' | 'append'> = {
 
 // From a caller's parameters to a message in the outbox, or in the human's inbox if it may not leave yet.
 
-export type Saying = Omit<ValidParams<'say'>, 'wait'>;
+export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
 
-export interface Prepared {
+export interface PreparedMessage {
   message: StoredMessage;
   warnings: string[];
   /** Set if the message must wait for the human. */
-  detention?: Detention;
+  hold?: OutboundHold;
 }
 
 export function directoryOf({ name, store, seats, record }: Daemon, speaker?: string): Directory {
@@ -187,7 +190,7 @@ export function directoryOf({ name, store, seats, record }: Daemon, speaker?: st
   };
 }
 
-export function checkText({ text = '', filePath }: Saying): void {
+export function checkText({ text = '', filePath }: SayParams): void {
   if (text.trim() === '' && filePath === undefined) {
     throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
   }
@@ -210,7 +213,7 @@ function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
     seq: Number.MAX_SAFE_INTEGER,
     pending: new Set<string>(),
   };
-  const frame = wrap(
+  const frame = toEnvelope(
     outgoing,
     name,
     message.to,
@@ -221,16 +224,16 @@ function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
   throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
 }
 
-export const largestFile = ({ settings, link }: Daemon): number =>
+export const fileSizeLimit = ({ settings, link }: Daemon): number =>
   Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
 
 /** Checks a message and copies its file. Nothing is sent before `post`. */
-export async function prepare(
+export async function prepareMessage(
   daemon: Daemon,
-  params: Saying,
+  params: SayParams,
   { caller }: Session,
   kind?: 'question',
-): Promise<Prepared> {
+): Promise<PreparedMessage> {
   const { text = '', filePath, msgId = newId('m') } = params;
   checkText(params);
   const seat = daemon.seats.of(caller)?.name;
@@ -244,33 +247,33 @@ export async function prepare(
   if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
   checkFrame(daemon, message);
   if (filePath !== undefined) {
-    const most = largestFile(daemon);
+    const most = fileSizeLimit(daemon);
     const path = resolve(daemon.project, filePath);
     // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
     const source = existsSync(path) ? realPath(path) : path;
-    message.file = { ...(await spoolFile(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
+    message.file = { ...(await copyToOutbox(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
   }
   // A human who has just approved the words in a dialog has not seen the file.
   const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
-  const detention = gated ? await checkOutbound(daemon, message) : undefined;
-  return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], detention };
+  const hold = gated ? await checkOutbound(daemon, message) : undefined;
+  return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
 }
 
-export function post(daemon: Daemon, { message, detention }: Prepared, { caller }: Session): void {
+export function enqueue(daemon: Daemon, { message, hold }: PreparedMessage, { caller }: Session): void {
   const { store, seats, settings } = daemon;
   try {
     const seat = seats.of(caller);
-    const workSince = seat && seats.live(seat.id).hooked ? 0 : Date.now() - settings.taskTimeoutSeconds * 1000;
-    const { hopCount, ...reply } = weighReply(store.state, message.role, message.threadId, seat, workSince);
+    const workSince = seat && seats.runtime(seat.id).hasHooks ? 0 : Date.now() - settings.taskTimeoutSeconds * 1000;
+    const { hopCount, ...reply } = classifyReply(store.state, message.role, message.threadId, seat, workSince);
     const letter = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
-    if (detention && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
+    if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
       const cause = `${settings.maxPendingPerSender} messages already wait for your human (maxPendingPerSender).`;
       throw new NexscopeError('inbox_full', `${cause} Ask them to go through their inbox.`);
     }
-    store.commit(detention ? { t: 'detained', ...letter, ...detention } : sentEvent(daemon, letter));
+    store.commit(hold ? { t: 'detained', ...letter, ...hold } : sentEvent(daemon, letter));
   } catch (error) {
     if (message.file) rmSync(daemon.files.outgoingPath(message.msgId), { force: true });
     throw error;
   }
-  daemon.link.hurry();
+  daemon.link.reconnectNow();
 }

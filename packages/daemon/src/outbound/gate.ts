@@ -6,7 +6,7 @@ import { isOwnData, isWithin, realPath } from '@nexscope/project/own-data';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
-import { Scanner } from './scanner.ts';
+import { SecretScanner } from './scanner.ts';
 
 const CREDENTIAL_NAMES: RegExp[] = [
   /\/\.(ssh|aws|gnupg|kube|azure)\//,
@@ -22,13 +22,13 @@ const ORDINARY_NAME = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|c|cpp|h|
 /** A shorter token would be found in ordinary text. */
 const SHORTEST_KNOWN = 12;
 
-export interface Detention {
+export interface OutboundHold {
   why: HoldReason;
   /** The kind of secret, or the path in a hand-off that is at fault. */
   rule?: string;
 }
 
-const scanner: Scanner = new Scanner();
+const scanner: SecretScanner = new SecretScanner();
 
 /** Takes a path from the project's top. */
 function namesCredentials(path: string): boolean {
@@ -36,7 +36,7 @@ function namesCredentials(path: string): boolean {
   return !ORDINARY_NAME.test(name) && CREDENTIAL_NAMES.some((pattern) => pattern.test(name));
 }
 
-function fileVerdict(project: string, { path, name }: StoredFile): HoldReason | undefined {
+function fileHoldReason(project: string, { path, name }: StoredFile): HoldReason | undefined {
   const real = realPath(path);
   if (isOwnData(path)) return 'own_data';
   if (!isWithin(project, real)) return 'outside_project';
@@ -49,7 +49,7 @@ export async function scanForSecret(
   { record, settings, log }: Core,
   text: string,
   path?: string,
-): Promise<Detention | undefined> {
+): Promise<OutboundHold | undefined> {
   const { room, signingKey, resumeKey, links = [] } = record ?? {};
   const credentials = [settings.token, room?.token, room?.key, room?.owner?.secret, signingKey, resumeKey];
   const known = [...credentials, ...links.map(({ token }) => token)].filter(
@@ -64,7 +64,7 @@ export async function scanForSecret(
   }
 }
 
-function staysHere(core: Core, { to, threadId, seats, outside }: StoredMessage): boolean {
+function staysLocal(core: Core, { to, threadId, seats, outside }: StoredMessage): boolean {
   const seat = Object.values(seats ?? {})[0];
   const leaves = core.store.state.gatewayThreads.has(threadId) || core.record?.links?.some(({ name }) => name === seat);
   return to.length === 1 && to[0] === core.name && (outside || !leaves);
@@ -83,16 +83,16 @@ export async function checkHandoff(
   core: Core,
   message: StoredMessage,
   { paths, prefix, plainFile }: HandoffContent,
-): Promise<Detention | undefined> {
+): Promise<OutboundHold | undefined> {
   const byAgent = message.role === 'userAgent';
   const outside = byAgent ? paths.find((path) => !path.startsWith(prefix)) : undefined;
   if (outside) return { why: 'outside_project', rule: quoteInline(outside) };
-  if (staysHere(core, message)) return undefined;
+  if (staysLocal(core, message)) return undefined;
   const credentials = paths.find(namesCredentials);
   if (credentials) return { why: 'credentials_file', rule: quoteInline(credentials) };
   const secret = await plainFile().then(
     (path) => scanForSecret(core, [message.text, ...paths].join('\n'), path),
-    (error: unknown): Detention => {
+    (error: unknown): OutboundHold => {
       core.log.error({ err: error }, 'could not read a hand-off for secrets');
       return { why: 'unchecked' };
     },
@@ -101,12 +101,12 @@ export async function checkHandoff(
 }
 
 /** The file is scanned in its queued copy, which is what would be sent. */
-export async function checkOutbound(core: Core, message: StoredMessage): Promise<Detention | undefined> {
+export async function checkOutbound(core: Core, message: StoredMessage): Promise<OutboundHold | undefined> {
   const { text, file, msgId, outside } = message;
   const uploaded = outside && file && isWithin(realPath(uploadsDir(core.project)), file.path);
-  const why = file && !uploaded && fileVerdict(core.project, file);
+  const why = file && !uploaded && fileHoldReason(core.project, file);
   if (why) return { why };
-  if (staysHere(core, message)) return undefined;
+  if (staysLocal(core, message)) return undefined;
   const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));
   return secret ?? (core.settings.outbound === 'review' ? { why: 'review' } : undefined);
 }

@@ -9,10 +9,10 @@ const TIMEOUT_MS = 60_000;
 /** The rule set keeps a profile of every scan, so a busy child is renewed. */
 const SCANS_PER_CHILD = 500;
 
-export class Scanner {
+export class SecretScanner {
   private child: ChildProcess | undefined;
   private scans = 0;
-  private idle: NodeJS.Timeout | undefined;
+  private timer: NodeJS.Timeout | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
   /** Rejects if the scan could not be finished. */
@@ -29,7 +29,7 @@ export class Scanner {
   }
 
   private run(request: ScanRequest): Promise<string | undefined> {
-    clearTimeout(this.idle);
+    clearTimeout(this.timer);
     if (!this.child?.connected || this.scans >= SCANS_PER_CHILD) this.end();
     const child =
       this.child ??
@@ -37,14 +37,14 @@ export class Scanner {
     this.child = child;
     this.scans++;
     return new Promise<string | undefined>((resolve, reject) => {
-      this.idle = setTimeout(() => this.end(), TIMEOUT_MS);
+      this.timer = setTimeout(() => this.end(), TIMEOUT_MS);
       child.removeAllListeners('error').removeAllListeners('exit').on('error', reject);
       child.once('exit', (status, signal) => reject(new Error(`the scanner ended (${signal ?? status})`)));
       child.once('message', ({ found }: { found?: string }) => resolve(found));
       child.send(request);
     }).finally(() => {
-      clearTimeout(this.idle);
-      this.idle = setTimeout(() => this.end(), IDLE_MS);
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => this.end(), IDLE_MS);
     });
   }
 }

@@ -4,7 +4,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
 import { quoteInline } from '@nexscope/text/quote';
 import { suggest } from '@nexscope/text/suggestion';
-import { MEMORY, type Thread } from '../state/state.ts';
+import { STATE_LIMITS, type Thread } from '../state/state.ts';
 
 /** `@alice/human` reaches the inbox of alice in any mode, whichever seats are on the thread. */
 export const HUMAN_SEAT = 'human';
@@ -104,10 +104,10 @@ export function resolveAddresses(typed: string | string[], directory: Directory,
     }
     seats.set(member, seat);
   }
-  if (seats.size > MEMORY.membersPerThread) {
+  if (seats.size > STATE_LIMITS.membersPerThread) {
     throw new NexscopeError(
       'too_many_names',
-      `A message may name ${MEMORY.membersPerThread} members. Broadcast instead.`,
+      `A message may name ${STATE_LIMITS.membersPerThread} members. Broadcast instead.`,
     );
   }
   if (seats.has(name)) {

@@ -8,7 +8,7 @@ import { HOUR_MS } from '../state/inbox.ts';
 import type { State } from '../state/state.ts';
 import { HUMAN_SEAT } from './addresses.ts';
 
-export interface Circumstances {
+export interface GateInput {
   state: State;
   settings: Settings;
   /** This member's name. */
@@ -25,7 +25,7 @@ function isAutomatic({ mode, autoFrom }: Settings, { from, outside }: StoredMess
   return mode === 'auto' && (autoFrom.length === 0 || (autoFrom.includes(from) && !outside));
 }
 
-const wantedBy = ({ seats = {} }: StoredMessage): string => Object.values(seats)[0] ?? '';
+const addressedSeat = ({ seats = {} }: StoredMessage): string => Object.values(seats)[0] ?? '';
 
 /** Past this many uncollected answers, more of them wait for the human instead. */
 const MAX_ANSWERS = 2000;
@@ -36,9 +36,9 @@ export function awaitedByGateway({ gatewayThreads }: State, message: StoredMessa
 }
 
 /** Whether the human has set this speaker and this seat to work together, by a spawn or by a playbook. */
-function isTeamwork(message: StoredMessage, { state, name, record }: Circumstances): boolean {
+function isTeamwork(message: StoredMessage, { state, name, record }: GateInput): boolean {
   if (message.from !== name || message.outside) return false;
-  const wanted = wantedBy(message);
+  const wanted = addressedSeat(message);
   const { role, seat: speaker = '', threadId } = message;
   const cast = record?.plays?.find((play) => play.threadId === threadId)?.seats ?? [];
   if (cast.includes(wanted) && (role === 'user' || cast.includes(speaker))) return true;
@@ -50,22 +50,18 @@ function isTeamwork(message: StoredMessage, { state, name, record }: Circumstanc
 }
 
 /** A human needs no approval of their own words to an agent that they linked. */
-function isOwnWordToLink(message: StoredMessage, { name, record }: Circumstances): boolean {
-  const linked = record?.links?.some((link) => link.name === wantedBy(message)) ?? false;
+function isHumanToLinkedAgent(message: StoredMessage, { name, record }: GateInput): boolean {
+  const linked = record?.links?.some((link) => link.name === addressedSeat(message)) ?? false;
   return linked && message.from === name && message.role === 'user';
 }
 
 /** Whether a mention may be a task with no accept, the limits aside. */
-export function needsNoAccept(message: StoredMessage, circumstances: Circumstances): boolean {
-  return (
-    isOwnWordToLink(message, circumstances) ||
-    isTeamwork(message, circumstances) ||
-    isAutomatic(circumstances.settings, message)
-  );
+export function needsNoAccept(message: StoredMessage, input: GateInput): boolean {
+  return isHumanToLinkedAgent(message, input) || isTeamwork(message, input) || isAutomatic(input.settings, message);
 }
 
-export function routeArrival(message: StoredMessage, circumstances: Circumstances): Routing {
-  const { state, settings, name, now, ask } = circumstances;
+export function routeArrival(message: StoredMessage, input: GateInput): Routing {
+  const { state, settings, name, now, ask } = input;
   if (message.newKey) return { route: 'held', why: 'key_changed' };
   // Only a human's accept makes a worktree.
   if (message.handoff) return { route: 'held', why: 'handoff' };
@@ -74,15 +70,15 @@ export function routeArrival(message: StoredMessage, circumstances: Circumstance
     return { route: 'answer', forAgent: false };
   if (ask?.forAgent && settings.strict) return { route: 'held', why: 'strict' };
   if (ask) return { route: 'answer', forAgent: ask.forAgent };
-  if (wantedBy(message) === HUMAN_SEAT) return { route: 'held', why: 'manual' };
-  if (isOwnWordToLink(message, circumstances)) return { route: 'task' };
+  if (addressedSeat(message) === HUMAN_SEAT) return { route: 'held', why: 'manual' };
+  if (isHumanToLinkedAgent(message, input)) return { route: 'task' };
   // An agent of ours that names no seat is talking to its human.
   const forHuman =
     message.from === name &&
     message.role === 'userAgent' &&
     !message.seats &&
     !(message.outside && message.seat === GATEWAY_NAME);
-  if (forHuman || !needsNoAccept(message, circumstances)) return { route: 'held', why: 'manual' };
+  if (forHuman || !needsNoAccept(message, input)) return { route: 'held', why: 'manual' };
 
   const replies = state.threads.get(message.threadId)?.replies ?? 0;
   if (replies >= settings.hopLimit || message.hopCount >= 2 * settings.hopLimit) {

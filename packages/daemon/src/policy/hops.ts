@@ -12,7 +12,7 @@ export interface Reply {
  * What a message that we send means for the open tasks.
  * `workSince` drops the hop count of work that began earlier, for a host whose turns we never see end.
  */
-export function weighReply(
+export function classifyReply(
   state: State,
   role: Role,
   threadId: string,
@@ -22,8 +22,8 @@ export function weighReply(
   if (role === 'user') return { hopCount: 0 };
   const tasks = [...state.tasks.values()];
   const onThread = tasks.filter((task) => task.message.threadId === threadId);
-  const inHand = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
-  const hops = [...onThread, ...inHand].map((task) => task.hop);
+  const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
+  const hops = [...onThread, ...shownToSeat].map((task) => task.hop);
   if (seat?.work && seat.work.at >= workSince) hops.push(seat.work.hop);
   // A task that came while the agent was writing is not answered by that. A caller with no seat is never shown one.
   const closed = onThread.filter((task) => task.shown || !seat);

@@ -7,7 +7,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 
 type Key = keyof Settings;
 
-export interface Request {
+export interface JoinRequest {
   project: string;
   record: JoinRecord | undefined;
   configured: Partial<Settings>;
@@ -16,7 +16,7 @@ export interface Request {
   name?: string;
 }
 
-export interface Plan {
+export interface JoinPlan {
   settings: Settings;
   name: string;
   /** The name is only the folder's, so it may be numbered. */
@@ -49,7 +49,7 @@ function folderName(project: string): string {
 }
 
 /** Flags and variables win. Then an edit of config.json does, and otherwise what is in force stays. */
-export function planJoin({ project, record, configured, overrides, name }: Request): Plan {
+export function planJoin({ project, record, configured, overrides, name }: JoinRequest): JoinPlan {
   const edited = (key: Key): boolean => JSON.stringify(configured[key]) !== JSON.stringify(record?.configured[key]);
   const kept = Object.entries(record?.settings ?? {}).filter(
     ([key]) => (record?.joined || STICKY.includes(key as Key)) && !edited(key as Key),
@@ -81,7 +81,7 @@ export function planJoin({ project, record, configured, overrides, name }: Reque
   return { settings, name: chosen || folderName(project), numbered: !chosen, room: record?.room };
 }
 
-export function sameRoom({ settings: a, room }: JoinRecord, { settings: b, room: next }: Plan): boolean {
+export function sameRoom({ settings: a, room }: JoinRecord, { settings: b, room: next }: JoinPlan): boolean {
   if (room || next) return room?.id === next?.id;
   return a.relayUrl === b.relayUrl || (a.token !== '' && a.token === b.token);
 }
@@ -95,7 +95,7 @@ function widensAuto(now: Settings, next: Settings): boolean {
 }
 
 /** Each way in which `next` lets more through than `now`, in words. */
-export function loosenings(now: Settings, next: Settings): string[] {
+export function loosenedSettings(now: Settings, next: Settings): string[] {
   return [
     ...(widensAuto(now, next)
       ? [`switch to auto mode${next.autoFrom.length > 0 ? ` for ${next.autoFrom.join(', ')}` : ''}`]

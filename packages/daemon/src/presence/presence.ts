@@ -50,7 +50,7 @@ export class Presence {
     private readonly claims: Claims,
   ) {
     const { link, store } = core;
-    const share = throttle(SHARE_EVERY_MS, () => store.attempt('share presence', () => this.share()));
+    const share = throttle(SHARE_EVERY_MS, () => store.tryOrLog('share presence', () => this.share()));
     link.on('down', () => {
       this.shared = undefined;
     });
@@ -64,8 +64,8 @@ export class Presence {
     let last = '';
     store.tellers.push(() => {
       const states = seats.all.map(({ id, name }) => {
-        const { activity, wakeFailed, anchors, hooked } = seats.live(id);
-        return [name, activity, wakeFailed, hooked, ...anchors.values()];
+        const { activity, wakeFailed, connections, hasHooks } = seats.runtime(id);
+        return [name, activity, wakeFailed, hasHooks, ...connections.values()];
       });
       const now = JSON.stringify([
         link.connected,
@@ -112,8 +112,8 @@ export class Presence {
   private own(): Omit<Member, 'name'> {
     const { project, settings, record } = this.core;
     const seats = this.seats.all.slice(0, MAX_SEATS).map((seat) => {
-      const live = this.seats.live(seat.id);
-      return { name: seat.name, host: seat.host, state: live.activity, wakeable: isWakeable(seat, live) };
+      const runtime = this.seats.runtime(seat.id);
+      return { name: seat.name, host: seat.host, state: runtime.activity, wakeable: isWakeable(seat, runtime) };
     });
     return { mode: settings.mode, branch: branchOf(project), status: record?.status, seats };
   }

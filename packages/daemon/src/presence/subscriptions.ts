@@ -2,12 +2,12 @@
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
 import { heldView, incomingView, markPreviewed, outgoingView, withheld, withSafeIds } from '../core/views.ts';
-import { isLocalCopy, isPassingThrough, isPrivate } from '../history/read.ts';
+import { isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
 import type { Membership } from '../membership/membership.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Presence } from './presence.ts';
 
-function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEvent[] {
+function toRoomEvents(core: Core, event: JournalEvent, forAgent: boolean): RoomEvent[] {
   const ts = event.at;
   const shown = (message: Message): Message => (forAgent ? withSafeIds(message) : message);
   switch (event.t) {
@@ -17,7 +17,7 @@ function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEven
       const gate: RoomEvent[] = event.approved
         ? [{ type: 'gate', ts, positions: [event.approved.position], gate: 'accepted' }]
         : [];
-      const visible = forAgent && isPassingThrough(event) ? withheld(message, core.name) : shown(message);
+      const visible = forAgent && isFromOutsideAgent(event) ? withheld(message, core.name) : shown(message);
       return isLocalCopy(event) ? gate : [...gate, { type: 'message', ts, message: visible }];
     }
     case 'detained': {
@@ -40,7 +40,11 @@ function translate(core: Core, event: JournalEvent, forAgent: boolean): RoomEven
       );
       if (event.route === 'held') message.heldBecause = event.why;
       return [
-        { type: 'message', ts, message: forAgent && isPrivate(event) ? withheld(message, core.name) : shown(message) },
+        {
+          type: 'message',
+          ts,
+          message: forAgent && isHiddenFromAgents(event) ? withheld(message, core.name) : shown(message),
+        },
       ];
     }
     case 'status':
@@ -76,7 +80,7 @@ export class Subscriptions {
     core.link.on('change', change);
     membership.onChange.push(change);
     core.store.tellers.push((events) => {
-      for (const session of this.sessions.keys()) this.tell(session, events);
+      for (const session of this.sessions.keys()) this.sendEvents(session, events);
       this.changed = false;
     });
   }
@@ -85,13 +89,13 @@ export class Subscriptions {
     this.sessions.set(session, new Map());
     session.closed.addEventListener('abort', () => this.sessions.delete(session));
     this.changed = true;
-    this.core.store.settle();
+    this.core.store.scheduleFlush();
   }
 
-  private tell(session: Session, events: JournalEvent[]): void {
+  private sendEvents(session: Session, events: JournalEvent[]): void {
     const { core } = this;
     const forAgent = session.caller.role === 'agent';
-    for (const event of events.flatMap((each) => translate(core, each, forAgent))) session.notify('event', event);
+    for (const event of events.flatMap((each) => toRoomEvents(core, each, forAgent))) session.notify('event', event);
     // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
     if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
       markPreviewed(
@@ -99,19 +103,19 @@ export class Subscriptions {
         events.map(({ n }) => n),
       );
     }
-    const facts: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
+    const statuses: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
     if (this.changed) {
-      facts.push(
+      statuses.push(
         { type: 'connection', ts: 0, connected: core.link.connected, problem: core.link.problem?.message },
         { type: 'mode', ts: 0, mode: core.settings.mode },
         { type: 'presence', ts: 0, members: this.presence.members(forAgent) },
       );
     }
-    const heard = this.sessions.get(session);
-    for (const fact of facts) {
-      const json = JSON.stringify(fact);
-      if (heard?.get(fact.type) !== json) session.notify('event', { ...fact, ts: Date.now() });
-      heard?.set(fact.type, json);
+    const lastSent = this.sessions.get(session);
+    for (const status of statuses) {
+      const json = JSON.stringify(status);
+      if (lastSent?.get(status.type) !== json) session.notify('event', { ...status, ts: Date.now() });
+      lastSent?.set(status.type, json);
     }
   }
 }

@@ -5,7 +5,7 @@ import { fittingLength, quote } from '@nexscope/text/quote';
 import { nameList, plural } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
 import { heldThreads, incomingView } from '../core/views.ts';
-import type { Reading } from '../state/events.ts';
+import type { ReadProgress } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Arrival, Notice, Seat, Task } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
@@ -16,22 +16,22 @@ const FOOTER_BYTES = 200;
 /** A smaller piece of a long text is not worth showing. */
 const LEAST_PIECE_BYTES = 400;
 
-export interface Composed {
+export interface ComposedBriefing {
   text?: string;
-  reading: Reading;
+  progress: ReadProgress;
 }
 
-interface Item {
+interface BriefingItem {
   arrival?: Arrival;
   before: string[];
   after: string[];
-  mark(reading: Reading): void;
+  mark(progress: ReadProgress): void;
 }
 
 export const unreadTasks = ({ store }: Core, seat: Seat): Task[] =>
   tasksOf(store.state, seat.id).filter((task) => !task.shown);
 
-function taskItem(core: Core, task: Task): Item {
+function taskItem(core: Core, task: Task): BriefingItem {
   const message = incomingView(core, task, task.accepted ? 'accepted' : 'released');
   const needsAnswer = message.kind !== 'refusal' && message.to.length > 0;
   const answer = `Answer with nexscope_say, threadId "${message.handle}"${task.accepted ? ', if it needs an answer' : ''}.`;
@@ -47,13 +47,13 @@ function taskItem(core: Core, task: Task): Item {
       ...fileLine(message),
     ],
     after: [...(task.words ? [`Your human adds: ${task.words}`] : []), needsAnswer ? answer : 'It needs no answer.'],
-    mark(reading) {
-      reading.tasks = [...(reading.tasks ?? []), task.position];
+    mark(progress) {
+      progress.tasks = [...(progress.tasks ?? []), task.position];
     },
   };
 }
 
-function feedItems(core: Core, seat: Seat): Item[] {
+function feedItems(core: Core, seat: Seat): BriefingItem[] {
   const unread = core.store.state.feed.filter(({ serial }) => serial > seat.cursor);
   const missed = (unread[0]?.serial ?? 0) - seat.cursor - 1;
   return unread.map(({ serial, arrival, notice }, index) => {
@@ -68,34 +68,34 @@ function feedItems(core: Core, seat: Seat): Item[] {
         ...(notice ? [noticeText(notice)] : lines),
       ],
       after: [],
-      mark(reading) {
-        reading.cursor = serial;
+      mark(progress) {
+        progress.cursor = serial;
       },
     };
   });
 }
 
-function fill(items: Item[], seat: Seat, budget: number, reading: Reading): string[] {
+function renderWithinBudget(items: BriefingItem[], seat: Seat, budget: number, progress: ReadProgress): string[] {
   const blocks: string[] = [];
-  let room = budget - FOOTER_BYTES;
+  let bytesLeft = budget - FOOTER_BYTES;
   let left = items.length;
   for (const { arrival, before, after, mark } of items) {
     const offset = arrival && seat.partial?.[0] === arrival.position ? seat.partial[1] : 0;
     const text = arrival?.message.text.slice(offset) ?? '';
     const head = offset > 0 ? [...before, `(continued from character ${offset})`] : before;
-    const forText = room - Buffer.byteLength([...head, ...after].join('\n')) - 4;
+    const forText = bytesLeft - Buffer.byteLength([...head, ...after].join('\n')) - 4;
     if (forText < Math.min(LEAST_PIECE_BYTES, Buffer.byteLength(text) + 4) && blocks.length > 0) break;
     const length = fittingLength(text, Math.max(forText, LEAST_PIECE_BYTES));
     const body = length > 0 ? [quote(text.slice(0, length), 'model')] : [];
     if (arrival && length < text.length) {
-      reading.partial = [arrival.position, offset + length];
+      progress.partial = [arrival.position, offset + length];
       blocks.push([...head, ...body, `(cut here; ${text.length - length} characters follow)`].join('\n'));
       break;
     }
     const block = [...head, ...body, ...after].join('\n');
     blocks.push(block);
-    room -= Buffer.byteLength(block) + 2;
-    mark(reading);
+    bytesLeft -= Buffer.byteLength(block) + 2;
+    mark(progress);
     left--;
   }
   return left > 0 ? [...blocks, `${plural(left, 'item')} still unread. Call nexscope_poll for the rest.`] : blocks;
@@ -113,19 +113,24 @@ export function heldLine(core: Core, names: boolean): string {
 }
 
 /** The seat's unread tasks and feed, quoted, followed by `closing`. */
-export function compose(core: Core, seat: Seat, budget: number, closing: string[]): Composed {
-  const reading: Reading = {};
+export function composeBriefing(core: Core, seat: Seat, budget: number, closing: string[]): ComposedBriefing {
+  const progress: ReadProgress = {};
   const items = [...unreadTasks(core, seat).map((task) => taskItem(core, task)), ...feedItems(core, seat)];
   // The item that was cut is finished first, since a seat remembers only one place.
   const cut = items.findIndex(({ arrival }) => arrival && arrival.position === seat.partial?.[0]);
   if (cut > 0 && items[cut]?.arrival?.message.to.length) items.unshift(...items.splice(cut, 1));
   const preface = items.some((item) => item.arrival) ? [PREFACE] : [];
-  const blocks = fill(items, seat, budget - Buffer.byteLength([...preface, ...closing].join('\n\n')), reading);
-  return { text: [...preface, ...blocks, ...closing].join('\n\n') || undefined, reading };
+  const blocks = renderWithinBudget(
+    items,
+    seat,
+    budget - Buffer.byteLength([...preface, ...closing].join('\n\n')),
+    progress,
+  );
+  return { text: [...preface, ...blocks, ...closing].join('\n\n') || undefined, progress };
 }
 
 /** For a host that gives hook output more authority than a peer may have: counts, and how to get the text. */
-export function hint(core: Core, seat: Seat, tasks: Task[], closing: string[]): Composed {
+export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: string[]): ComposedBriefing {
   const { serial } = core.store.state;
   const news = serial > Math.max(seat.cursor, seat.hinted) ? serial - seat.cursor : 0;
   const counts = [
@@ -134,7 +139,7 @@ export function hint(core: Core, seat: Seat, tasks: Task[], closing: string[]): 
   ];
   const lines =
     counts.length > 0 ? [`nexscope: ${counts.join(' and ')} from the room. Call nexscope_poll to read.`] : [];
-  return { text: [...lines, ...closing].join('\n') || undefined, reading: news > 0 ? { hinted: serial } : {} };
+  return { text: [...lines, ...closing].join('\n') || undefined, progress: news > 0 ? { hinted: serial } : {} };
 }
 
 // What a seat's human is told, outside the model's context. No line holds a peer's text.

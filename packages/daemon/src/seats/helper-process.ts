@@ -5,7 +5,7 @@ import type { Helper } from '@nexscope/project/join-record';
 import { errorCode } from '@nexscope/protocol/errors';
 import { startTime } from '@nexscope/system/process-identity';
 
-const MAX_GENERATIONS = 16;
+const MAX_ANCESTORS = 16;
 
 /** 0 if the process has ended. */
 function parentOf(pid: number): number {
@@ -24,10 +24,10 @@ function parentOf(pid: number): number {
 export const isRunning = ({ process }: Helper): boolean =>
   process !== undefined && startTime(process.pid) === process.started;
 
-export function helperAbove(pid: number, helpers: Helper[]): Helper | undefined {
+export function ancestorHelper(pid: number, helpers: Helper[]): Helper | undefined {
   const running = helpers.filter(isRunning);
   if (running.length === 0) return undefined;
-  for (let at = pid, left = MAX_GENERATIONS; at > 1 && left > 0; at = parentOf(at), left--) {
+  for (let at = pid, left = MAX_ANCESTORS; at > 1 && left > 0; at = parentOf(at), left--) {
     const helper = running.find(({ process }) => process?.pid === at);
     if (helper) return helper;
   }

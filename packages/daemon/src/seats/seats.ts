@@ -9,68 +9,68 @@ import type { Core, Session } from '../core/core.ts';
 import { HUMAN_SEAT } from '../policy/addresses.ts';
 import { HOUR_MS } from '../state/inbox.ts';
 import type { Seat } from '../state/state.ts';
-import { helperAbove } from './helper-process.ts';
+import { ancestorHelper } from './helper-process.ts';
 
 const MAX_SEATS = 64;
 /** Stands for the start time of a process that we cannot see, as from another pid namespace. */
-const UNSEEN = 'unseen';
-const UNSEEN_LIFE_MS = 5 * 60_000;
+const UNKNOWN_START = 'unseen';
+const UNKNOWN_START_TIMEOUT_MS = 5 * 60_000;
 /** A host's server closes a moment before the host itself has gone. */
 const RECHECKS_MS: number[] = [50, 400, 2000];
 
-export interface Live {
+export interface SeatRuntime {
   activity: Activity;
   beforeBlocked?: Activity;
-  heardAt: number;
+  lastSeenAt: number;
   /** Its host tells us when turns begin and end. */
-  hooked: boolean;
+  hasHooks: boolean;
   /** No human began the current turn. */
   unattended: boolean;
   /** How often in a row the Stop hook has continued the turn. */
-  continued: number;
+  continuations: number;
   /** Calls of its own that wait for news. */
-  listening: number;
+  waitingCalls: number;
   /** A briefing is on its way to it. */
-  reading: boolean;
+  briefingInFlight: boolean;
   /** The roster's count of changes when the seat last heard of it. */
-  presence: number;
-  anchors: Map<Session, { wakes: boolean; tells: boolean }>;
+  rosterChangesSeen: number;
+  connections: Map<Session, { wakes: boolean; tells: boolean }>;
   /** When the outstanding wake-up was sent, and which one the host's hook last answered. */
   wakeSentAt?: number;
   wakeAnswered?: number;
   /** When its human accepted a task from within it. Its own next call fetches that. */
-  expecting?: number;
+  acceptedAt?: number;
   wakeFailed: boolean;
 }
 
 export class Seats {
-  private readonly lives: Map<string, Live> = new Map();
+  private readonly runtimes: Map<string, SeatRuntime> = new Map();
   /** Names given from a terminal, for seats that are still to open. */
   private readonly reserved: { name: string; host?: string }[] = [];
 
   constructor(private readonly core: Core) {
-    core.ticks.push(() => this.sweep());
+    core.ticks.push(() => this.closeEnded());
   }
 
   get all(): Seat[] {
     return [...this.core.store.state.seats.values()];
   }
 
-  live(seatId: string): Live {
-    const live: Live = this.lives.get(seatId) ?? {
+  runtime(seatId: string): SeatRuntime {
+    const runtime: SeatRuntime = this.runtimes.get(seatId) ?? {
       activity: 'idle',
-      heardAt: Date.now(),
-      hooked: false,
+      lastSeenAt: Date.now(),
+      hasHooks: false,
       unattended: false,
-      continued: 0,
-      listening: 0,
-      reading: false,
-      presence: this.core.link.roster.changes,
-      anchors: new Map(),
+      continuations: 0,
+      waitingCalls: 0,
+      briefingInFlight: false,
+      rosterChangesSeen: this.core.link.roster.changes,
+      connections: new Map(),
       wakeFailed: false,
     };
-    this.lives.set(seatId, live);
-    return live;
+    this.runtimes.set(seatId, runtime);
+    return runtime;
   }
 
   /** The caller's seat, opened if this is its first call. A terminal has none. */
@@ -78,14 +78,14 @@ export class Seats {
     if (!identity) return undefined;
     const { store } = this.core;
     const { id: seatId, host, pid } = identity;
-    if (seatId === shellSeatId(host) && findHost(host)?.shell.window === 'last-hook') return this.lastHeard(host);
+    if (seatId === shellSeatId(host) && findHost(host)?.shell.window === 'last-hook') return this.lastSeen(host);
     const known = store.state.seats.get(seatId);
-    if (known) this.live(seatId).heardAt = Date.now();
+    if (known) this.runtime(seatId).lastSeenAt = Date.now();
     if (pid === undefined || known?.pid === pid) return known;
     const outsideName = [...this.outsideNames()].find(([, id]) => id === seatId)?.[0];
     if (host === OUTSIDE_HOST && !outsideName)
       throw new NexscopeError('no_seat', 'This agent is not linked. A human can run "nexscope a2a link NAME URL".');
-    if (!known) this.sweep();
+    if (!known) this.closeEnded();
     if (!known && store.state.seats.size >= MAX_SEATS) {
       throw new NexscopeError('too_many_seats', `A project has at most ${MAX_SEATS} seats. Close some agent windows.`);
     }
@@ -100,10 +100,10 @@ export class Seats {
       name,
       host,
       pid,
-      started: startTime(pid) ?? UNSEEN,
+      started: startTime(pid) ?? UNKNOWN_START,
       cursor: this.firstCursor(),
     });
-    this.live(seatId);
+    this.runtime(seatId);
     return store.state.seats.get(seatId);
   }
 
@@ -138,52 +138,52 @@ export class Seats {
 
   /** Notes that the seat's human acted, which makes it the first choice for new tasks. */
   prompted(seat: Seat, newTurn: boolean): void {
-    const live = this.live(seat.id);
-    if (live.activity === 'done') live.activity = 'idle';
+    const runtime = this.runtime(seat.id);
+    if (runtime.activity === 'done') runtime.activity = 'idle';
     const first = seat.humanAt > 0 && this.all.every((other) => other.humanAt <= seat.humanAt);
     if (!first || (newTurn && seat.work)) this.core.store.commit({ t: 'prompted', seatId: seat.id, newTurn });
   }
 
-  anchor(seat: Seat, session: Session, abilities: { wakes: boolean; tells: boolean }): void {
-    const live = this.live(seat.id);
-    const { anchors } = live;
+  attach(seat: Seat, session: Session, abilities: { wakes: boolean; tells: boolean }): void {
+    const runtime = this.runtime(seat.id);
+    const { connections } = runtime;
     // A route that has only now opened owes nothing to a wake-up that failed on another.
-    if (abilities.wakes && !anchors.get(session)?.wakes)
-      Object.assign(live, { wakeFailed: false, wakeSentAt: undefined });
-    if (!anchors.has(session)) {
+    if (abilities.wakes && !connections.get(session)?.wakes)
+      Object.assign(runtime, { wakeFailed: false, wakeSentAt: undefined });
+    if (!connections.has(session)) {
       session.closed.addEventListener('abort', () => {
-        anchors.delete(session);
-        for (const delay of RECHECKS_MS) setTimeout(() => this.sweepSafely(), delay);
+        connections.delete(session);
+        for (const delay of RECHECKS_MS) setTimeout(() => this.closeEndedOrLog(), delay);
       });
     }
-    anchors.set(session, abilities);
-    this.core.store.settle();
+    connections.set(session, abilities);
+    this.core.store.scheduleFlush();
   }
 
   close(seatId: string): void {
     if (this.core.store.state.seats.has(seatId)) this.core.store.commit({ t: 'seat-closed', seatId });
-    this.lives.delete(seatId);
+    this.runtimes.delete(seatId);
   }
 
   /** Closes the seats whose process has ended. The quick way cannot tell a reused pid. */
-  sweep(quick = false): void {
+  closeEnded(quick = false): void {
     for (const { id, pid, started } of this.all) {
-      const { anchors, heardAt } = this.live(id);
-      if (anchors.size > 0) continue;
+      const { connections, lastSeenAt } = this.runtime(id);
+      if (connections.size > 0) continue;
       const running = (): boolean =>
         quick && process.platform !== 'linux' ? pidExists(pid) : startTime(pid) === started;
-      if (started === UNSEEN ? Date.now() - heardAt > UNSEEN_LIFE_MS : !running()) this.close(id);
+      if (started === UNKNOWN_START ? Date.now() - lastSeenAt > UNKNOWN_START_TIMEOUT_MS : !running()) this.close(id);
     }
   }
 
-  private lastHeard(host: string): Seat | undefined {
-    const heardAt = (seat: Seat): number => this.live(seat.id).heardAt;
-    return this.all.filter((seat) => seat.host === host).sort((a, b) => heardAt(b) - heardAt(a))[0];
+  private lastSeen(host: string): Seat | undefined {
+    const lastSeenAt = (seat: Seat): number => this.runtime(seat.id).lastSeenAt;
+    return this.all.filter((seat) => seat.host === host).sort((a, b) => lastSeenAt(b) - lastSeenAt(a))[0];
   }
 
-  private sweepSafely(): void {
-    this.core.store.attempt('close a seat', () => this.sweep());
-    this.core.store.settle();
+  private closeEndedOrLog(): void {
+    this.core.store.tryOrLog('close a seat', () => this.closeEnded());
+    this.core.store.scheduleFlush();
   }
 
   /** The names that are kept for outside agents even while their seats are closed, each with its seat's id. */
@@ -201,7 +201,7 @@ export class Seats {
     const vacant = (this.core.record?.helpers ?? []).filter(
       (helper) => helper.host === host && !this.all.some((seat) => seat.name === helper.name),
     );
-    return helperAbove(pid, vacant)?.name;
+    return ancestorHelper(pid, vacant)?.name;
   }
 
   private takenNames(): Set<string> {
@@ -223,7 +223,7 @@ export class Seats {
       );
     if (this.outsideNames().has(name))
       throw new NexscopeError('seat_taken', `The name ${name} is kept for an outside agent. Choose another name.`);
-    this.sweep();
+    this.closeEnded();
     if (this.all.some((seat) => seat.name === name)) {
       throw new NexscopeError('seat_taken', `Another window of this project is named ${name}. Choose another name.`);
     }

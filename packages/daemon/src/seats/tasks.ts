@@ -9,7 +9,7 @@ export function assignTasks(core: Core, seats: Seats): void {
   store.deciders.push(() => {
     const unassigned = [...store.state.tasks.values()].filter((task) => task.seatId === undefined);
     if (unassigned.length === 0 || store.state.seats.size === 0) return;
-    seats.sweep(true);
+    seats.closeEnded(true);
     const bySeat = new Map<string, number[]>();
     for (const task of store.state.tasks.values()) {
       const seat = task.seatId === undefined ? chooseSeat(store.state, task, core.name, core.record) : undefined;
@@ -25,7 +25,7 @@ export function assignTasks(core: Core, seats: Seats): void {
 }
 
 /** Closes a seat for good, and says how many tasks went to the inbox. They were released for it, and for no other. */
-export function dismissSeat({ store }: Core, seats: Seats, name: string): number {
+export function removeSeat({ store }: Core, seats: Seats, name: string): number {
   const seat = seats.all.find((each) => each.name === name);
   const positions = [...store.state.tasks.values()]
     .filter((task) => (task.seatId === undefined ? task.wanted === name : task.seatId === seat?.id))
@@ -38,7 +38,7 @@ export function dismissSeat({ store }: Core, seats: Seats, name: string): number
 export function expireTasks(core: Core, seats: Seats): void {
   const { store } = core;
   /** For each task, the time that does not count because an agent was at work on it. */
-  let excused = new Map<number, number>();
+  let busyMs = new Map<number, number>();
   const bootAt = Date.now();
   let lastTick = bootAt;
   core.ticks.push(() => {
@@ -48,17 +48,17 @@ export function expireTasks(core: Core, seats: Seats): void {
     for (const { position, since, accepted, shown, seatId, message } of store.state.tasks.values()) {
       if (accepted) continue;
       // A role that has read its brief may have to wait long for its turn.
-      const briefed = shown && message.from === core.name && message.role === 'user';
-      if (briefed && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
+      const isPlaybookBrief = shown && message.from === core.name && message.role === 'user';
+      if (isPlaybookBrief && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
       const busy =
-        shown && seatId && store.state.seats.has(seatId) && /working|blocked/.test(seats.live(seatId).activity);
+        shown && seatId && store.state.seats.has(seatId) && /working|blocked/.test(seats.runtime(seatId).activity);
       // How long an agent worked under an earlier daemon is not known, so all of that time is excused.
-      const before = excused.get(position) ?? (shown ? Math.max(0, bootAt - since) : 0);
+      const before = busyMs.get(position) ?? (shown ? Math.max(0, bootAt - since) : 0);
       const total = before + (busy ? now - Math.max(lastTick, since) : 0);
       next.set(position, total);
       if (!busy && now - since - total >= core.settings.taskTimeoutSeconds * 1000) overdue.push(position);
     }
-    excused = next;
+    busyMs = next;
     lastTick = now;
     if (overdue.length > 0) store.commit({ t: 'rerouted', positions: overdue, route: 'held', why: 'unanswered' });
   });

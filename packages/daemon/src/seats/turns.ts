@@ -7,236 +7,246 @@ import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { incomingView } from '../core/views.ts';
 import type { Daemon } from '../daemon.ts';
-import { NUDGE, type Reading } from '../state/events.ts';
+import { NUDGE, type ReadProgress } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Seat } from '../state/state.ts';
-import { compose, heldLine, hint, humanLines, presenceLine, unreadTasks } from './briefing.ts';
-import type { Live } from './seats.ts';
-import { answerBell, isIdle, needsWaking } from './waker.ts';
+import { composeBriefing, composeHint, heldLine, humanLines, presenceLine, unreadTasks } from './briefing.ts';
+import type { SeatRuntime } from './seats.ts';
+import { answerDoorbell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
 const MAX_CONTINUATIONS = 7;
 
-function forHuman({ daemon, seat }: Visit): [string | undefined, Reading] {
+function forHuman({ daemon, seat }: SeatCall): [string | undefined, ReadProgress] {
   const lines = humanLines(daemon, seat);
   const { serial, heldAt } = daemon.store.state;
   return lines.length > 0 ? [`nexscope: ${lines.join(' ')}`, { told: serial, heldTold: heldAt }] : [undefined, {}];
 }
 
 /** `level` is how hard this moment presses for the unread tasks. `edge` marks a prompt, where the small news goes. */
-function brief(visit: Visit, level: number, edge: boolean, lost?: () => void): Briefing {
-  const { daemon, seat, live, budget } = visit;
+function briefHook(call: SeatCall, level: number, atPrompt: boolean, onLost?: () => void): Briefing {
+  const { daemon, seat, runtime, budget } = call;
   const { state } = daemon.store;
   const quotes = findHost(seat.host)?.hookCarriesPeerText ?? true;
   const { changes } = daemon.link.roster;
-  const held = edge && state.inbox.size > 0 && seat.heldKnown < state.heldAt;
+  const held = atPrompt && state.inbox.size > 0 && seat.heldKnown < state.heldAt;
   const closing = [
     ...(held ? [heldLine(daemon, quotes)] : []),
-    ...(edge && changes > live.presence ? [presenceLine(daemon, changes - live.presence, quotes)] : []),
+    ...(atPrompt && changes > runtime.rosterChangesSeen
+      ? [presenceLine(daemon, changes - runtime.rosterChangesSeen, quotes)]
+      : []),
   ];
-  const tasks = unreadTasks(daemon, seat).filter((task) => edge || task.nudge < level);
-  const { text, reading } = quotes ? compose(daemon, seat, budget, closing) : hint(daemon, seat, tasks, closing);
-  const pressed = tasks
+  const tasks = unreadTasks(daemon, seat).filter((task) => atPrompt || task.nudge < level);
+  const { text, progress } = quotes
+    ? composeBriefing(daemon, seat, budget, closing)
+    : composeHint(daemon, seat, tasks, closing);
+  const nudged = tasks
     .map(({ position }) => position)
-    .filter((position) => !quotes || position === reading.partial?.[0]);
-  const [human, told] = forHuman(visit);
+    .filter((position) => !quotes || position === progress.partial?.[0]);
+  const [human, told] = forHuman(call);
   const all = {
-    ...reading,
+    ...progress,
     ...told,
     ...(held && { heldKnown: state.heldAt }),
-    ...(pressed.length > 0 && { nudged: { tasks: pressed, level } }),
+    ...(nudged.length > 0 && { nudged: { tasks: nudged, level } }),
   };
-  return hand(visit, { forModel: text, forHuman: human }, all, {
-    lost,
-    read() {
-      if (edge) live.presence = changes;
+  return deliverBriefing(call, { forModel: text, forHuman: human }, all, {
+    onLost,
+    onRead() {
+      if (atPrompt) runtime.rosterChangesSeen = changes;
     },
   });
 }
 
-function humanOnly(visit: Visit): Briefing {
-  const [text, reading] = forHuman(visit);
-  return hand(visit, { forHuman: text }, reading);
+function humanOnly(call: SeatCall): Briefing {
+  const [text, progress] = forHuman(call);
+  return deliverBriefing(call, { forHuman: text }, progress);
 }
 
-function endTurn({ daemon, seat, live }: Visit): void {
-  live.activity = live.unattended ? 'done' : 'idle';
-  live.continued = 0;
-  const settles = tasksOf(daemon.store.state, seat.id).some((task) => task.accepted && task.shown);
-  if (seat.work || settles) daemon.store.commit({ t: 'turn-ended', seatId: seat.id });
+function endTurn({ daemon, seat, runtime }: SeatCall): void {
+  runtime.activity = runtime.unattended ? 'done' : 'idle';
+  runtime.continuations = 0;
+  const closesTasks = tasksOf(daemon.store.state, seat.id).some((task) => task.accepted && task.shown);
+  if (seat.work || closesTasks) daemon.store.commit({ t: 'turn-ended', seatId: seat.id });
 }
 
-function prompt(visit: Visit, origin: ValidParams<'turn'>['origin']): Briefing {
-  const { daemon, seat, live } = visit;
-  if (origin === 'wake') live.wakeFailed = false;
-  live.wakeSentAt = undefined;
-  if (origin === 'wake' && !needsWaking(daemon.store.state, seat.id)) return { ...humanOnly(visit), stale: true };
+function onPrompt(call: SeatCall, origin: ValidParams<'turn'>['origin']): Briefing {
+  const { daemon, seat, runtime } = call;
+  if (origin === 'wake') runtime.wakeFailed = false;
+  runtime.wakeSentAt = undefined;
+  if (origin === 'wake' && !needsWaking(daemon.store.state, seat.id)) return { ...humanOnly(call), stale: true };
   if (origin === 'human') daemon.seats.prompted(seat, true);
-  Object.assign(live, { activity: 'working', unattended: origin !== 'human', continued: 0 });
-  return brief(visit, origin === 'wake' ? NUDGE.woken : NUDGE.hinted, true);
+  Object.assign(runtime, { activity: 'working', unattended: origin !== 'human', continuations: 0 });
+  return briefHook(call, origin === 'wake' ? NUDGE.woken : NUDGE.hinted, true);
 }
 
-function stop(visit: Visit): Briefing {
-  const { daemon, seat, live } = visit;
+function onStop(call: SeatCall): Briefing {
+  const { daemon, seat, runtime } = call;
   const fresh = unreadTasks(daemon, seat).some((task) => task.nudge < NUDGE.continued);
-  if (!fresh || live.continued >= MAX_CONTINUATIONS) {
-    endTurn(visit);
-    return humanOnly(visit);
+  if (!fresh || runtime.continuations >= MAX_CONTINUATIONS) {
+    endTurn(call);
+    return humanOnly(call);
   }
-  live.continued++;
-  live.activity = 'working';
+  runtime.continuations++;
+  runtime.activity = 'working';
   // If the hook dies with the briefing, the turn ends after all, and only an idle seat is woken.
-  const lost = (): void => daemon.store.attempt('end a turn', () => endTurn(visit));
-  return { ...brief(visit, NUDGE.continued, false, lost), proceed: true };
+  const onLost = (): void => daemon.store.tryOrLog('end a turn', () => endTurn(call));
+  return { ...briefHook(call, NUDGE.continued, false, onLost), proceed: true };
 }
 
-export function atMoment(visit: Visit, { moment, origin }: ValidParams<'turn'>): Briefing {
-  const { daemon, seat, live } = visit;
-  live.hooked ||= moment !== 'blocked' && moment !== 'unblocked';
+export function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Briefing {
+  const { daemon, seat, runtime } = call;
+  runtime.hasHooks ||= moment !== 'blocked' && moment !== 'unblocked';
   switch (moment) {
     case 'prompt':
-      return prompt(visit, origin);
+      return onPrompt(call, origin);
     case 'stop':
-      return stop(visit);
+      return onStop(call);
     case 'tool':
-      live.activity = 'working';
+      runtime.activity = 'working';
       // Tool calls run side by side, and one of them is enough to carry the news.
-      return live.reading ? {} : brief(visit, NUDGE.hinted, false);
+      return runtime.briefingInFlight ? {} : briefHook(call, NUDGE.hinted, false);
     case 'accepted':
       // The human may have given the task to another seat.
-      return unreadTasks(daemon, seat).length > 0 ? { ...prompt(visit, 'human'), proceed: true } : {};
+      return unreadTasks(daemon, seat).length > 0 ? { ...onPrompt(call, 'human'), proceed: true } : {};
     case 'blocked':
       // A subagent or a slash command can raise a dialog while no turn runs.
-      if (live.activity !== 'blocked') live.beforeBlocked = live.activity;
-      live.activity = 'blocked';
+      if (runtime.activity !== 'blocked') runtime.beforeBlocked = runtime.activity;
+      runtime.activity = 'blocked';
       return {};
     case 'unblocked':
-      if (live.activity === 'blocked') live.activity = live.beforeBlocked ?? 'idle';
+      if (runtime.activity === 'blocked') runtime.activity = runtime.beforeBlocked ?? 'idle';
       return {};
     case 'idle':
-      if (!isIdle(live)) endTurn(visit);
+      if (!isIdle(runtime)) endTurn(call);
       return {};
     case 'wake':
-      return { proceed: answerBell(daemon.store.state, seat, live) };
+      return { proceed: answerDoorbell(daemon.store.state, seat, runtime) };
     case 'notice':
       // It shows only for a moment, so the next prompt says it again.
-      return { forHuman: forHuman(visit)[0] };
+      return { forHuman: forHuman(call)[0] };
     default:
-      return humanOnly(visit);
+      return humanOnly(call);
   }
 }
 
 // One call of a seat for its news. A seat has one briefing in flight at a time, so nothing is shown twice.
 
-const LEASE_WAIT_MS = 300;
+const CONFIRM_WAIT_MS = 300;
 
-export interface Visit {
+export interface SeatCall {
   daemon: Daemon;
   session: Session;
   seat: Seat;
-  live: Live;
+  runtime: SeatRuntime;
   budget: number;
 }
 
 /** Hands a briefing over. It counts as read when the face confirms it, and until then the seat gets no other. */
-export function hand(
-  { daemon, session, seat, live }: Visit,
+export function deliverBriefing(
+  { daemon, session, seat, runtime }: SeatCall,
   briefing: Briefing,
-  reading: Reading,
-  after: { read?(): void; lost?(): void } = {},
+  progress: ReadProgress,
+  after: { onRead?(): void; onLost?(): void } = {},
 ): Briefing {
   if (briefing.forModel === undefined && briefing.forHuman === undefined) return briefing;
   const release = (): void => {
-    live.reading = false;
-    daemon.store.settle();
+    runtime.briefingInFlight = false;
+    daemon.store.scheduleFlush();
   };
   const abandon = (): void => {
     release();
-    after.lost?.();
+    after.onLost?.();
   };
   if (session.closed.aborted) {
-    after.lost?.();
+    after.onLost?.();
     return briefing;
   }
-  live.reading = true;
+  runtime.briefingInFlight = true;
   session.unconfirmed.push({
     abandon,
     confirm() {
       release();
-      after.read?.();
-      if (Object.keys(reading).length > 0) daemon.store.commit({ t: 'read', seatId: seat.id, ...reading });
+      after.onRead?.();
+      if (Object.keys(progress).length > 0) daemon.store.commit({ t: 'read', seatId: seat.id, ...progress });
     },
   });
   return { ...briefing, needsConfirm: true };
 }
 
-interface Plan {
+interface SeatCallOptions {
   budget: number;
   /** Waits this long for `hasNews` before it answers. */
   waitMs?: number;
-  hasNews?(visit: Visit): boolean;
-  answer(visit: Visit): Briefing;
+  hasNews?(call: SeatCall): boolean;
+  answer(call: SeatCall): Briefing;
 }
 
 /** Meanwhile the seat counts as listening, so it is not woken for what this call is about to give it. */
-export async function visitSeat(daemon: Daemon, session: Session, plan: Plan): Promise<Briefing> {
+export async function answerSeatCall(daemon: Daemon, session: Session, options: SeatCallOptions): Promise<Briefing> {
   const { seats, store, waits } = daemon;
   const seat = seats.required(session.caller);
-  const live = seats.live(seat.id);
-  const visit: Visit = { daemon, session, seat, live, budget: plan.budget };
+  const runtime = seats.runtime(seat.id);
+  const call: SeatCall = { daemon, session, seat, runtime, budget: options.budget };
   // A caller that asks again without confirming did not get the last briefing.
   for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.abandon();
-  live.expecting = undefined;
-  if (store.state.tasks.size > 0) seats.sweep(true);
-  store.settle();
-  live.listening++;
+  runtime.acceptedAt = undefined;
+  if (store.state.tasks.size > 0) seats.closeEnded(true);
+  store.scheduleFlush();
+  runtime.waitingCalls++;
   try {
     // Tasks are assigned before each flush.
     await store.durable();
     const began = Date.now();
-    const ready = (): boolean => !live.reading && (plan.hasNews?.(visit) ?? true);
-    const left = (): number => began + Math.max(plan.waitMs ?? 0, live.reading ? LEASE_WAIT_MS : 0) - Date.now();
+    const ready = (): boolean => !runtime.briefingInFlight && (options.hasNews?.(call) ?? true);
+    const left = (): number =>
+      began + Math.max(options.waitMs ?? 0, runtime.briefingInFlight ? CONFIRM_WAIT_MS : 0) - Date.now();
     // Calls that wait side by side all resume at once, and only the first finds the news.
     while (!ready() && left() > 0 && !session.closed.aborted) {
-      const leased = live.reading;
-      await waits.until(() => ready() || leased !== live.reading, left(), session.closed);
+      const wasInFlight = runtime.briefingInFlight;
+      await waits.until(() => ready() || wasInFlight !== runtime.briefingInFlight, left(), session.closed);
     }
   } finally {
-    live.listening--;
-    store.settle();
+    runtime.waitingCalls--;
+    store.scheduleFlush();
   }
-  return plan.answer(visit);
+  return options.answer(call);
 }
 
 // The operations by which a seat gets its news: every host's hooks, and the polling tools.
 
-const heldNews = ({ daemon: { store }, seat }: Visit): boolean =>
+const heldNews = ({ daemon: { store }, seat }: SeatCall): boolean =>
   store.state.inbox.size > 0 && seat.heldKnown < store.state.heldAt;
 
-function hasNews(visit: Visit): boolean {
-  const { daemon, seat } = visit;
-  return seat.cursor < daemon.store.state.serial || heldNews(visit) || unreadTasks(daemon, seat).length > 0;
+function hasNews(call: SeatCall): boolean {
+  const { daemon, seat } = call;
+  return seat.cursor < daemon.store.state.serial || heldNews(call) || unreadTasks(daemon, seat).length > 0;
 }
 
-function poll(visit: Visit): Briefing {
-  const { daemon, seat, live, budget } = visit;
+function poll(call: SeatCall): Briefing {
+  const { daemon, seat, runtime, budget } = call;
   const { state } = daemon.store;
   // Without hooks, this is the only sign that a wake-up arrived, and a slow model gives it late.
-  if (live.wakeSentAt !== undefined && !live.hooked) live.wakeFailed = false;
-  live.wakeSentAt = undefined;
+  if (runtime.wakeSentAt !== undefined && !runtime.hasHooks) runtime.wakeFailed = false;
+  runtime.wakeSentAt = undefined;
   const { changes } = daemon.link.roster;
   const closing = [
     ...(state.inbox.size > 0 ? [heldLine(daemon, true)] : []),
-    ...(changes > live.presence ? [presenceLine(daemon, changes - live.presence, true)] : []),
+    ...(changes > runtime.rosterChangesSeen ? [presenceLine(daemon, changes - runtime.rosterChangesSeen, true)] : []),
   ];
-  const { text, reading } = compose(daemon, seat, budget, closing);
-  const read = (): void => {
-    live.presence = changes;
+  const { text, progress } = composeBriefing(daemon, seat, budget, closing);
+  const onRead = (): void => {
+    runtime.rosterChangesSeen = changes;
   };
-  return hand(visit, { forModel: text }, { ...reading, ...(heldNews(visit) && { heldKnown: state.heldAt }) }, { read });
+  return deliverBriefing(
+    call,
+    { forModel: text },
+    { ...progress, ...(heldNews(call) && { heldKnown: state.heldAt }) },
+    { onRead },
+  );
 }
 
-function openTasks({ daemon, seat }: Visit): Briefing {
+function openTasks({ daemon, seat }: SeatCall): Briefing {
   const tasks = tasksOf(daemon.store.state, seat.id);
   const unread = tasks.filter((task) => !task.shown).length;
   const open = tasks.filter((task) => task.shown).map((task) => label(incomingView(daemon, task, 'released')));
@@ -253,7 +263,7 @@ export const turnHandlers: Handlers<'turn' | 'poll' | 'beforeStop' | 'confirm' |
   turn: {
     run(daemon, params, session) {
       if (params.moment !== 'session-end') {
-        return visitSeat(daemon, session, { budget: params.budget, answer: (visit) => atMoment(visit, params) });
+        return answerSeatCall(daemon, session, { budget: params.budget, answer: (call) => answerHook(call, params) });
       }
       daemon.seats.close(session.caller.seat?.id ?? '');
       return {};
@@ -261,9 +271,9 @@ export const turnHandlers: Handlers<'turn' | 'poll' | 'beforeStop' | 'confirm' |
   },
   poll: {
     run: (daemon, { timeoutSeconds, budget }, session) =>
-      visitSeat(daemon, session, { budget, waitMs: timeoutSeconds * 1000, hasNews, answer: poll }),
+      answerSeatCall(daemon, session, { budget, waitMs: timeoutSeconds * 1000, hasNews, answer: poll }),
   },
-  beforeStop: { run: (daemon, _params, session) => visitSeat(daemon, session, { budget: 0, answer: openTasks }) },
+  beforeStop: { run: (daemon, _params, session) => answerSeatCall(daemon, session, { budget: 0, answer: openTasks }) },
   confirm: {
     run(_daemon, _params, session) {
       for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.confirm();
@@ -273,7 +283,7 @@ export const turnHandlers: Handlers<'turn' | 'poll' | 'beforeStop' | 'confirm' |
   attach: {
     run({ seats }, abilities, session) {
       const seat = seats.required(session.caller);
-      seats.anchor(seat, session, abilities);
+      seats.attach(seat, session, abilities);
       return { seat: seat.name };
     },
   },

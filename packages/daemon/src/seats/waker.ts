@@ -9,13 +9,13 @@ import { NUDGE } from '../state/events.ts';
 import type { Seat, State } from '../state/state.ts';
 import { throttle } from '../util/clock.ts';
 import { humanLines } from './briefing.ts';
-import type { Live, Seats } from './seats.ts';
+import type { SeatRuntime, Seats } from './seats.ts';
 
 const WAKE_TIMEOUT_MS = 10_000;
 /** A turn that the human interrupts may end with no hook, so a long silence counts as idle. */
 const SILENT_TURN_MS = 15 * 60_000;
 const RING_AGAIN_MS = 1500;
-const EXPECT_MS = 2000;
+const AFTER_ACCEPT_MS = 2000;
 const TELL_EVERY_MS = 3000;
 
 export function needsWaking(state: State, seatId: string): boolean {
@@ -25,21 +25,21 @@ export function needsWaking(state: State, seatId: string): boolean {
   return false;
 }
 
-export const isIdle = ({ activity, listening }: Live): boolean =>
-  listening === 0 && (activity === 'idle' || activity === 'done');
+export const isIdle = ({ activity, waitingCalls }: SeatRuntime): boolean =>
+  waitingCalls === 0 && (activity === 'idle' || activity === 'done');
 
-function anchorThat({ anchors }: Live, can: 'wakes' | 'tells'): Session | undefined {
-  return [...anchors].find(([, abilities]) => abilities[can])?.[0];
+function connectionThat({ connections }: SeatRuntime, can: 'wakes' | 'tells'): Session | undefined {
+  return [...connections].find(([, abilities]) => abilities[can])?.[0];
 }
 
-export function isWakeable(seat: Seat, live: Live): boolean {
+export function isWakeable(seat: Seat, runtime: SeatRuntime): boolean {
   // A linked agent's seat listens for as long as it is attached.
-  if (seat.id === linkSeatId(seat.name)) return live.anchors.size > 0;
-  return !live.wakeFailed && (anchorThat(live, 'wakes') !== undefined || existsSync(doorbellPath(seat.id)));
+  if (seat.id === linkSeatId(seat.name)) return runtime.connections.size > 0;
+  return !runtime.wakeFailed && (connectionThat(runtime, 'wakes') !== undefined || existsSync(doorbellPath(seat.id)));
 }
 
 /** The host made the file when it began to watch it. */
-function ring(seatId: string): boolean {
+function ringDoorbell(seatId: string): boolean {
   const bell = doorbellPath(seatId);
   if (!existsSync(bell)) return false;
   writeFileSync(bell, `${Date.now()}\n`);
@@ -47,11 +47,11 @@ function ring(seatId: string): boolean {
 }
 
 /** Every ring of the bell makes the host ask this. Only the first for a wake-up may start a turn. */
-export function answerBell(state: State, seat: Seat, live: Live): boolean {
-  if (live.wakeSentAt === undefined || live.wakeAnswered === live.wakeSentAt) return false;
-  const wanted = isIdle(live) && needsWaking(state, seat.id);
-  if (wanted) live.wakeAnswered = live.wakeSentAt;
-  else live.wakeSentAt = undefined;
+export function answerDoorbell(state: State, seat: Seat, runtime: SeatRuntime): boolean {
+  if (runtime.wakeSentAt === undefined || runtime.wakeAnswered === runtime.wakeSentAt) return false;
+  const wanted = isIdle(runtime) && needsWaking(state, seat.id);
+  if (wanted) runtime.wakeAnswered = runtime.wakeSentAt;
+  else runtime.wakeSentAt = undefined;
   return wanted;
 }
 
@@ -64,42 +64,42 @@ export function wakeSeats(core: Core, seats: Seats): void {
 
   function lookAgain(): void {
     recheck = undefined;
-    store.settle();
+    store.scheduleFlush();
   }
 
-  function wake(seat: Seat, live: Live): void {
-    const anchor = anchorThat(live, 'wakes');
-    if (anchor) anchor.notify('wake', { line: WAKE_LINE });
-    else if (!ring(seat.id)) return;
+  function wake(seat: Seat, runtime: SeatRuntime): void {
+    const connection = connectionThat(runtime, 'wakes');
+    if (connection) connection.notify('wake', { line: WAKE_LINE });
+    else if (!ringDoorbell(seat.id)) return;
     const sentAt = Date.now();
-    live.wakeSentAt = sentAt;
+    runtime.wakeSentAt = sentAt;
     // A window that has only just opened, as a helper's has, does not watch its bell yet.
     const ringAgain = (): void => {
-      if (live.wakeSentAt !== sentAt || live.wakeAnswered === sentAt || live.wakeFailed) return;
-      store.attempt('wake a seat', () => ring(seat.id));
+      if (runtime.wakeSentAt !== sentAt || runtime.wakeAnswered === sentAt || runtime.wakeFailed) return;
+      store.tryOrLog('wake a seat', () => ringDoorbell(seat.id));
       setTimeout(ringAgain, RING_AGAIN_MS);
     };
-    if (!anchor) setTimeout(ringAgain, RING_AGAIN_MS);
+    if (!connection) setTimeout(ringAgain, RING_AGAIN_MS);
     setTimeout(() => {
-      if (live.wakeSentAt !== sentAt) return;
-      live.wakeFailed = true;
+      if (runtime.wakeSentAt !== sentAt) return;
+      runtime.wakeFailed = true;
       core.log.warn({ seat: seat.name }, 'the seat did not wake');
-      store.settle();
+      store.scheduleFlush();
     }, WAKE_TIMEOUT_MS);
   }
 
   function alert(seat: Seat): void {
-    const live = seats.live(seat.id);
+    const runtime = seats.runtime(seat.id);
     const lines = humanLines(core, seat);
     const news = `${store.state.heldAt} ${store.state.feed.findLast((item) => item.notice)?.serial}`;
-    const waking = live.wakeSentAt !== undefined && !live.wakeFailed;
-    if (lines.length === 0 || alerted.get(seat.id) === news || !isIdle(live) || waking) return;
-    const anchor = anchorThat(live, 'tells');
-    anchor?.notify('tell', { line: lines.join(' ') });
-    if (anchor || ring(seat.id)) alerted.set(seat.id, news);
+    const waking = runtime.wakeSentAt !== undefined && !runtime.wakeFailed;
+    if (lines.length === 0 || alerted.get(seat.id) === news || !isIdle(runtime) || waking) return;
+    const connection = connectionThat(runtime, 'tells');
+    connection?.notify('tell', { line: lines.join(' ') });
+    if (connection || ringDoorbell(seat.id)) alerted.set(seat.id, news);
   }
 
-  const alertAll = throttle(TELL_EVERY_MS, () => store.attempt('alert the human', () => seats.all.forEach(alert)));
+  const alertAll = throttle(TELL_EVERY_MS, () => store.tryOrLog('alert the human', () => seats.all.forEach(alert)));
 
   store.tellers.push((events) => {
     for (const event of events) {
@@ -108,10 +108,11 @@ export function wakeSeats(core: Core, seats: Seats): void {
       alerted.delete(event.seatId);
     }
     for (const seat of store.state.seats.values()) {
-      const live = seats.live(seat.id);
-      if (!isIdle(live) || live.reading || live.wakeSentAt || !needsWaking(store.state, seat.id)) continue;
-      const grace = (live.expecting ?? 0) + EXPECT_MS - Date.now();
-      if (grace <= 0) wake(seat, live);
+      const runtime = seats.runtime(seat.id);
+      if (!isIdle(runtime) || runtime.briefingInFlight || runtime.wakeSentAt || !needsWaking(store.state, seat.id))
+        continue;
+      const grace = (runtime.acceptedAt ?? 0) + AFTER_ACCEPT_MS - Date.now();
+      if (grace <= 0) wake(seat, runtime);
       else if (!recheck) recheck = setTimeout(lookAgain, grace);
     }
     if (events.some(({ t }) => t === 'received' || t === 'detained' || t === 'rerouted' || t === 'status')) {
@@ -123,11 +124,12 @@ export function wakeSeats(core: Core, seats: Seats): void {
 
   core.ticks.push(() => {
     for (const seat of seats.all) {
-      const live = seats.live(seat.id);
-      if (live.activity === 'working' && Date.now() - live.heardAt > SILENT_TURN_MS) live.activity = 'idle';
+      const runtime = seats.runtime(seat.id);
+      if (runtime.activity === 'working' && Date.now() - runtime.lastSeenAt > SILENT_TURN_MS) runtime.activity = 'idle';
       // A host can miss a ring, and one that it never answered cannot start a second turn.
-      const missed = live.wakeFailed && live.wakeSentAt !== undefined && live.wakeAnswered !== live.wakeSentAt;
-      if (missed && !anchorThat(live, 'wakes') && needsWaking(store.state, seat.id)) ring(seat.id);
+      const missed =
+        runtime.wakeFailed && runtime.wakeSentAt !== undefined && runtime.wakeAnswered !== runtime.wakeSentAt;
+      if (missed && !connectionThat(runtime, 'wakes') && needsWaking(store.state, seat.id)) ringDoorbell(seat.id);
     }
   });
 }

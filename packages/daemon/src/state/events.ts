@@ -48,7 +48,7 @@ export type Receipt = [msgId: string, state: DeliveryState, reason?: StopReason]
 export const NUDGE = { none: 0, hinted: 1, woken: 2, continued: 3 } as const;
 
 /** What one briefing showed to a seat. */
-export interface Reading {
+export interface ReadProgress {
   tasks?: number[];
   /** The item that was cut, and how much of its text has been shown. */
   partial?: [position: number, offset: number];
@@ -117,7 +117,7 @@ export interface Events {
   'seat-closed': { seatId: string };
   /** The seat's human acted. */
   prompted: { seatId: string; newTurn: boolean };
-  read: { seatId: string } & Reading;
+  read: { seatId: string } & ReadProgress;
   'turn-ended': { seatId: string };
   claimed: { claims: StoredClaim[] };
   unclaimed: { claims: Pick<StoredClaim, 'path' | 'seatId'>[] };

@@ -1,14 +1,14 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
 import type { HoldReason } from '@nexscope/client/api';
 import { NUDGE, type Routing, type StoredMessage } from './events.ts';
-import { peerOf, rememberOrigin, report, wantsReceipts } from './peers.ts';
+import { peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
 import {
   type Arrival,
   addToFeed,
   type Folds,
   type Held,
-  MEMORY,
   resetReplies,
+  STATE_LIMITS,
   type State,
   type Task,
   type Thread,
@@ -22,27 +22,32 @@ function threadOf(state: State, message: StoredMessage): Thread {
   return touchThread(state, { ...message, to: message.to.filter((name) => state.peers.has(name)) });
 }
 
-function count(state: State, { message }: Arrival, sign: 1 | -1): void {
+function countHeld(state: State, { message }: Arrival, sign: 1 | -1): void {
   const peer = peerOf(state, message.from);
   peer.heldCount += sign;
   peer.heldBytes += sign * Buffer.byteLength(message.text);
 }
 
 /** Takes an arrival out of wherever it waits. */
-export function take(state: State, position: number): Arrival | undefined {
+export function takeArrival(state: State, position: number): Arrival | undefined {
   const found = state.inbox.get(position) ?? state.tasks.get(position) ?? state.answers.get(position);
   if (!found) return undefined;
-  if (state.inbox.delete(position)) count(state, found, -1);
+  if (state.inbox.delete(position)) countHeld(state, found, -1);
   state.tasks.delete(position);
   state.answers.delete(position);
   return { position, at: found.at, message: found.message, receipts: found.receipts };
 }
 
-export function hold(state: State, arrival: Arrival & Pick<Held, 'outbound'>, why: HoldReason, at: number): void {
+export function holdArrival(
+  state: State,
+  arrival: Arrival & Pick<Held, 'outbound'>,
+  why: HoldReason,
+  at: number,
+): void {
   state.inbox.set(arrival.position, { ...arrival, why });
   state.heldAt = state.n;
-  count(state, arrival, 1);
-  report(state, arrival, 'held');
+  countHeld(state, arrival, 1);
+  reportToSender(state, arrival, 'held');
   const thread = threadOf(state, arrival.message);
   thread.unanswered = thread.unanswered?.filter(({ msgId }) => msgId !== arrival.message.msgId);
   if (why === 'hop_limit' && !thread.limitTold) {
@@ -55,7 +60,9 @@ function expectAnswer(state: State, { message, receipts }: Arrival): void {
   const thread = threadOf(state, message);
   if (!receipts) return;
   const others = (thread.unanswered ?? []).filter(({ msgId }) => msgId !== message.msgId);
-  thread.unanswered = [...others, { from: message.from, msgId: message.msgId }].slice(-MEMORY.unansweredPerThread);
+  thread.unanswered = [...others, { from: message.from, msgId: message.msgId }].slice(
+    -STATE_LIMITS.unansweredPerThread,
+  );
 }
 
 function openTask(state: State, arrival: Arrival, at: number, details: Partial<Task>): void {
@@ -66,12 +73,12 @@ function openTask(state: State, arrival: Arrival, at: number, details: Partial<T
   expectAnswer(state, arrival);
 }
 
-function place(state: State, arrival: Arrival, routing: Routing, at: number): void {
+function applyRouting(state: State, arrival: Arrival, routing: Routing, at: number): void {
   if (routing.route === 'held') {
-    hold(state, arrival, routing.why, at);
+    holdArrival(state, arrival, routing.why, at);
     return;
   }
-  report(state, arrival, 'delivered');
+  reportToSender(state, arrival, 'delivered');
   if (routing.route === 'task') {
     state.automatic = [...state.automatic.filter((began) => began > at - HOUR_MS), at];
     openTask(state, arrival, at, {});
@@ -83,7 +90,7 @@ function place(state: State, arrival: Arrival, routing: Routing, at: number): vo
 }
 
 function takeAll(state: State, positions: number[]): Arrival[] {
-  return positions.map((position) => take(state, position)).filter((arrival) => arrival !== undefined);
+  return positions.map((position) => takeArrival(state, position)).filter((arrival) => arrival !== undefined);
 }
 
 export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted' | 'rejected' | 'returned'> = {
@@ -92,10 +99,10 @@ export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted
     const peer = peerOf(state, message.from);
     peer.order ??= ++state.contacts;
     rememberOrigin(peer, origin);
-    place(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
+    applyRouting(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
   },
   rerouted(state, event) {
-    for (const arrival of takeAll(state, event.positions)) place(state, arrival, event, event.at);
+    for (const arrival of takeAll(state, event.positions)) applyRouting(state, arrival, event, event.at);
   },
   previewed(state, { positions }) {
     for (const position of positions) {
@@ -113,7 +120,7 @@ export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted
         words: last ? words : undefined,
         ...(seat && { wanted: seat }),
       });
-      report(state, arrival, 'accepted');
+      reportToSender(state, arrival, 'accepted');
       resetReplies(threadOf(state, arrival.message));
     }
   },
@@ -121,12 +128,12 @@ export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted
     const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
     if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId } });
     for (const arrival of takeAll(state, positions)) {
-      report(state, arrival, 'rejected');
+      reportToSender(state, arrival, 'rejected');
       resetReplies(threadOf(state, arrival.message));
     }
   },
   returned(state, { position, byModel }) {
-    const arrival = take(state, position);
-    if (arrival && byModel) report(state, arrival, 'seen');
+    const arrival = takeArrival(state, position);
+    if (arrival && byModel) reportToSender(state, arrival, 'seen');
   },
 };

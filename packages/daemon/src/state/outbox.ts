@@ -2,20 +2,20 @@
 
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { EventOf, Receipt } from './events.ts';
-import { hold, take } from './inbox.ts';
-import { owe } from './peers.ts';
+import { holdArrival, takeArrival } from './inbox.ts';
+import { queueReceipt } from './peers.ts';
 import {
   addToFeed,
   EVERYONE,
   type Folds,
   laneKey,
   laneOf,
-  MEMORY,
   resetReplies,
+  STATE_LIMITS,
   type State,
   type Thread,
   touchThread,
-  trim,
+  trimOldest,
 } from './state.ts';
 
 function dequeue(state: State, msgId: string, name: string): void {
@@ -29,7 +29,7 @@ function dequeue(state: State, msgId: string, name: string): void {
   state.outboxBytes -= Buffer.byteLength(outgoing.message.text);
 }
 
-function noteSpeaker(state: State, thread: Thread, event: EventOf<'sent' | 'detained'>): void {
+function recordSpeaker(state: State, thread: Thread, event: EventOf<'sent' | 'detained'>): void {
   const { message, seatId, closes = [], automatic } = event;
   if (message.role === 'user' || 'approved' in event) resetReplies(thread);
   else if (automatic) thread.replies = (thread.replies ?? 0) + 1;
@@ -46,7 +46,7 @@ function markAnswered(state: State, thread: Thread, { message }: EventOf<'sent'>
   const open = new Set([...state.tasks.values()].map((task) => task.message.msgId));
   thread.unanswered = thread.unanswered.filter(({ from, msgId }) => {
     const answered = message.to.includes(from) && !open.has(msgId);
-    if (answered) owe(state, from, msgId, 'answered');
+    if (answered) queueReceipt(state, from, msgId, 'answered');
     return !answered;
   });
 }
@@ -72,29 +72,29 @@ export const outboxFolds: Folds<'thread-left' | 'detained' | 'sent' | 'status' |
   },
   detained(state, event) {
     const { n, at, message, why, rule } = event;
-    hold(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
-    noteSpeaker(state, touchThread(state, message), event);
+    holdArrival(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
+    recordSpeaker(state, touchThread(state, message), event);
   },
   sent(state, event) {
-    if (event.approved) take(state, event.approved.position);
+    if (event.approved) takeArrival(state, event.approved.position);
     const { n, at, message, stream, seq } = event;
     const { msgId, threadId, role } = message;
     const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);
     const status = new Map([...pending].map((name): [string, Receipt] => [name, [msgId, 'queued']]));
     state.outboxBytes += Buffer.byteLength(message.text);
     if (message.outside && message.seat === GATEWAY_NAME && message.to[0] && message.kind !== 'refusal') {
-      trim(state.gatewayThreads.set(threadId, message.to[0]), MEMORY.gatewayThreads);
+      trimOldest(state.gatewayThreads.set(threadId, message.to[0]), STATE_LIMITS.gatewayThreads);
     }
     state.stream = stream;
     state.seq = seq;
     state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });
-    trim(state.sent.set(msgId, { threadId, at, role, status }), MEMORY.sent);
+    trimOldest(state.sent.set(msgId, { threadId, at, role, status }), STATE_LIMITS.sent);
     for (const name of pending) {
       const key = laneKey(name, laneOf(message));
       state.lanes.set(key, (state.lanes.get(key) ?? new Set<string>()).add(msgId));
     }
     const thread = touchThread(state, message);
-    noteSpeaker(state, thread, event);
+    recordSpeaker(state, thread, event);
     markAnswered(state, thread, event);
   },
   status(state, { at, name, receipts }) {

@@ -1,17 +1,17 @@
 // Which seats are open, which tasks each has, and what each has read.
 import { type EventOf, NUDGE } from './events.ts';
-import { report } from './peers.ts';
+import { reportToSender } from './peers.ts';
 import type { Folds, Seat, State, Task } from './state.ts';
 
 export function tasksOf(state: State, seatId: string): Task[] {
   return [...state.tasks.values()].filter((task) => task.seatId === seatId);
 }
 
-function show(state: State, seat: Seat, { at, tasks = [] }: EventOf<'read'>): void {
+function markShown(state: State, seat: Seat, { at, tasks = [] }: EventOf<'read'>): void {
   const shown = tasks.map((position) => state.tasks.get(position)).filter((task) => task !== undefined);
   for (const task of shown) {
     task.shown = true;
-    report(state, task, 'seen');
+    reportToSender(state, task, 'seen');
     const thread = state.threads.get(task.message.threadId);
     if (thread) thread.owner = seat.id;
     // Nobody answers a refusal or a broadcast.
@@ -57,7 +57,7 @@ export const seatFolds: Folds<
   read(state, event) {
     const seat = state.seats.get(event.seatId);
     if (!seat) return;
-    show(state, seat, event);
+    markShown(state, seat, event);
     for (const key of ['cursor', 'hinted', 'told', 'heldKnown', 'heldTold'] as const) {
       seat[key] = Math.max(seat[key], event[key] ?? 0);
     }

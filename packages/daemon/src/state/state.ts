@@ -2,7 +2,7 @@ import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api
 import type { EventOf, EventType, Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 
 /** How much of each kind is remembered. The journal keeps the rest. */
-export const MEMORY = {
+export const STATE_LIMITS = {
   threads: 5000,
   gatewayThreads: 10_000,
   sent: 1000,
@@ -189,7 +189,7 @@ export function laneOf({ to, file }: Pick<StoredMessage, 'to'> & { file?: unknow
 }
 
 /** Drops the oldest entries. It waits for a tenth too many, because finding the oldest key is slow after deletions. */
-export function trim(collection: Map<string, unknown> | Set<string>, most: number): void {
+export function trimOldest(collection: Map<string, unknown> | Set<string>, most: number): void {
   if (collection.size <= most * 1.1) return;
   for (const key of collection.keys()) {
     if (collection.size <= most) return;
@@ -203,7 +203,7 @@ export function addToFeed(state: State, at: number, item: { arrival: Arrival } |
   const { feed } = state;
   feed.push({ serial: ++state.serial, at, ...item });
   let characters = feed.reduce((sum, { arrival }) => sum + (arrival?.message.text.length ?? 0), 0);
-  while (feed.length > MEMORY.feedItems || characters > MEMORY.feedCharacters) {
+  while (feed.length > STATE_LIMITS.feedItems || characters > STATE_LIMITS.feedCharacters) {
     characters -= feed.shift()?.arrival?.message.text.length ?? 0;
   }
 }
@@ -212,10 +212,11 @@ export function addToFeed(state: State, at: number, item: { arrival: Arrival } |
 export function touchThread(state: State, { threadId, from, to }: StoredMessage): Thread {
   const thread = state.threads.get(threadId) ?? { members: [] };
   for (const name of [from, ...to]) {
-    if (!thread.members.includes(name) && thread.members.length < MEMORY.membersPerThread) thread.members.push(name);
+    if (!thread.members.includes(name) && thread.members.length < STATE_LIMITS.membersPerThread)
+      thread.members.push(name);
   }
   state.threads.delete(threadId);
-  trim(state.threads.set(threadId, thread), MEMORY.threads);
+  trimOldest(state.threads.set(threadId, thread), STATE_LIMITS.threads);
   return thread;
 }
 

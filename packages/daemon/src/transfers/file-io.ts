@@ -48,14 +48,14 @@ async function copy(
   const target = await open(destination, 'w', 0o600);
   try {
     let size = 0;
-    const flusher = new Flusher(destination);
+    const backgroundSync = new BackgroundSync(destination);
     const result = await hashFile(source, async (block) => {
       size += block.length;
       check(size);
       await target.writeFile(block);
-      flusher.wrote(block.length);
+      backgroundSync.wrote(block.length);
     });
-    await flusher.finish();
+    await backgroundSync.finish();
     await target.datasync();
     syncFolder(dirname(destination));
     return result;
@@ -64,7 +64,7 @@ async function copy(
   }
 }
 
-export async function spoolFile(path: string, destination: string, maxBytes: number): Promise<StoredFile> {
+export async function copyToOutbox(path: string, destination: string, maxBytes: number): Promise<StoredFile> {
   function check(size: number): void {
     if (size <= maxBytes) return;
     const limit = `the limit of ${formatBytes(maxBytes)} (NEXSCOPE_MAX_FILE)`;
@@ -99,7 +99,7 @@ export async function spoolFile(path: string, destination: string, maxBytes: num
 const STEP_BYTES: number = 8 * MIB;
 
 /** Flushes a file while it is still being written, so that the last flush, which someone waits for, has little to do. */
-export class Flusher {
+export class BackgroundSync {
   private unflushed = 0;
   private running: Promise<void> | undefined;
   private failure: unknown;

@@ -7,25 +7,25 @@ import type { Attachment, FileStartFrame } from '@nexscope/protocol/frames';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Core } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
-import { type Place, placeOf, unwrap } from '../delivery/envelope.ts';
+import { fromEnvelope, type Ordering, orderingOf } from '../delivery/envelope.ts';
 import { newKeyOf } from '../delivery/keys.ts';
-import type { Intake } from '../delivery/receiver.ts';
+import type { MessageReceiver } from '../delivery/receiver.ts';
 import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
 import { syncFolder } from '../journal/journal.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { wantsReceipts } from '../state/peers.ts';
 import { throttle } from '../util/clock.ts';
 import { digest } from '../util/ids.ts';
-import { Flusher, hashFile } from './file-io.ts';
+import { BackgroundSync, hashFile } from './file-io.ts';
 
 const PROGRESS_EVERY_MS = 4;
 
-interface Download extends Place {
+interface Download extends Ordering {
   message: StoredMessage;
   attachment: Attachment;
   path: string;
   fd: number;
-  flusher: Flusher;
+  backgroundSync: BackgroundSync;
   bytes: number;
   /** Missing for a resumed file, which is hashed from disk at its end. */
   hash?: Hash;
@@ -46,17 +46,17 @@ export class FileReceiver {
 
   constructor(
     private readonly core: Core,
-    private readonly intake: Intake,
+    private readonly receiver: MessageReceiver,
   ) {
-    core.link.on('chunk', (chunk) => this.write(chunk));
-    core.link.on('down', () => this.stop());
+    core.link.on('chunk', (chunk) => this.onChunk(chunk));
+    core.link.on('down', () => this.abort());
     core.link.on('frame', (frame) => {
       const { msgId, from } = this.download?.message ?? {};
-      if (frame.type === 'file-start') this.start(frame);
-      else if (frame.type === 'file-end' && frame.msgId === msgId && frame.from === from) this.end();
-      else if (frame.type === 'error' && frame.code === 'transfer_incomplete' && frame.msgId === msgId) this.stop();
+      if (frame.type === 'file-start') this.onFileStart(frame);
+      else if (frame.type === 'file-end' && frame.msgId === msgId && frame.from === from) this.finish();
+      else if (frame.type === 'error' && frame.code === 'transfer_incomplete' && frame.msgId === msgId) this.abort();
     });
-    onSignal(core, 'offer', (from, offer) => this.enqueue(async () => this.answer(from, offer)));
+    onSignal(core, 'offer', (from, offer) => this.enqueue(async () => this.answerOffer(from, offer)));
   }
 
   private enqueue(job: () => Promise<void>): void {
@@ -69,31 +69,31 @@ export class FileReceiver {
     return this.core.files.path('incoming', `${digest(from, msgId, sha256)}.part`);
   }
 
-  private limitFor(size: number, part: string): StopReason | undefined {
+  private exceededLimit(size: number, part: string): StopReason | undefined {
     const { settings, files } = this.core;
     if (size > settings.maxFileBytes) return 'file_too_large';
     return files.receivedBytes() - sizeOf(part) + size > settings.maxStoredFileBytes ? 'storage_full' : undefined;
   }
 
-  private answer(from: string, { msgId, nx, size, sha256 }: Extract<Signal, { kind: 'offer' }>): void {
+  private answerOffer(from: string, { msgId, nx, size, sha256 }: Extract<Signal, { kind: 'offer' }>): void {
     const extension = readExtension(nx);
-    const place = extension && placeOf(extension, 'file', this.core.name);
-    if (!place || !this.intake.isNext({ from, msgId }, place)) return;
+    const ordering = extension && orderingOf(extension, 'file', this.core.name);
+    if (!ordering || !this.receiver.isNext({ from, msgId }, ordering)) return;
     const part = this.partPath(from, msgId, sha256);
-    const limit = this.limitFor(size, part);
-    if (limit) this.intake.refuse({ from, msgId }, place, limit);
+    const limit = this.exceededLimit(size, part);
+    if (limit) this.receiver.refuse({ from, msgId }, ordering, limit);
     else sendSignal(this.core, from, { kind: 'want', msgId, offset: Math.min(size, sizeOf(part)) });
   }
 
-  private start(frame: FileStartFrame): void {
-    this.stop();
-    const arrival = unwrap(frame, this.core.name, newKeyOf(this.core, frame.from));
-    if (!arrival || !this.intake.isNext(arrival.message, arrival)) return;
+  private onFileStart(frame: FileStartFrame): void {
+    this.abort();
+    const arrival = fromEnvelope(frame, this.core.name, newKeyOf(this.core, frame.from));
+    if (!arrival || !this.receiver.isNext(arrival.message, arrival)) return;
     const { attachment, from, msgId } = frame;
     const path = this.partPath(from, msgId, attachment.sha256);
     const offset = wantsReceipts(arrival.origin) ? (frame.offset ?? 0) : 0;
-    const limit = this.limitFor(attachment.size, path);
-    if (limit) this.intake.refuse(arrival.message, arrival, limit);
+    const limit = this.exceededLimit(attachment.size, path);
+    if (limit) this.receiver.refuse(arrival.message, arrival, limit);
     else if (offset > sizeOf(path)) sendSignal(this.core, from, { kind: 'again', msgId });
     else {
       const fd = openSync(path, 'a', 0o600);
@@ -102,7 +102,7 @@ export class FileReceiver {
         attachment,
         path,
         fd,
-        flusher: new Flusher(path),
+        backgroundSync: new BackgroundSync(path),
         bytes: offset,
         hash: offset ? undefined : createHash('sha256'),
       };
@@ -110,28 +110,28 @@ export class FileReceiver {
     }
   }
 
-  private write(chunk: Buffer): void {
+  private onChunk(chunk: Buffer): void {
     const { download } = this;
     if (!download) return;
     download.bytes += chunk.length;
     if (download.bytes > download.attachment.size) {
-      this.end();
+      this.finish();
       return;
     }
     try {
       // Written at once: while the disk is behind, nothing more is read from the relay.
       writeFileSync(download.fd, chunk);
     } catch (error) {
-      this.stop();
+      this.abort();
       throw error;
     }
     download.hash?.update(chunk);
-    download.flusher.wrote(chunk.length);
+    download.backgroundSync.wrote(chunk.length);
     this.reportProgress();
   }
 
   /** Keeps what has come if its sender can resume, and the disk has lost none of it. */
-  private stop(): void {
+  private abort(): void {
     const { download } = this;
     if (!download) return;
     this.download = undefined;
@@ -142,18 +142,18 @@ export class FileReceiver {
       return;
     }
     this.enqueue(() =>
-      download.flusher.finish().catch((error: unknown) => {
+      download.backgroundSync.finish().catch((error: unknown) => {
         discard();
         throw error;
       }),
     );
   }
 
-  private end(): void {
+  private finish(): void {
     const download = this.download as Download;
     // A daemon cuts a stream short when its file is cancelled, or to send it again later.
     if (download.bytes < download.attachment.size && 'stream' in download.origin) {
-      this.stop();
+      this.abort();
       return;
     }
     this.download = undefined;
@@ -170,20 +170,20 @@ export class FileReceiver {
     let sha256: string;
     try {
       sha256 = hash?.digest('hex') ?? (await hashFile(handle)).sha256;
-      await download.flusher.finish();
+      await download.backgroundSync.finish();
       await handle.datasync();
     } finally {
       await handle.close();
     }
     if (bytes !== attachment.size || (attachment.sha256 && attachment.sha256.toLowerCase() !== sha256)) {
       if (!hash) sendSignal(this.core, message.from, { kind: 'again', msgId: message.msgId });
-      else if (this.intake.isNext(message, download)) this.intake.refuse(message, download, 'file_damaged');
+      else if (this.receiver.isNext(message, download)) this.receiver.refuse(message, download, 'file_damaged');
       return;
     }
     const file = { name: attachment.name, size: bytes, sha256, path: storedName(message, { ...attachment, sha256 }) };
-    this.intake.admit({ ...message, file }, download, () => {
+    this.receiver.receive({ ...message, file }, download, () => {
       renameSync(path, files.path('held', file.path));
-      syncFolder(files.shelf('held'));
+      syncFolder(files.folder('held'));
     });
   }
 }

@@ -5,8 +5,8 @@ import type { AckFrame, ErrorFrame, RelayFrame } from '@nexscope/protocol/frames
 import { KIB, LIMITS } from '@nexscope/protocol/limits';
 import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core/core.ts';
-import { wrap } from '../delivery/envelope.ts';
-import { noteTried } from '../delivery/outbox.ts';
+import { toEnvelope } from '../delivery/envelope.ts';
+import { recordTried } from '../delivery/outbox.ts';
 import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
 import type { StoredFile } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
@@ -15,14 +15,14 @@ import { Waits } from '../util/waits.ts';
 const ANSWER_MS = 20_000;
 /** The recipient flushes and may hash the whole file before it confirms. */
 const CONFIRM_MS = 60_000;
-const REST_MS = 2000;
+const BACKOFF_MS = 2000;
 const MIN_WINDOW: number = 256 * KIB;
 /** Chat waits behind what is in flight, so that is kept to about this many seconds of the link. */
 const WINDOW_SECONDS = 0.3;
 
-function restAfter(error: ErrorFrame | undefined): number {
+function backoffAfter(error: ErrorFrame | undefined): number {
   const asked = Number(error?.retryAfterMs);
-  return Math.min(asked > 0 ? asked : REST_MS, 30_000) * (0.25 + Math.random() / 2);
+  return Math.min(asked > 0 ? asked : BACKOFF_MS, 30_000) * (0.25 + Math.random() / 2);
 }
 
 export class Upload {
@@ -31,13 +31,19 @@ export class Upload {
   private readonly msgId: string;
   private readonly sessions: string;
   private readonly receipts: boolean;
-  private heard: { offset?: number; confirmed: number; pong?: true; again?: true; ack?: AckFrame; error?: ErrorFrame } =
-    {
-      confirmed: 0,
-    };
-  private cut = false;
+  private replies: {
+    offset?: number;
+    confirmed: number;
+    pong?: true;
+    again?: true;
+    ack?: AckFrame;
+    error?: ErrorFrame;
+  } = {
+    confirmed: 0,
+  };
+  private reconnected = false;
   /** The last byte has gone out. A version 1 relay also acks a stream that was cut short, which delivers nothing. */
-  private whole = false;
+  private sentAll = false;
 
   constructor(
     private readonly core: Core,
@@ -50,27 +56,27 @@ export class Upload {
     this.sessions = this.currentSessions();
   }
 
-  hear(frame: RelayFrame): void {
-    if (frame.type === 'pong') this.heard.pong = true;
-    else if (frame.type === 'ack' && this.whole && frame.msgId === this.msgId) this.heard.ack = frame;
+  onFrame(frame: RelayFrame): void {
+    if (frame.type === 'pong') this.replies.pong = true;
+    else if (frame.type === 'ack' && this.sentAll && frame.msgId === this.msgId) this.replies.ack = frame;
     else if (frame.type === 'error') {
       // A version 1 relay need not say which stream it refused.
       const unnamed = frame.msgId === undefined && (frame.code === 'transfer_busy' || frame.code === 'file_too_large');
-      if (unnamed || frame.msgId === this.msgId) this.heard.error ??= frame;
+      if (unnamed || frame.msgId === this.msgId) this.replies.error ??= frame;
     } else return;
     this.check();
   }
 
-  hearSignal(from: string, signal: Extract<Signal, { kind: 'want' | 'progress' | 'again' }>): void {
+  onSignal(from: string, signal: Extract<Signal, { kind: 'want' | 'progress' | 'again' }>): void {
     if (from !== this.to || signal.msgId !== this.msgId) return;
-    if (signal.kind === 'want') this.heard.offset ??= Math.min(signal.offset, this.file.size);
-    else if (signal.kind === 'progress') this.heard.confirmed = signal.bytes;
-    else this.heard.again = true;
+    if (signal.kind === 'want') this.replies.offset ??= Math.min(signal.offset, this.file.size);
+    else if (signal.kind === 'progress') this.replies.confirmed = signal.bytes;
+    else this.replies.again = true;
     this.check();
   }
 
   check(): void {
-    if (this.currentSessions() !== this.sessions) this.cut = true;
+    if (this.currentSessions() !== this.sessions) this.reconnected = true;
     this.waits.check();
   }
 
@@ -78,23 +84,24 @@ export class Upload {
   async run(): Promise<number> {
     const { core, file, msgId } = this;
     const path = core.files.outgoingPath(msgId);
-    if (!existsSync(path)) return this.settle('expired', 'file_missing');
-    if (file.size > (core.link.roster.relay?.maxFile ?? file.size)) return this.settle('rejected', 'relay_refused');
+    if (!existsSync(path)) return this.commitStatus('expired', 'file_missing');
+    if (file.size > (core.link.roster.relay?.maxFile ?? file.size))
+      return this.commitStatus('rejected', 'relay_refused');
     const source = await open(path, 'r');
     try {
-      core.link.flooding = !this.receipts;
+      core.link.unwindowedUpload = !this.receipts;
       await this.send(source);
     } finally {
-      core.link.flooding = false;
+      core.link.unwindowedUpload = false;
       core.transfer = undefined;
       await source.close();
     }
-    const { ack, error } = this.heard;
+    const { ack, error } = this.replies;
     if (!this.outgoing.pending.has(this.to)) return 0;
-    if (error?.code === 'file_too_large') return this.settle('rejected', 'relay_refused');
+    if (error?.code === 'file_too_large') return this.commitStatus('rejected', 'relay_refused');
     if (ack && this.to === EVERYONE) core.store.commit({ t: 'spread', msgId, names: ack.delivered.filter(isName) });
-    else if (!this.receipts && ack?.delivered.includes(this.to)) this.settle('delivered');
-    else return this.cut ? 0 : restAfter(error);
+    else if (!this.receipts && ack?.delivered.includes(this.to)) this.commitStatus('delivered');
+    else return this.reconnected ? 0 : backoffAfter(error);
     return 0;
   }
 
@@ -103,17 +110,20 @@ export class Upload {
     return [name, this.to].map((member) => link.roster.members.get(member)?.session).join();
   }
 
-  private get over(): boolean {
+  private get stopped(): boolean {
     return (
-      this.cut || this.heard.error !== undefined || this.heard.again === true || !this.outgoing.pending.has(this.to)
+      this.reconnected ||
+      this.replies.error !== undefined ||
+      this.replies.again === true ||
+      !this.outgoing.pending.has(this.to)
     );
   }
 
-  private async await(holds: () => unknown, timeoutMs: number = ANSWER_MS): Promise<boolean> {
-    return (await this.waits.until(() => this.over || holds(), timeoutMs)) && !this.over;
+  private async waitFor(holds: () => unknown, timeoutMs: number = ANSWER_MS): Promise<boolean> {
+    return (await this.waits.until(() => this.stopped || holds(), timeoutMs)) && !this.stopped;
   }
 
-  private settle(state: DeliveryState, reason?: StopReason): 0 {
+  private commitStatus(state: DeliveryState, reason?: StopReason): 0 {
     const { msgId } = this;
     this.core.store.commit({
       t: 'status',
@@ -127,47 +137,47 @@ export class Upload {
     const { core, msgId, to, receipts } = this;
     const { link, name: from } = core;
     const { name, size, sha256 } = this.file;
-    const envelope = wrap(this.outgoing, from, to === EVERYONE ? [] : [to], receipts ? [[to, 0]] : []);
+    const envelope = toEnvelope(this.outgoing, from, to === EVERYONE ? [] : [to], receipts ? [[to, 0]] : []);
     if (receipts) {
       sendSignal(core, to, { kind: 'offer', msgId, nx: envelope.nx, size, sha256 });
-      if (!(await this.await(() => this.heard.offset !== undefined))) return;
+      if (!(await this.waitFor(() => this.replies.offset !== undefined))) return;
     }
-    const offset = this.heard.offset ?? 0;
+    const offset = this.replies.offset ?? 0;
     const chunkSize = Math.min(LIMITS.chunkBytes, link.roster.relay?.maxPayload ?? LIMITS.chunkBytes);
     const attachment = { name, size, mime: 'application/octet-stream', sha256, chunkSize };
-    this.heard.pong = undefined;
+    this.replies.pong = undefined;
     link.send({ type: 'file-start', ...envelope, attachment, ...(offset > 0 && { offset }) });
     // Nothing confirms a file-start, but a refusal would come before this pong.
     link.send({ type: 'ping' });
-    this.whole = (await this.await(() => this.heard.pong)) && (await this.stream(source, offset, chunkSize));
+    this.sentAll = (await this.waitFor(() => this.replies.pong)) && (await this.stream(source, offset, chunkSize));
     const sameLink = this.currentSessions().split(',')[0] === this.sessions.split(',')[0];
-    if (!this.whole) {
+    if (!this.sentAll) {
       if (sameLink && link.roster.relay) link.send({ type: 'file-abort', msgId, from });
-      else if (sameLink && !this.heard.error) link.send({ type: 'file-end', msgId, from });
+      else if (sameLink && !this.replies.error) link.send({ type: 'file-end', msgId, from });
       return;
     }
-    noteTried(core, to, this.outgoing.seq);
+    recordTried(core, to, this.outgoing.seq);
     link.send({ type: 'file-end', msgId, from });
-    if (receipts) await this.await(() => this.heard.ack?.offline.includes(to), CONFIRM_MS);
+    if (receipts) await this.waitFor(() => this.replies.ack?.offline.includes(to), CONFIRM_MS);
     // The ack is final even if the recipient leaves at once, so only the loss of our own link ends this wait.
-    else await this.waits.until(() => this.heard.ack ?? this.heard.error ?? !link.connected, CONFIRM_MS);
+    else await this.waits.until(() => this.replies.ack ?? this.replies.error ?? !link.connected, CONFIRM_MS);
   }
 
   private async stream(source: FileHandle, offset: number, chunkSize: number): Promise<boolean> {
-    const { core, heard, msgId, to } = this;
+    const { core, replies, msgId, to } = this;
     const { size } = this.file;
     const buffer = Buffer.allocUnsafe(16 * chunkSize);
     const began = performance.now();
-    heard.confirmed = offset;
+    replies.confirmed = offset;
     for (let at = offset; at < size; ) {
-      const bytesPerSecond = ((heard.confirmed - offset) * 1000) / (performance.now() - began + 1);
+      const bytesPerSecond = ((replies.confirmed - offset) * 1000) / (performance.now() - began + 1);
       const window = Math.min(LIMITS.fileWindowBytes, Math.max(MIN_WINDOW, bytesPerSecond * WINDOW_SECONDS));
-      if (!(await this.await(() => !this.receipts || at - heard.confirmed < window))) return false;
+      if (!(await this.waitFor(() => !this.receipts || at - replies.confirmed < window))) return false;
       // A read has a fixed cost, so each takes what the window has room for.
-      const chunks = Math.max(4, Math.floor((window - (at - heard.confirmed)) / chunkSize));
+      const chunks = Math.max(4, Math.floor((window - (at - replies.confirmed)) / chunkSize));
       const { bytesRead } = await source.read(buffer, 0, Math.min(chunks * chunkSize, buffer.length, size - at), at);
-      if (bytesRead === 0) this.settle('expired', 'file_missing');
-      if (this.over) return false;
+      if (bytesRead === 0) this.commitStatus('expired', 'file_missing');
+      if (this.stopped) return false;
       const writes: Promise<void>[] = [];
       core.link.batch(() => {
         for (let start = 0; start < bytesRead; start += chunkSize) {
@@ -179,7 +189,7 @@ export class Upload {
       core.transfer = { msgId, to, bytes: at, size };
       core.waits.check();
     }
-    return !this.over;
+    return !this.stopped;
   }
 }
 
@@ -188,25 +198,25 @@ export class Upload {
 export class FileSender {
   private upload: Upload | undefined;
   /** Recipients whose last attempt failed. Others are served meanwhile. */
-  private readonly resting: Map<string, NodeJS.Timeout> = new Map();
+  private readonly backoffs: Map<string, NodeJS.Timeout> = new Map();
 
   constructor(private readonly core: Core) {
     const { link, store } = core;
-    store.tellers.push(() => (this.upload ? this.upload.check() : this.next()));
-    link.on('frame', (frame) => this.upload?.hear(frame));
+    store.tellers.push(() => (this.upload ? this.upload.check() : this.startNext()));
+    link.on('frame', (frame) => this.upload?.onFrame(frame));
     link.on('down', () => this.upload?.check());
     link.on('roster', (names) => {
-      for (const name of names) this.rouse(name);
+      for (const name of names) this.clearBackoff(name);
     });
     for (const kind of ['want', 'progress', 'again'] as const) {
-      onSignal(core, kind, (from, signal) => this.upload?.hearSignal(from, signal));
+      onSignal(core, kind, (from, signal) => this.upload?.onSignal(from, signal));
     }
   }
 
-  private rouse(name: string): void {
-    clearTimeout(this.resting.get(name));
-    this.resting.delete(name);
-    this.core.store.settle();
+  private clearBackoff(name: string): void {
+    clearTimeout(this.backoffs.get(name));
+    this.backoffs.delete(name);
+    this.core.store.scheduleFlush();
   }
 
   private oldest(): [string, Outgoing] | undefined {
@@ -215,16 +225,17 @@ export class FileSender {
     for (const name of [...link.roster.members.keys(), EVERYONE]) {
       const [msgId = ''] = store.state.lanes.get(laneKey(name, name === EVERYONE ? 'broadcast-file' : 'file')) ?? [];
       const outgoing = store.state.outbox.get(msgId);
-      if (outgoing && name !== me && !this.resting.has(name) && !(found && found[1].seq <= outgoing.seq)) {
+      if (outgoing && name !== me && !this.backoffs.has(name) && !(found && found[1].seq <= outgoing.seq)) {
         found = [name, outgoing];
       }
     }
     return found;
   }
 
-  private next(): void {
+  private startNext(): void {
     const { link, store, log } = this.core;
-    const [name, outgoing] = (link.connected && !link.muted && store.state.outbox.size > 0 && this.oldest()) || [];
+    const [name, outgoing] =
+      (link.connected && !link.outboxPaused && store.state.outbox.size > 0 && this.oldest()) || [];
     if (name === undefined || !outgoing) return;
     this.upload = new Upload(this.core, outgoing, name);
     void this.upload
@@ -233,14 +244,14 @@ export class FileSender {
         log.error({ err: error }, 'could not send a file');
         return 10_000;
       })
-      .then((restMs) => {
+      .then((backoffMs) => {
         this.upload = undefined;
-        if (restMs > 0)
-          this.resting.set(
+        if (backoffMs > 0)
+          this.backoffs.set(
             name,
-            setTimeout(() => this.rouse(name), restMs),
+            setTimeout(() => this.clearBackoff(name), backoffMs),
           );
-        store.settle();
+        store.scheduleFlush();
       });
   }
 }

@@ -7,7 +7,11 @@ import { errorCode } from '@nexscope/protocol/errors';
  * Takes a line for the shell, or a program and its arguments. Resolves with why it failed, if it did.
  * Its output is not read: it may repeat a message or a secret address, which the log must not hold.
  */
-export function runBounded(command: string | string[], input: string, seconds: number): Promise<string | undefined> {
+export function runWithTimeout(
+  command: string | string[],
+  input: string,
+  seconds: number,
+): Promise<string | undefined> {
   const [program = '', ...args] = typeof command === 'string' ? [command] : command;
   const grouped = process.platform !== 'win32';
   return new Promise((resolve) => {
