@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { Journal } from '@nexscope/daemon/journal/journal';
 import type { JournalEvent, StoredMessage } from '@nexscope/daemon/state/events';
+import { systemClock } from '@nexscope/daemon/util/clock';
 import { DEFAULT_SETTINGS } from '@nexscope/project/settings';
 import type { Project } from '../../tooling/testkit/project.ts';
 import type { World } from '../../tooling/testkit/world.ts';
@@ -32,7 +33,7 @@ function eventsOf(index: number, name: string, at: number): JournalEvent[] {
 /** Put straight into the journal, in segments of the usual size, because sending them would take minutes. */
 function writeHistory({ data, name }: Project): void {
   mkdirSync(data, { recursive: true, mode: 0o700 });
-  const journal = new Journal(data);
+  const journal = new Journal(data, systemClock);
   const began = Date.now() - MESSAGES;
   let lines = '';
   for (let index = 1; index <= MESSAGES; index++) {

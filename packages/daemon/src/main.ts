@@ -1,4 +1,5 @@
 // The life of the daemon's process: one for each project, from taking the lock to leaving.
+
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, rmSync, watch, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -8,10 +9,10 @@ import { dataDir, lockPath, logPath, makePrivateDir, socketPath } from '@nexscop
 import { errorCode } from '@nexscope/protocol/errors';
 import { type Lock, tryLock } from '@nexscope/system/process-lock';
 import type { Logger } from 'pino';
-import { dispatcher } from './core/dispatch.ts';
 import { openLog } from './core/log.ts';
 import { serve } from './core/server.ts';
-import { assemble, type Daemon } from './daemon.ts';
+import { assemble, type Daemon, dispatcherFor } from './daemon.ts';
+import { systemClock } from './util/clock.ts';
 import { diskError } from './util/disk-error.ts';
 
 const MAX_CONNECTIONS = 1000;
@@ -48,6 +49,7 @@ export async function runDaemon(project: string): Promise<void> {
   const folderIsNew = !existsSync(lockPath(project));
   const lock = existsSync(project) ? prepareFolder(project) : undefined;
   if (!lock) return;
+  const clock = systemClock;
   const log = openLog(logPath(project));
   const path = socketPath(project);
   let daemon: Daemon | undefined;
@@ -71,7 +73,7 @@ export async function runDaemon(project: string): Promise<void> {
     quitting = true;
     daemon?.link.close();
     // Long enough for the last answers and the WebSocket's close frame to be written.
-    setTimeout(() => exit(0), 20);
+    clock.setTimeout(() => exit(0), 20);
   };
   const quitIfUnused = (): void => {
     if (loaded && connections === 0 && calls === 0 && !daemon?.membership.joined) quit();
@@ -87,22 +89,19 @@ export async function runDaemon(project: string): Promise<void> {
   const stored = loadRecord(project, log);
   // A record that outlived its folder must not join a new clone at the same path.
   const record = folderIsNew ? undefined : stored;
-  const ready = assemble(project, record, log).then((assembled) => {
+  const checkFolder = (): void => {
+    if (existsSync(lock.file) || quitting) return;
+    if (!existsSync(lockPath(project))) {
+      daemon?.store.tryOrLog('record the leaving', () => daemon?.membership.leave("The project's folder was deleted."));
+    }
+    quit();
+  };
+  const ready = assemble({ project, record, log, clock, checkFolder }).then((assembled) => {
     daemon = assembled;
-    const checkFolder = (): void => {
-      if (existsSync(lock.file) || quitting) return;
-      if (!existsSync(lockPath(project))) {
-        assembled.store.tryOrLog('record the leaving', () =>
-          assembled.membership.leave("The project's folder was deleted."),
-        );
-      }
-      quit();
-    };
-    assembled.ticks.push(checkFolder);
     assembled.link.on('evicted', () => assembled.membership.joined || assembled.membership.joining || quit());
     assembled.store.tryOrLog('watch the folder', () => {
       // A recursive delete takes a moment to get from the lock's file to its folder.
-      watch(dirname(lock.file), () => setTimeout(checkFolder, 200)).on('error', checkFolder);
+      watch(dirname(lock.file), () => clock.setTimeout(checkFolder, 200)).on('error', checkFolder);
     });
     return assembled;
   });
@@ -112,7 +111,7 @@ export async function runDaemon(project: string): Promise<void> {
       loaded = true;
     });
 
-  const dispatch = dispatcher(ready, quit);
+  const dispatch = dispatcherFor(ready, quit);
   const server = createServer({ allowHalfOpen: true }, (socket) => {
     if (quitting) return void socket.destroy();
     connections++;
@@ -139,6 +138,6 @@ export async function runDaemon(project: string): Promise<void> {
   if (process.platform !== 'win32') rmSync(path, { force: true, recursive: true });
   await once(server.listen(path), 'listening');
   if (process.platform !== 'win32') chmodSync(path, 0o600);
-  setTimeout(() => settled.then(quitIfUnused), UNUSED_AFTER_MS);
+  clock.setTimeout(() => settled.then(quitIfUnused), UNUSED_AFTER_MS);
   log.info({ joined: record?.joined ?? false }, 'started');
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Status } from '@nexscope/client/api';
 import { NETWORK_VARIABLE, settingVariables } from '@nexscope/client/caller';
 import { Link } from '@nexscope/daemon/link/link';
+import { systemClock } from '@nexscope/daemon/util/clock';
 import { LOCAL_RELAY, plainTextWarnings } from '@nexscope/project/relay-address';
 import type { Settings } from '@nexscope/project/settings';
 import type { Finding } from '@nexscope/setup/host-setup';
@@ -17,7 +18,7 @@ export function failure(problem: string): Finding {
 
 /** Joins for a moment, by the daemon's own code, so that reach, TLS, token and name are all put to the test. */
 async function tryJoining({ relayUrl, token, defaultName }: Settings): Promise<Finding> {
-  const link = new Link(pino({ enabled: false }, { write: () => undefined }));
+  const link = new Link(pino({ enabled: false }, { write: () => undefined }), systemClock);
   const network = Object.fromEntries(
     Object.entries(settingVariables(process.env)).filter(([key]) => NETWORK_VARIABLE.test(key)),
   );

@@ -1,34 +1,42 @@
 // Outside A2A agents that have a seat here. A process of its own talks to them, so the daemon loads none of A2A.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from '@nexscope/system/installation';
 import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import type { Membership } from '../membership/membership.ts';
+import type { WithMembership } from '../membership/membership.ts';
 import { removeSeat } from '../seats/tasks.ts';
 
 const MAX_LINKS = 16;
 
-/** The child reads the links from the join record, is told of each change, and ends when its channel closes. */
-export function runLinks(core: Core, membership: Membership): void {
-  let child: ChildProcess | undefined;
-  function keepRunning(): void {
-    if (child?.connected || !membership.joined || !core.record?.links?.length) return;
-    const env = { ...process.env, ...core.record.network };
-    child = spawn(process.execPath, [LAUNCHER, 'a2a-links', core.project], {
-      env,
+/** The child reads the links from the join record, is told of each change, and exits when its IPC channel closes. */
+export class LinkedAgentsProcess {
+  private child: ChildProcess | undefined;
+
+  constructor(private readonly core: Core) {}
+
+  readonly keepRunning = (): void => {
+    const { record, project, log } = this.core;
+    if (this.child?.connected || !record?.joined || !record.links?.length) return;
+    const child = spawn(process.execPath, [LAUNCHER, 'a2a-links', project], {
+      env: { ...process.env, ...record.network },
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
-    child.on('error', (error) => core.log.error({ err: error }, 'the process of the A2A links failed'));
-    child.on('exit', (status) => core.log.info({ status }, 'the process of the A2A links ended'));
-    child.on('message', (cause) => core.log.warn({ cause }, 'an A2A link failed'));
+    this.child = child;
+    child.on('error', (error) => log.error({ err: error }, 'the process of the A2A links failed'));
+    child.on('exit', (status) => log.info({ status }, 'the process of the A2A links ended'));
+    child.on('message', (cause) => log.warn({ cause }, 'an A2A link failed'));
+  };
+
+  onMembershipChange(): void {
+    if (this.child?.connected) this.child.send('changed');
+    else this.keepRunning();
   }
-  core.ticks.push(keepRunning);
-  membership.onChange.push(() => (child?.connected ? child.send('changed') : keepRunning()));
 }
 
-export const linkHandlers: Handlers<'link' | 'unlink'> = {
+export const linkHandlers: Handlers<WithMembership, 'link' | 'unlink'> = {
   link: {
     humanAct: (_daemon, params) => ({
       what: 'link an outside agent',
@@ -57,11 +65,11 @@ export const linkHandlers: Handlers<'link' | 'unlink'> = {
       params,
     }),
     run(daemon, { name }) {
-      const { record, membership, seats } = daemon;
+      const { record, membership } = daemon;
       const links = record?.links ?? [];
       if (!links.some((link) => link.name === name))
         throw new NexscopeError('unknown_seat', `No agent is linked as ${name}. "nexscope who" lists the seats.`);
-      removeSeat(daemon, seats, name);
+      removeSeat(daemon, name);
       membership.update({ links: links.filter((link) => link.name !== name) });
       return { name };
     },

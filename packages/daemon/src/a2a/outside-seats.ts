@@ -1,4 +1,5 @@
 // What the seats of outside agents call. They pass messages on whole, so they take no briefing.
+
 import type { Trace } from '@nexscope/client/api';
 import { GATEWAY_ID, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -6,22 +7,22 @@ import { isName } from '@nexscope/protocol/names';
 import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { incomingView } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { rerouteAnswers } from '../messaging/ask.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
+import type { WithSeats } from '../seats/seats.ts';
 import type { Draft } from '../state/events.ts';
 import type { Arrival, Seat, Task } from '../state/state.ts';
 
 const MAX_AT_ONCE = 50;
 
-function outsideSeat({ seats }: Daemon, { caller }: Session): Seat {
+function outsideSeat({ seats }: WithSeats, { caller }: Session): Seat {
   const seat = seats.required(caller);
   if (seat.host === OUTSIDE_HOST) return seat;
   throw new NexscopeError('no_seat', 'This call is for the A2A gateway and linked agents. Use "poll".');
 }
 
-export const outsideSeatHandlers: Handlers<'collect' | 'overview' | 'leaveThread'> = {
+export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | 'leaveThread'> = {
   collect: {
     async run(daemon, { timeoutSeconds }, session) {
       const { store, waits, seats } = daemon;

@@ -5,9 +5,8 @@ import type { ValidParams } from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
 import { holderOf } from '@nexscope/render/message';
 import { quoteInline } from '@nexscope/text/quote';
-import type { Daemon } from '../daemon.ts';
 import { type Seat, trimOldest } from '../state/state.ts';
-import { RECENT_MINUTES } from './claims.ts';
+import { RECENT_MINUTES, type WithClaims } from './claims.ts';
 
 const MAX_LISTED = 5;
 const MAX_REMEMBERED = 2000;
@@ -20,7 +19,7 @@ interface Conflict {
   claim?: Claim;
 }
 
-function conflictsOf({ claims, name }: Daemon, seat: Seat, paths: string[]): Conflict[] {
+function conflictsOf({ claims, name }: WithClaims, seat: Seat, paths: string[]): Conflict[] {
   // A claim of the member stands for its agents too.
   const foreign = (holder: Pick<Claim, 'by' | 'seat'>): boolean =>
     holder.by !== name || (holder.seat ?? seat.name) !== seat.name;
@@ -35,7 +34,7 @@ function conflictsOf({ claims, name }: Daemon, seat: Seat, paths: string[]): Con
 }
 
 /** Without `quoting`, it holds only names and fixed words. */
-function describe({ claims }: Daemon, conflicts: Conflict[], quoting: boolean): string {
+function describe({ claims }: WithClaims, conflicts: Conflict[], quoting: boolean): string {
   const sentences = conflicts.map((conflict) => {
     const { claim, by, path } = conflict;
     const file = quoting ? quoteInline(path) : 'a file that this edit changes';
@@ -48,7 +47,7 @@ function describe({ claims }: Daemon, conflicts: Conflict[], quoting: boolean): 
   return [...distinct.slice(0, MAX_LISTED), ...(more > 0 ? [`There are ${more} more.`] : [])].join(' ');
 }
 
-export async function checkEdit(daemon: Daemon, seat: Seat, params: ValidParams<'checkEdit'>): Promise<EditCheck> {
+export async function checkEdit(daemon: WithClaims, seat: Seat, params: ValidParams<'checkEdit'>): Promise<EditCheck> {
   const { claims, settings } = daemon;
   const paths = [...new Set(params.paths.flatMap((path) => claims.repository.pathOf(path, params.cwd) ?? []))];
   if (paths.length === 0) return {};
@@ -59,13 +58,14 @@ export async function checkEdit(daemon: Daemon, seat: Seat, params: ValidParams<
     JSON.stringify([params.subagent, holderOf(conflict), conflict.claim?.path ?? conflict.path, conflict.claim?.since]);
   const isNew = (conflict: Conflict): boolean => {
     const at = warned.get(keyOf(conflict));
-    return at === undefined || (!conflict.claim && Date.now() - at > RECENT_MINUTES * 60_000);
+    return at === undefined || (!conflict.claim && daemon.clock.now() - at > RECENT_MINUTES * 60_000);
   };
   const conflicts = conflictsOf(daemon, seat, paths);
   const fresh = params.approved ? [] : conflicts.filter(isNew);
   const asks = settings.claimConflicts === 'ask' && fresh.length > 0;
   // A question comes back until the human has said yes.
-  if (!asks) for (const conflict of conflicts) trimOldest(warned.set(keyOf(conflict), Date.now()), MAX_REMEMBERED);
+  if (!asks)
+    for (const conflict of conflicts) trimOldest(warned.set(keyOf(conflict), daemon.clock.now()), MAX_REMEMBERED);
   const [first] = fresh;
   if (!first) {
     claims.recordEdits(seat.id, paths);

@@ -1,9 +1,11 @@
 // Who works on what in this repository: this member's claims and recent edits, and those that its peers share.
+
 import type { Claim } from '@nexscope/client/api';
-import type { Core } from '../core/core.ts';
+import { type Core, isJoined } from '../core/core.ts';
 import { newKeyOf } from '../delivery/keys.ts';
-import type { Membership } from '../membership/membership.ts';
-import type { StoredClaim } from '../state/events.ts';
+import type { WithSeats } from '../seats/seats.ts';
+import type { JournalEvent, StoredClaim } from '../state/events.ts';
+import type { Timer } from '../util/clock.ts';
 import { ClaimMatcher } from './matching.ts';
 import { Repository } from './repository.ts';
 import {
@@ -18,6 +20,10 @@ import {
 
 export const RECENT_MINUTES = 10;
 
+export interface WithClaims extends WithSeats {
+  readonly claims: Claims;
+}
+
 export class Claims {
   readonly repository: Repository;
   readonly matcher: ClaimMatcher;
@@ -27,32 +33,34 @@ export class Claims {
   private readonly warned: Map<string, Map<string, number>> = new Map();
   /** Oldest first. */
   private edits: { path: string; seatId: string; at: number }[] = [];
-  private expiry: NodeJS.Timeout | undefined;
+  private expiry: Timer | undefined;
 
-  constructor(
-    private readonly core: Core,
-    membership: Membership,
-  ) {
-    const { store, ticks, log } = core;
+  constructor(private readonly core: Core) {
     this.repository = new Repository(core, () => this.changed());
-    this.matcher = new ClaimMatcher(log);
-    membership.onChange.push(() => {
-      if (membership.joined) void this.repository.identify();
-      else store.tryOrLog('end the claims', () => this.end(store.state.claims));
-    });
-    store.tellers.push((events) => {
-      if (events.some(({ t }) => t === 'claimed')) this.scheduleExpiry();
-    });
-    ticks.push(() => {
-      for (const seatId of this.warned.keys()) if (!store.state.seats.has(seatId)) this.warned.delete(seatId);
-      if (this.edits.length + store.state.claims.length > 0 || this.peersShare()) void this.repository.identify();
-    });
+    this.matcher = new ClaimMatcher(core.log, core.clock);
     this.scheduleExpiry();
   }
 
+  onMembershipChange(): void {
+    const { store } = this.core;
+    if (isJoined(this.core)) void this.repository.identify();
+    else store.tryOrLog('end the claims', () => this.end(store.state.claims));
+  }
+
+  readonly rescheduleExpiry = (events: JournalEvent[]): void => {
+    if (events.some(({ t }) => t === 'claimed')) this.scheduleExpiry();
+  };
+
+  /** Forgets the warnings of closed seats, and looks for the repository's first commit while anyone has work in it. */
+  readonly refresh = (): void => {
+    const { state } = this.core.store;
+    for (const seatId of this.warned.keys()) if (!state.seats.has(seatId)) this.warned.delete(seatId);
+    if (this.edits.length + state.claims.length > 0 || this.peersShare()) void this.repository.identify();
+  };
+
   /** This member's claims that are in force. */
   get stored(): StoredClaim[] {
-    return this.core.store.state.claims.filter(({ until }) => until > Date.now());
+    return this.core.store.state.claims.filter(({ until }) => until > this.core.clock.now());
   }
 
   view({ path, seatId, why, since, until }: StoredClaim): Claim {
@@ -74,7 +82,9 @@ export class Claims {
   recordEdits(seatId: string, paths: string[]): void {
     const fitting = paths.filter((path) => path.length <= CLAIM_LIMITS.pathCharacters);
     const others = this.edits.filter((edit) => edit.seatId !== seatId || !fitting.includes(edit.path));
-    this.edits = [...others, ...fitting.map((path) => ({ path, seatId, at: Date.now() }))].slice(-CLAIM_LIMITS.edits);
+    this.edits = [...others, ...fitting.map((path) => ({ path, seatId, at: this.core.clock.now() }))].slice(
+      -CLAIM_LIMITS.edits,
+    );
     this.changed();
   }
 
@@ -122,7 +132,7 @@ export class Claims {
 
   private recent(): Edit[] {
     const { name: by, store } = this.core;
-    this.edits = this.edits.filter(({ at }) => Date.now() - at < RECENT_MINUTES * 60_000);
+    this.edits = this.edits.filter(({ at }) => this.core.clock.now() - at < RECENT_MINUTES * 60_000);
     return this.edits.flatMap(({ path, seatId }) => {
       const seat = store.state.seats.get(seatId)?.name;
       return seat ? [{ path, by, seat }] : [];
@@ -136,12 +146,13 @@ export class Claims {
 
   /** The holder's clock ends a claim for everyone, so machines need not agree on the time. */
   private scheduleExpiry(): void {
-    clearTimeout(this.expiry);
+    this.expiry?.cancel();
     const next = Math.min(...this.stored.map(({ until }) => until));
     if (!Number.isFinite(next)) return;
-    this.expiry = setTimeout(() => {
+    this.expiry = this.core.clock.setTimeout(() => {
       this.scheduleExpiry();
       this.changed();
-    }, next - Date.now()).unref();
+    }, next - this.core.clock.now());
+    this.expiry.unref();
   }
 }

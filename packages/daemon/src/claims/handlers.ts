@@ -5,24 +5,26 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { holderOf } from '@nexscope/render/message';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
+import { waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
-import { waitForConnectAttempt } from '../membership/status.ts';
-import { scanForSecret } from '../outbound/gate.ts';
+import { scanForSecret, type WithScanner } from '../outbound/gate.ts';
 import { sameClaim } from '../state/claims.ts';
 import type { StoredClaim } from '../state/events.ts';
 import { checkEdit } from './check-edit.ts';
+import type { WithClaims } from './claims.ts';
 import { isBelow, isGlob } from './matching.ts';
 import { CLAIM_LIMITS, grouped, jsonBytes } from './shared-work.ts';
+
+type ClaimsContext = WithClaims & WithScanner;
 
 const shown = (path: string): string => quoteInline(path.slice(0, CLAIM_LIMITS.pathCharacters));
 
 /** The seat that holds the caller's claims. A human's belong to the member, unless they only approved their agent's. */
-function seatIdOf({ seats }: Daemon, caller: Caller): string | undefined {
+function seatIdOf({ seats }: ClaimsContext, caller: Caller): string | undefined {
   return caller.role === 'agent' || caller.face === 'elicitation' ? seats.of(caller)?.id : undefined;
 }
 
-function pathsOf({ claims }: Daemon, { paths, cwd }: { paths: string[]; cwd?: string }): string[] {
+function pathsOf({ claims }: ClaimsContext, { paths, cwd }: { paths: string[]; cwd?: string }): string[] {
   const resolved = paths.map((typed) => {
     const path = claims.repository.pathOf(typed, cwd);
     if (path === undefined)
@@ -36,7 +38,7 @@ function pathsOf({ claims }: Daemon, { paths, cwd }: { paths: string[]; cwd?: st
   return [...new Set(resolved)];
 }
 
-function checkClaimLimits({ claims }: Daemon, added: StoredClaim[]): void {
+function checkClaimLimits({ claims }: ClaimsContext, added: StoredClaim[]): void {
   const all = [...claims.stored.filter((old) => !added.some((claim) => sameClaim(old, claim))), ...added];
   const { claims: most, bytes } = CLAIM_LIMITS;
   if (all.length <= most && jsonBytes(grouped(all.map((claim) => claims.view(claim)))) <= bytes) return;
@@ -46,7 +48,7 @@ function checkClaimLimits({ claims }: Daemon, added: StoredClaim[]): void {
   );
 }
 
-function overlapWarnings({ claims, name }: Daemon, added: Claim[]): string[] {
+function overlapWarnings({ claims, name }: ClaimsContext, added: Claim[]): string[] {
   const others = claims.everyone().claims.filter(({ by, seat }) => by !== name || (seat && seat !== added[0]?.seat));
   const pathsIn = (some: Claim[]): string[] => some.map(({ path }) => path);
   const inside = new Set(claims.matcher.covering(added, pathsIn(others)).flatMap(({ paths }) => paths));
@@ -58,7 +60,7 @@ function overlapWarnings({ claims, name }: Daemon, added: Claim[]): string[] {
   return holders.length > 0 ? [`This overlaps a claim of ${nameList(holders)}. Agree with them who goes first.`] : [];
 }
 
-function sharingWarnings({ claims, link }: Daemon): string[] {
+function sharingWarnings({ claims, link }: ClaimsContext): string[] {
   if (claims.repository.roots.length === 0)
     return ['No git commit was found here to match clones by, so claims stay within this project.'];
   if (claims.repository.shallow)
@@ -67,7 +69,7 @@ function sharingWarnings({ claims, link }: Daemon): string[] {
   return link.roster.relay ? [] : ['This relay is too old to carry claims, so they stay within this project.'];
 }
 
-export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit'> = {
+export const claimHandlers: Handlers<ClaimsContext, 'claim' | 'release' | 'claims' | 'checkEdit'> = {
   claim: {
     async humanAct(daemon, params) {
       const { why, seconds, cwd = '' } = params;
@@ -91,7 +93,7 @@ export const claimHandlers: Handlers<'claim' | 'release' | 'claims' | 'checkEdit
       const paths = pathsOf(daemon, params);
       await Promise.all([claims.repository.identify(), waitForConnectAttempt(daemon)]);
       const seatId = seatIdOf(daemon, caller);
-      const now = Date.now();
+      const now = daemon.clock.now();
       const why = params.why?.replace(/\s+/g, ' ').trim() || undefined;
       const added = paths.map((path): StoredClaim => {
         const old = claims.stored.find((claim) => sameClaim(claim, { path, seatId }));

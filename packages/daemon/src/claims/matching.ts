@@ -1,9 +1,11 @@
 // Whether a claim covers a path. A glob becomes a regular expression, and a peer can write one that never ends.
+
 import { type Context, createContext, Script } from 'node:vm';
 import type { Claim } from '@nexscope/client/api';
 import { errorCode } from '@nexscope/protocol/errors';
 import picomatch from 'picomatch';
 import type { Logger } from 'pino';
+import type { Clock } from '../util/clock.ts';
 
 const TIMEOUT_MS = 50;
 const SKIP_SLOW_MS = 60_000;
@@ -27,7 +29,10 @@ export class ClaimMatcher {
   /** The members whose globs ran out of time, and when. */
   private readonly slow: Map<string, number> = new Map();
 
-  constructor(private readonly log: Logger) {}
+  constructor(
+    private readonly log: Logger,
+    private readonly clock: Clock,
+  ) {}
 
   /** Each claim that covers any of these paths, with those that it covers. */
   covering(claims: Claim[], paths: string[]): { claim: Claim; paths: string[] }[] {
@@ -49,7 +54,7 @@ export class ClaimMatcher {
 
   /** The script is no sandbox. It is the only way to stop a regular expression that is running. */
   private withTimeout<Result>(member: string, work: () => Result): Result | undefined {
-    for (const [name, at] of this.slow) if (Date.now() - at > SKIP_SLOW_MS) this.slow.delete(name);
+    for (const [name, at] of this.slow) if (this.clock.now() - at > SKIP_SLOW_MS) this.slow.delete(name);
     if (this.slow.has(member)) return undefined;
     this.context ??= createContext({});
     this.context.work = work;
@@ -61,7 +66,7 @@ export class ClaimMatcher {
         this.log.warn({ member, code: errorCode(error) }, 'could not match the globs of a claim');
       }
     }
-    this.slow.set(member, Date.now());
+    this.slow.set(member, this.clock.now());
     return undefined;
   }
 }

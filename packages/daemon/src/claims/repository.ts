@@ -1,5 +1,4 @@
 // The repository that a project is a clone of: what tells it from others, and how its paths are written.
-
 import { existsSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';

@@ -1,12 +1,16 @@
 // What every part of the daemon shares. A feature takes this, and registers with the store, the link or the tick.
+
 import type { Caller, Notifications } from '@nexscope/client/api';
 import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Settings } from '@nexscope/project/settings';
 import type { Logger } from 'pino';
 import type { Store } from '../journal/store.ts';
 import type { Link } from '../link/link.ts';
+import type { Clock } from '../util/clock.ts';
 import type { Waits } from '../util/waits.ts';
 import type { FileStore } from './file-store.ts';
+
+const CONNECTING_MS = 3000;
 
 export interface OpenAsk {
   threadId: string;
@@ -21,13 +25,13 @@ export interface OpenAsk {
 export interface Core {
   readonly project: string;
   readonly log: Logger;
+  readonly clock: Clock;
   readonly store: Store;
   readonly files: FileStore;
   readonly link: Link;
   /** Checked after each flush of the store. */
   readonly waits: Waits;
-  /** Run at each heartbeat, which is the only timer of an idle daemon. */
-  readonly ticks: (() => void)[];
+
   readonly asks: Set<OpenAsk>;
   record: JoinRecord | undefined;
   /** The name and settings in force. */
@@ -49,4 +53,11 @@ export interface Session {
   readonly closed: AbortSignal;
   unconfirmed: Unconfirmed[];
   notify<Name extends keyof Notifications>(name: Name, params: Notifications[Name]): void;
+}
+
+export const isJoined = ({ record }: Core): boolean => record?.joined ?? false;
+
+/** A daemon that was just revived is about to connect, so "not connected" would mislead. */
+export async function waitForConnectAttempt({ waits, link }: Core): Promise<void> {
+  if (link.connecting) await waits.until(() => !link.connecting, CONNECTING_MS);
 }

@@ -1,53 +1,75 @@
 // Every call passes here: its parameters are checked, then who is calling, and its answer waits for the disk.
-
-import { API_VERSION } from '@nexscope/client/api';
+import { API_VERSION, type Caller } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
-import type { Params, Results } from '@nexscope/client/operations';
-import { describeIssues, OPERATIONS, type Operation, type ValidParams } from '@nexscope/client/operations';
+import {
+  describeIssues,
+  OPERATIONS,
+  type Operation,
+  type Params,
+  type Results,
+  type ValidParams,
+} from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
 import { notJoined } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER, VERSION } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
-import { linkHandlers } from '../a2a/links.ts';
-import { outsideSeatHandlers } from '../a2a/outside-seats.ts';
-import { claimHandlers } from '../claims/handlers.ts';
-import type { Daemon } from '../daemon.ts';
-import { handoffHandlers } from '../handoffs/handlers.ts';
-import { helperHandlers } from '../helpers/helpers.ts';
-import { historyHandlers } from '../history/search.ts';
-import { inboxHandlers } from '../inbox/inbox.ts';
-import { modeHandlers } from '../membership/mode.ts';
-import { sealedRoomHandlers } from '../membership/sealed-rooms.ts';
-import { startHandlers } from '../membership/start.ts';
-import { statusHandlers } from '../membership/status.ts';
-import { askHandlers } from '../messaging/ask.ts';
-import { cancelHandlers } from '../messaging/cancel.ts';
-import { sayHandlers } from '../messaging/say.ts';
-import { turnHandlers } from '../seats/turns.ts';
-import type { Session } from './core.ts';
+import { type Core, isJoined, type Session } from './core.ts';
 import type { Dispatch } from './server.ts';
 
-/** These two are answered while the journal is still being read. */
-type Immediate = 'hello' | 'shutdown';
+/** Something that only a human may do, described so that they can. */
+export interface HumanAct<Op extends Operation> {
+  /** Completes "Only a human can …". The model reads it. */
+  what: string;
+  /** The arguments that do it from a terminal. The model reads them too. */
+  args: string[];
+  /** The variables that the command needs, as `NAME=value`. None is a secret. */
+  variables?: string[];
+  /** What a dialog asks. Only the human reads it. */
+  question: string;
+  params: Params<Op>;
+}
 
-const HANDLERS: Handlers<Exclude<Operation, Immediate>> = {
-  ...askHandlers,
-  ...cancelHandlers,
-  ...historyHandlers,
-  ...inboxHandlers,
-  ...linkHandlers,
-  ...claimHandlers,
-  ...handoffHandlers,
-  ...helperHandlers,
-  ...modeHandlers,
-  ...outsideSeatHandlers,
-  ...sealedRoomHandlers,
-  ...sayHandlers,
-  ...startHandlers,
-  ...statusHandlers,
-  ...turnHandlers,
-};
+/** `Context` is what the handler needs: the core, and the services of its own and lower features. */
+export interface Handler<Context, Op extends Operation> {
+  /** It also works while the project is in no room. */
+  unjoined?: true;
+  /** Called before an agent's call runs. For an operation that is only for humans, it always returns an act. */
+  humanAct?: (
+    daemon: Context,
+    params: ValidParams<Op>,
+    session: Session,
+  ) => Promise<HumanAct<Op> | undefined> | HumanAct<Op> | undefined;
+  run: (daemon: Context, params: ValidParams<Op>, session: Session) => Promise<Results[Op]> | Results[Op];
+}
+
+export type Handlers<Context, Ops extends Operation> = { [Op in Ops]: Handler<Context, Op> };
+
+/** The dispatcher answers `hello` and `shutdown` itself, even while the journal is still being read. */
+export type AllHandlers<Context> = Handlers<Context, Exclude<Operation, 'hello' | 'shutdown'>>;
+
+interface DispatcherOptions<Context> {
+  ready: Promise<Context>;
+  handlers: AllHandlers<Context>;
+  /** Called before the handler of a command that a human typed. */
+  onHumanCommand: (daemon: Context, caller: Caller) => void;
+  quit: () => void;
+}
+
+export function needsHuman<Op extends Operation>(
+  { project }: Core,
+  { caller }: Session,
+  act: HumanAct<Op>,
+): NeedsHuman {
+  const variables = act.variables?.length ? ['env', ...act.variables] : [];
+  const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
+  const prefix = findHost(caller.seat?.host)?.slashPrefix;
+  // A slash command cannot wait for an answer, or set a variable.
+  const typable = prefix && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
+  const slash = typable ? `type ${prefix}${act.args[0]} here, or ` : '';
+  const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
+  return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
+}
 
 function validate(method: string, params: unknown): [Operation, ValidParams<Operation>] {
   if (!Object.hasOwn(OPERATIONS, method)) {
@@ -62,7 +84,12 @@ function validate(method: string, params: unknown): [Operation, ValidParams<Oper
   return [method as Operation, parsed.data];
 }
 
-export function dispatcher(ready: Promise<Daemon>, quit: () => void): Dispatch {
+export function dispatcher<Context extends Core>({
+  ready,
+  handlers,
+  onHumanCommand,
+  quit,
+}: DispatcherOptions<Context>): Dispatch {
   return async (session, method, given) => {
     const [operation, params] = validate(method, given);
     if (operation === 'hello') {
@@ -82,8 +109,8 @@ export function dispatcher(ready: Promise<Daemon>, quit: () => void): Dispatch {
     }
 
     const daemon = await ready;
-    const handler = HANDLERS[operation] as Handler<Operation>;
-    if (!handler.unjoined && !daemon.membership.joined) throw notJoined(daemon.record);
+    const handler = handlers[operation] as Handler<Context, Operation>;
+    if (!handler.unjoined && !isJoined(daemon)) throw notJoined(daemon.record);
     const { access } = OPERATIONS[operation];
     if (session.caller.role === 'agent' && access !== 'anyone') {
       const act = await handler.humanAct?.(daemon, params, session);
@@ -91,53 +118,10 @@ export function dispatcher(ready: Promise<Daemon>, quit: () => void): Dispatch {
       if (access === 'human') throw new NexscopeError('needs_human', `Only a human can use ${operation}.`);
     }
     const typed = session.caller.role === 'human' && operation !== 'attach' && operation !== 'subscribe';
-    const seat = typed && daemon.membership.joined ? daemon.seats.of(session.caller) : undefined;
-    if (seat) daemon.seats.prompted(seat, false);
+    if (typed && isJoined(daemon)) onHumanCommand(daemon, session.caller);
     const result = await handler.run(daemon, params, session);
     await daemon.store.durable();
     if (operation === 'stop' || operation === 'leaveRoom') quit();
     return result;
   };
-}
-
-/** Something that only a human may do, described so that they can. */
-export interface HumanAct<Op extends Operation> {
-  /** Completes "Only a human can …". The model reads it. */
-  what: string;
-  /** The arguments that do it from a terminal. The model reads them too. */
-  args: string[];
-  /** The variables that the command needs, as `NAME=value`. None is a secret. */
-  variables?: string[];
-  /** What a dialog asks. Only the human reads it. */
-  question: string;
-  params: Params<Op>;
-}
-
-export interface Handler<Op extends Operation> {
-  /** It also works while the project is in no room. */
-  unjoined?: true;
-  /** Asked before an agent's call runs. An operation that is only for humans always gives an act. */
-  humanAct?(
-    daemon: Daemon,
-    params: ValidParams<Op>,
-    session: Session,
-  ): Promise<HumanAct<Op> | undefined> | HumanAct<Op> | undefined;
-  run(daemon: Daemon, params: ValidParams<Op>, session: Session): Promise<Results[Op]> | Results[Op];
-}
-
-export type Handlers<Ops extends Operation> = { [Op in Ops]: Handler<Op> };
-
-export function needsHuman<Op extends Operation>(
-  { project }: Daemon,
-  { caller }: Session,
-  act: HumanAct<Op>,
-): NeedsHuman {
-  const variables = act.variables?.length ? ['env', ...act.variables] : [];
-  const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
-  const prefix = findHost(caller.seat?.host)?.slashPrefix;
-  // A slash command cannot wait for an answer, or set a variable.
-  const typable = prefix && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
-  const slash = typable ? `type ${prefix}${act.args[0]} here, or ` : '';
-  const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
-  return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
 }

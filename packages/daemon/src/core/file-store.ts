@@ -7,6 +7,7 @@ import { makePrivateDir } from '@nexscope/project/paths';
 import type { Store } from '../journal/store.ts';
 import type { JournalEvent, StoredMessage } from '../state/events.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
+import type { Clock } from '../util/clock.ts';
 import { digest } from '../util/ids.ts';
 
 type Subfolder = 'outgoing' | 'incoming' | 'held' | 'files';
@@ -14,11 +15,21 @@ type Subfolder = 'outgoing' | 'incoming' | 'held' | 'files';
 const SUBFOLDERS: Subfolder[] = ['outgoing', 'incoming', 'held', 'files'];
 const KEEP_PARTIAL_MS = 7 * 86_400_000;
 
+/** File systems allow 255 bytes. */
+const MAX_NAME_BYTES = 200;
+/** All that a shell, a path or a terminal gives a meaning to. The letters, joiners and punctuation of any script stay. */
+const UNSAFE =
+  /(?:(?![\p{L}\p{M}\p{N}\p{So}\p{Emoji_Modifier}\p{Join_Control}._+@,=-])(?:[\p{ASCII}\p{Quotation_Mark}\uff0f\uff3c]|\P{P}))+/gu;
+
 export class FileStore {
   /** The ids of the messages that have a copy in outgoing/. */
   private readonly outgoingCopies: Set<string> = new Set();
 
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly store: Store,
+    private readonly clock: Clock,
+  ) {}
 
   /** Makes the folder each time, because people clear out files/ by deleting it. */
   folder(folder: Subfolder): string {
@@ -47,14 +58,14 @@ export class FileStore {
     if (message.file && !outbound) rmSync(this.path('held', message.file.path), { force: true });
   }
 
-  /** Keeps the folders in step with the state, and first mends what a crash between the two left behind. */
-  follow(store: Store): void {
-    const { state } = store;
+  /** Run at start. Repairs what a crash between a commit and the matching file move left behind. */
+  recover(): void {
+    const { state } = this.store;
     for (const folder of SUBFOLDERS) this.folder(folder);
     for (const msgId of readdirSync(this.folder('outgoing'))) this.outgoingCopies.add(msgId);
     for (const name of readdirSync(this.folder('incoming'))) {
       const path = this.path('incoming', name);
-      if (!name.endsWith('.part') || Date.now() - statSync(path).mtimeMs > KEEP_PARTIAL_MS)
+      if (!name.endsWith('.part') || this.clock.now() - statSync(path).mtimeMs > KEEP_PARTIAL_MS)
         rmSync(path, { recursive: true });
     }
     const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
@@ -62,11 +73,14 @@ export class FileStore {
       this.moveReceived(state, arrival);
     }
     this.deleteSentCopies(state);
-    store.tellers.unshift((events) => {
-      for (const event of events) this.onEvent(store.state, event);
-      this.deleteSentCopies(store.state);
-    });
   }
+
+  /** Moves received files between held/ and files/ as the events say, and deletes the copies of sent ones. */
+  readonly moveFiles = (events: JournalEvent[]): void => {
+    const { state } = this.store;
+    for (const event of events) this.onEvent(state, event);
+    this.deleteSentCopies(state);
+  };
 
   private onEvent(state: State, event: JournalEvent): void {
     if ((event.t === 'sent' || event.t === 'detained') && event.message.file)
@@ -100,12 +114,6 @@ export class FileStore {
   }
 }
 
-/** File systems allow 255 bytes. */
-const MAX_BYTES = 200;
-/** All that a shell, a path or a terminal gives a meaning to. The letters, joiners and punctuation of any script stay. */
-const UNSAFE =
-  /(?:(?![\p{L}\p{M}\p{N}\p{So}\p{Emoji_Modifier}\p{Join_Control}._+@,=-])(?:[\p{ASCII}\p{Quotation_Mark}\uff0f\uff3c]|\P{P}))+/gu;
-
 /**
  * The name of a received file on disk. The prefix keeps two files of one name apart, and keeps a host from
  * loading a peer's CLAUDE.md or AGENTS.md as instructions.
@@ -119,6 +127,6 @@ export function storedName({ from, msgId }: StoredMessage, file: { name: string;
       .replace(/\.$/, '') || 'file';
   const extension = /\.\w{1,10}$/.exec(safe)?.[0] ?? '';
   const stem = [...safe.slice(0, safe.length - extension.length)];
-  while (Buffer.byteLength(stem.join('') + extension) > MAX_BYTES) stem.pop();
+  while (Buffer.byteLength(stem.join('') + extension) > MAX_NAME_BYTES) stem.pop();
   return `${digest(from, msgId, file.name, file.sha256).slice(0, 10)}-${stem.join('')}${extension}`;
 }

@@ -1,8 +1,6 @@
 // Stored messages as the API shows them.
-
 import type { HeldThread, Message } from '@nexscope/client/api';
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';
-import { previewOf } from '../handoffs/unpack.ts';
 import type { Receipt, StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { digest, handleOf } from '../util/ids.ts';
@@ -12,6 +10,23 @@ export interface JournalMessage {
   position: number;
   at: number;
   message: StoredMessage;
+}
+
+interface HandoffWorktree {
+  path: string;
+  branch: string;
+}
+
+type HandoffPreview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem'>;
+
+/** What `previewHandoffs` found in the package of each held hand-off. */
+export const handoffPreviews: WeakMap<StoredMessage, HandoffPreview> = new WeakMap();
+
+/** Where an accepted hand-off lies: beside the checkout, under a name that holds no word of its sender's. */
+export function worktreeOf(project: string, { from, msgId, file }: StoredMessage): HandoffWorktree {
+  const id = digest(from, msgId, file?.sha256).slice(0, 10);
+  const root = [...foldersUpward(project)].find((folder) => gitDir(folder)) ?? project;
+  return { path: `${root}-handoff-${id}`, branch: `handoff/${id}` };
 }
 
 /** From `peerIndexMap`, or else in order of first contact among the numbers that the map leaves free. */
@@ -51,7 +66,7 @@ export function heldView(core: Core, held: Held): Message {
   const view = held.outbound
     ? { ...outgoingView(held, new Map()), ...held.outbound }
     : incomingView(core, held, 'held');
-  const handoff = previewOf(held.message);
+  const handoff = handoffPreviews.get(held.message);
   return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why };
 }
 
@@ -100,21 +115,10 @@ export function heldThreads({ store }: Core): HeldThread[] {
 
 // A human decides on what they were shown, so the journal notes which held messages that was.
 
+/** Records which held messages a human was shown, because `accept` and `reject` then apply only to those. */
 export function markPreviewed({ store }: Core, positions: number[]): void {
   const { inbox } = store.state;
   const fresh = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
   // On a full disk the human can still read.
   if (fresh.length > 0) store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
-}
-
-export interface HandoffWorktree {
-  path: string;
-  branch: string;
-}
-
-/** Where an accepted hand-off lies: beside the checkout, under a name that holds no word of its sender's. */
-export function worktreeOf(project: string, { from, msgId, file }: StoredMessage): HandoffWorktree {
-  const id = digest(from, msgId, file?.sha256).slice(0, 10);
-  const root = [...foldersUpward(project)].find((folder) => gitDir(folder)) ?? project;
-  return { path: `${root}-handoff-${id}`, branch: `handoff/${id}` };
 }

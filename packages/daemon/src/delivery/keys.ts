@@ -13,12 +13,10 @@ export function newKeyOf(core: Core, name: string): string | undefined {
   return key === pinOf(core, name) ? undefined : key;
 }
 
-export function pinKeys(core: Core): void {
+export function pinFirstKey(core: Core, name: string, key: string): void {
   const { link, store } = core;
-  link.on('signer', (name, key) => {
-    if (link.roomId === undefined || pinOf(core, name) !== undefined || store.state.pins.size >= MAX_PINS) return;
-    store.tryOrLog('pin a key', () => store.commit({ t: 'pinned', room: link.roomId ?? '', name, key }));
-  });
+  if (link.roomId === undefined || pinOf(core, name) !== undefined || store.state.pins.size >= MAX_PINS) return;
+  store.tryOrLog('pin a key', () => store.commit({ t: 'pinned', room: link.roomId ?? '', name, key }));
 }
 
 export function keyWarnings(core: Core, names: Iterable<string>): string[] {

@@ -10,6 +10,9 @@ import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
 import { newId } from '../util/ids.ts';
 import { toEnvelope } from './envelope.ts';
 
+const MAX_QUEUED = 100_000;
+const MAX_QUEUED_BYTES: number = 128 * MIB;
+const DAY_MS = 86_400_000;
 const WINDOW = { messages: 512, characters: 2 * MIB } as const;
 /** A second copy is harmless only to a peer that confirms, so the others are given longer. */
 const TICKS_BEFORE_RESEND = { receipts: 1, ack: 4 } as const;
@@ -29,129 +32,12 @@ interface Sending {
   after: [string, number][];
 }
 
-export class Outbox {
-  private readonly inFlight: Map<string, InFlight> = new Map();
-
-  constructor(private readonly core: Core) {
-    const { store, link } = core;
-    store.tellers.push(() => this.sendTexts());
-    core.ticks.push(() => this.resendStuck());
-    link.on('down', () => this.inFlight.clear());
-    link.on('roster', (changed) => {
-      for (const [name, { missed, receipts }] of this.inFlight) {
-        if (missed || (receipts && changed.includes(name))) this.inFlight.delete(name);
-      }
-    });
-    link.on('frame', (frame) => {
-      if (frame.type === 'ack') this.onAck(frame);
-      else if (frame.type === 'error') this.onError(frame);
-    });
-  }
-
-  private laneOf(name: string): Set<string> | undefined {
-    return this.core.store.state.lanes.get(laneKey(name, name === EVERYONE ? 'broadcast' : 'text'));
-  }
-
-  /** Adds to `batch` what may go to this recipient now. */
-  private collect(name: string, receipts: boolean, batch: Map<Outgoing, Sending>): void {
-    const { store } = this.core;
-    const lane = this.laneOf(name);
-    if (!lane) return;
-    const sent = this.inFlight.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
-    // With no receipts, only one message at a time keeps the order across the recipient's comings and goings.
-    let slotsLeft: number = sent.receipts || name === EVERYONE ? WINDOW.messages : 1;
-    let characters = 0;
-    let previous = 0;
-    for (const msgId of lane) {
-      const outgoing = store.state.outbox.get(msgId) as Outgoing;
-      if (slotsLeft-- === 0 || characters > WINDOW.characters) break;
-      characters += outgoing.message.text.length;
-      if (outgoing.seq > sent.upTo) {
-        const sending = batch.get(outgoing) ?? { to: [], after: [] };
-        if (name !== EVERYONE) sending.to.push(name);
-        if (sent.receipts) sending.after.push([name, previous]);
-        batch.set(outgoing, sending);
-        sent.upTo = outgoing.seq;
-      }
-      previous = outgoing.seq;
-    }
-    this.inFlight.set(name, sent);
-    recordTried(this.core, name, sent.upTo);
-  }
-
-  private sendTexts(): void {
-    const { link, store, name: me } = this.core;
-    if (!link.connected || link.outboxPaused || store.state.outbox.size === 0) return;
-    const batch = new Map<Outgoing, Sending>();
-    for (const [name, { receipts }] of link.roster.members) if (name !== me) this.collect(name, receipts, batch);
-    this.collect(EVERYONE, false, batch);
-    link.batch(() => {
-      for (const [outgoing, { to, after }] of [...batch].sort(([a], [b]) => a.seq - b.seq)) {
-        link.send({ type: 'msg', ...toEnvelope(outgoing, me, to, after) });
-      }
-    });
-  }
-
-  private onAck({ msgId, delivered, offline }: AckFrame): void {
-    const { store } = this.core;
-    const outgoing = store.state.outbox.get(msgId);
-    if (!outgoing || outgoing.message.file) return;
-    if (outgoing.pending.has(EVERYONE)) {
-      store.commit({ t: 'spread', msgId, names: delivered.filter(isName) });
-      return;
-    }
-    for (const name of offline) Object.assign(this.inFlight.get(name) ?? {}, { missed: true });
-    const final = delivered.filter((name) => this.inFlight.get(name)?.receipts === false && outgoing.pending.has(name));
-    if (final.length > 0)
-      store.commit(...final.map((name): Draft => ({ t: 'status', name, receipts: [[msgId, 'delivered']] })));
-    for (const name of final) this.inFlight.delete(name);
-  }
-
-  /** A text that the relay will never take must not block those behind it. */
-  private onError({ code, msgId }: ErrorFrame): void {
-    const { store, log } = this.core;
-    log.warn({ code: code.slice(0, 40) }, 'the relay reported an error');
-    if (code !== 'msg_too_large') return;
-    const sent = [...store.state.outbox.values()].filter(
-      ({ message, pending, seq }) =>
-        !message.file && [...pending].some((name) => seq <= (this.inFlight.get(name)?.upTo ?? 0)),
-    );
-    const [largest] = sent.sort((a, b) => b.message.text.length - a.message.text.length);
-    const tooLarge = store.state.outbox.get(msgId ?? '') ?? largest;
-    // A short text is not the cause; a file's chunk is.
-    if (tooLarge && tooLarge.message.text.length > KIB / 2)
-      store.commit(...stopEvents([tooLarge], 'rejected', 'relay_refused'));
-  }
-
-  private resendStuck(): void {
-    for (const [name, sent] of this.inFlight) {
-      const [oldest] = this.laneOf(name) ?? [];
-      sent.idleTicks = oldest === sent.oldest ? sent.idleTicks + 1 : 0;
-      sent.oldest = oldest;
-      const maxIdleTicks = sent.receipts ? TICKS_BEFORE_RESEND.receipts : TICKS_BEFORE_RESEND.ack;
-      if (oldest === undefined || sent.missed || sent.idleTicks >= maxIdleTicks) this.inFlight.delete(name);
-    }
-  }
-}
-
-/** Remembers that a message may have arrived, so that `cancel` does not promise too much. */
-export function recordTried({ store, log }: Core, name: string, upTo: number): void {
-  if (name === EVERYONE || upTo <= (store.state.peers.get(name)?.triedUpTo ?? 0)) return;
-  try {
-    store.commitLazily({ t: 'tried', name, upTo });
-  } catch (error) {
-    log.error({ err: error }, 'could not note a sending');
-  }
-}
-
 // Puts a message in the outbox. From there on it is the courier's, and survives any crash.
-
-const MAX_QUEUED = 100_000;
-const MAX_QUEUED_BYTES: number = 128 * MIB;
 
 export type SentFields = Omit<Events['sent'], 'stream' | 'seq'>;
 
-export function sentEvent({ store: { state } }: Core, letter: SentFields): Draft {
+/** The event that puts a message in the outbox. Once it is flushed, the message survives any crash. */
+export function sentEvent({ store: { state }, clock }: Core, fields: SentFields): Draft {
   if (state.outbox.size >= MAX_QUEUED || state.outboxBytes >= MAX_QUEUED_BYTES) {
     throw new NexscopeError(
       'outbox_full',
@@ -160,8 +46,8 @@ export function sentEvent({ store: { state } }: Core, letter: SentFields): Draft
     );
   }
   // Tied to the clock, so that a journal restored from a backup does not reuse numbers that peers have seen.
-  const seq = Math.max(state.seq + 1, Date.now() * 1000);
-  return { t: 'sent', ...letter, stream: state.stream ?? newId('s'), seq };
+  const seq = Math.max(state.seq + 1, clock.now() * 1000);
+  return { t: 'sent', ...fields, stream: state.stream ?? newId('s'), seq };
 }
 
 export function refusalEvent(
@@ -182,8 +68,6 @@ export function refusalEvent(
   return sentEvent(core, { message });
 }
 
-const DAY_MS = 86_400_000;
-
 /** The events that take messages out of the outbox, for everyone whom they have not reached. */
 export function stopEvents(messages: Iterable<Outgoing>, state: DeliveryState, reason?: StopReason): Draft[] {
   const byName = new Map<string, Receipt[]>();
@@ -197,15 +81,127 @@ export function stopEvents(messages: Iterable<Outgoing>, state: DeliveryState, r
   return [...byName].map(([name, receipts]) => ({ t: 'status', name, receipts }));
 }
 
-/** Runs before each flush, so that nothing overdue is sent after a long sleep. */
-export function expireOutbox(core: Core): void {
-  core.store.deciders.push(() => {
-    const deadline = Date.now() - core.settings.outboxDays * DAY_MS;
+/** Remembers that a message may have arrived, so that `cancel` does not promise too much. */
+export function recordTried({ store, log }: Core, name: string, upTo: number): void {
+  if (name === EVERYONE || upTo <= (store.state.peers.get(name)?.triedUpTo ?? 0)) return;
+  try {
+    store.commitLazily({ t: 'tried', name, upTo });
+  } catch (error) {
+    log.error({ err: error }, 'could not note a sending');
+  }
+}
+
+export class Outbox {
+  private readonly inFlight: Map<string, InFlight> = new Map();
+
+  constructor(private readonly core: Core) {}
+
+  /** Runs before each flush, so that nothing overdue is sent after the machine has slept. */
+  readonly expireOverdue = (): void => {
+    const { store, settings, clock } = this.core;
+    const deadline = clock.now() - settings.outboxDays * DAY_MS;
     const overdue: Outgoing[] = [];
-    for (const outgoing of core.store.state.outbox.values()) {
+    for (const outgoing of store.state.outbox.values()) {
       if (outgoing.at >= deadline) break;
       overdue.push(outgoing);
     }
-    if (overdue.length > 0) core.store.commit(...stopEvents(overdue, 'expired', 'too_old'));
-  });
+    if (overdue.length > 0) store.commit(...stopEvents(overdue, 'expired', 'too_old'));
+  };
+
+  /** Sends each recipient who is online the queued texts that are not in flight yet. */
+  readonly sendTexts = (): void => {
+    const { link, store, name: me } = this.core;
+    if (!link.connected || link.outboxPaused || store.state.outbox.size === 0) return;
+    const batch = new Map<Outgoing, Sending>();
+    for (const [name, { receipts }] of link.roster.members) if (name !== me) this.collect(name, receipts, batch);
+    this.collect(EVERYONE, false, batch);
+    link.batch(() => {
+      for (const [outgoing, { to, after }] of [...batch].sort(([a], [b]) => a.seq - b.seq)) {
+        link.send({ type: 'msg', ...toEnvelope(outgoing, me, to, after) });
+      }
+    });
+  };
+
+  onDisconnect(): void {
+    this.inFlight.clear();
+  }
+
+  onRosterChange(changed: string[]): void {
+    for (const [name, { missed, receipts }] of this.inFlight) {
+      if (missed || (receipts && changed.includes(name))) this.inFlight.delete(name);
+    }
+  }
+
+  onAck({ msgId, delivered, offline }: AckFrame): void {
+    const { store } = this.core;
+    const outgoing = store.state.outbox.get(msgId);
+    if (!outgoing || outgoing.message.file) return;
+    if (outgoing.pending.has(EVERYONE)) {
+      store.commit({ t: 'spread', msgId, names: delivered.filter(isName) });
+      return;
+    }
+    for (const name of offline) Object.assign(this.inFlight.get(name) ?? {}, { missed: true });
+    const final = delivered.filter((name) => this.inFlight.get(name)?.receipts === false && outgoing.pending.has(name));
+    if (final.length > 0)
+      store.commit(...final.map((name): Draft => ({ t: 'status', name, receipts: [[msgId, 'delivered']] })));
+    for (const name of final) this.inFlight.delete(name);
+  }
+
+  /** A text that the relay will never take must not block those behind it. */
+  onError({ code, msgId }: ErrorFrame): void {
+    const { store, log } = this.core;
+    log.warn({ code: code.slice(0, 40) }, 'the relay reported an error');
+    if (code !== 'msg_too_large') return;
+    const sent = [...store.state.outbox.values()].filter(
+      ({ message, pending, seq }) =>
+        !message.file && [...pending].some((name) => seq <= (this.inFlight.get(name)?.upTo ?? 0)),
+    );
+    const [largest] = sent.sort((a, b) => b.message.text.length - a.message.text.length);
+    const tooLarge = store.state.outbox.get(msgId ?? '') ?? largest;
+    // A short text is not the cause; a file's chunk is.
+    if (tooLarge && tooLarge.message.text.length > KIB / 2)
+      store.commit(...stopEvents([tooLarge], 'rejected', 'relay_refused'));
+  }
+
+  /** Forgets what is in flight to a recipient who has made no progress, so that `sendTexts` sends it again. */
+  readonly resendStuck = (): void => {
+    for (const [name, inFlight] of this.inFlight) {
+      const [oldest] = this.laneOf(name) ?? [];
+      inFlight.idleTicks = oldest === inFlight.oldest ? inFlight.idleTicks + 1 : 0;
+      inFlight.oldest = oldest;
+      const maxIdleTicks = inFlight.receipts ? TICKS_BEFORE_RESEND.receipts : TICKS_BEFORE_RESEND.ack;
+      if (oldest === undefined || inFlight.missed || inFlight.idleTicks >= maxIdleTicks) this.inFlight.delete(name);
+    }
+  };
+
+  private laneOf(name: string): Set<string> | undefined {
+    return this.core.store.state.lanes.get(laneKey(name, name === EVERYONE ? 'broadcast' : 'text'));
+  }
+
+  /** Adds to `batch` what may go to this recipient now. */
+  private collect(name: string, receipts: boolean, batch: Map<Outgoing, Sending>): void {
+    const { store } = this.core;
+    const lane = this.laneOf(name);
+    if (!lane) return;
+    const inFlight = this.inFlight.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
+    // With no receipts, only one message at a time keeps the order across the recipient's comings and goings.
+    let slotsLeft: number = inFlight.receipts || name === EVERYONE ? WINDOW.messages : 1;
+    let characters = 0;
+    let previous = 0;
+    for (const msgId of lane) {
+      const outgoing = store.state.outbox.get(msgId) as Outgoing;
+      if (slotsLeft-- === 0 || characters > WINDOW.characters) break;
+      characters += outgoing.message.text.length;
+      if (outgoing.seq > inFlight.upTo) {
+        const sending = batch.get(outgoing) ?? { to: [], after: [] };
+        if (name !== EVERYONE) sending.to.push(name);
+        if (inFlight.receipts) sending.after.push([name, previous]);
+        batch.set(outgoing, sending);
+        inFlight.upTo = outgoing.seq;
+      }
+      previous = outgoing.seq;
+    }
+    this.inFlight.set(name, inFlight);
+    recordTried(this.core, name, inFlight.upTo);
+  }
 }

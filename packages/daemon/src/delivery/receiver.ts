@@ -1,6 +1,8 @@
 // The way in for every message: drop a second copy, keep the sender's order, apply the limits, then the gate.
+
 import { constants, copyFileSync, existsSync } from 'node:fs';
 import type { StopReason } from '@nexscope/client/api';
+import type { MsgFrame } from '@nexscope/protocol/frames';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { reasonText } from '@nexscope/render/message';
 import type { Core, OpenAsk } from '../core/core.ts';
@@ -18,8 +20,8 @@ const EXPLAIN_EVERY_MS = 60_000;
 
 type PartialMessage = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
 
-export function gateInputOf({ store, settings, name, record }: Core): GateInput {
-  return { state: store.state, settings, name, now: Date.now(), record };
+export function gateInputOf({ store, settings, name, record, clock }: Core): GateInput {
+  return { state: store.state, settings, name, now: clock.now(), record };
 }
 
 export function applyGate(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
@@ -29,19 +31,34 @@ export function applyGate(core: Core, message: StoredMessage, ask?: OpenAsk): Ro
 export class MessageReceiver {
   private readonly explainedAt: Map<string, number> = new Map();
 
-  constructor(private readonly core: Core) {
-    core.link.on('frame', (frame) => {
-      const arrival = frame.type === 'msg' ? fromEnvelope(frame, core.name, newKeyOf(core, frame.from)) : undefined;
-      if (arrival) this.receive(arrival.message, arrival);
-    });
-    core.link.on('roster', (names) => {
-      const { peers } = core.store.state;
-      const newNames = names.filter((name) => name !== core.name && !peers.has(name));
-      if (newNames.length === 0 || peers.size >= STATE_LIMITS.peers) return;
-      // A full disk must not keep the news from the other listeners.
-      core.store.tryOrLog('note new members', () => core.store.commit({ t: 'met', names: newNames }));
-    });
+  constructor(private readonly core: Core) {}
+
+  onMessage(frame: MsgFrame): void {
+    const arrival = fromEnvelope(frame, this.core.name, newKeyOf(this.core, frame.from));
+    if (arrival) this.receive(arrival.message, arrival);
   }
+
+  recordNewMembers(names: string[]): void {
+    const { store, name: me } = this.core;
+    const { peers } = store.state;
+    const newNames = names.filter((name) => name !== me && !peers.has(name));
+    if (newNames.length === 0 || peers.size >= STATE_LIMITS.peers) return;
+    // If the disk is full, the other handlers of the roster change must still run.
+    store.tryOrLog('note new members', () => store.commit({ t: 'met', names: newNames }));
+  }
+
+  /** Messages between the seats of this project go from the outbox straight to `receive`, without the relay. */
+  readonly deliverLocal = (): void => {
+    const { store, name } = this.core;
+    const { state } = store;
+    for (const lane of ['text', 'file'] as const) {
+      for (const msgId of [...(state.lanes.get(laneKey(name, lane)) ?? [])])
+        this.receiveLocal(state.outbox.get(msgId) as Outgoing);
+    }
+    const receipts = [...(state.peers.get(name)?.owed.values() ?? [])].map(({ receipt }) => receipt);
+    if (receipts.length > 0)
+      store.commit({ t: 'status', name, receipts }, { t: 'noted', name, since: 0, upTo: state.n });
+  };
 
   /** Whether this is the next message to store. If it is early, its sender sends it again. */
   isNext({ from, msgId }: PartialMessage, { origin, after }: Ordering): boolean {
@@ -92,42 +109,27 @@ export class MessageReceiver {
     core.log.warn({ from, reason }, 'refused a message');
     // A sender that takes no receipts is told in words, but not so often that two such members flood each other.
     if (wantsReceipts(origin) || threadId === undefined || !to?.length || kind === 'refusal') return;
-    if (Date.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
-    this.explainedAt.set(from, Date.now());
+    if (core.clock.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
+    this.explainedAt.set(from, core.clock.now());
     const text = `${core.name} did not take your message: ${reasonText(reason)}.`;
     core.store.commit(refusalEvent(core, threadId, [from], { role: 'userAgent', text }));
   }
-}
 
-// Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.
-
-export function deliverLocally(core: Core, receiver: MessageReceiver): void {
-  const { store, files } = core;
-
-  function deliver(outgoing: Outgoing): void {
+  private receiveLocal(outgoing: Outgoing): void {
+    const { store, files, name } = this.core;
     const { message, stream, seq } = outgoing;
-    const seats = Object.entries(message.seats ?? {}).filter(([member]) => member === core.name);
+    const seats = Object.entries(message.seats ?? {}).filter(([member]) => member === name);
     const file = message.file && { ...message.file, path: storedName(message, message.file) };
-    const copy = { ...message, from: core.name, file, seats: seats.length > 0 ? Object.fromEntries(seats) : undefined };
+    const copy = { ...message, from: name, file, seats: seats.length > 0 ? Object.fromEntries(seats) : undefined };
     const outgoingCopy = files.outgoingPath(message.msgId);
     if (file && !existsSync(outgoingCopy)) {
       store.commit(...stopEvents([outgoing], 'expired', 'file_missing'));
       return;
     }
-    receiver.receive(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
+    this.receive(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
       if (file) copyFileSync(outgoingCopy, files.path('held', file.path), constants.COPYFILE_FICLONE);
     });
   }
-
-  store.deciders.push(() => {
-    const { state } = store;
-    const { name } = core;
-    for (const lane of ['text', 'file'] as const) {
-      for (const msgId of [...(state.lanes.get(laneKey(name, lane)) ?? [])])
-        deliver(state.outbox.get(msgId) as Outgoing);
-    }
-    const receipts = [...(state.peers.get(name)?.owed.values() ?? [])].map(({ receipt }) => receipt);
-    if (receipts.length > 0)
-      store.commit({ t: 'status', name, receipts }, { t: 'noted', name, since: 0, upTo: state.n });
-  });
 }
+
+// Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.

@@ -15,21 +15,20 @@ const SIGNAL = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('again'), msgId }),
 ]);
 
+const KINDS: ReadonlySet<unknown> = new Set(SIGNAL.options.map(({ shape }) => shape.kind.value));
+
 export type Signal = z.infer<typeof SIGNAL>;
+export type SignalOf<Kind extends Signal['kind']> = Extract<Signal, { kind: Kind }>;
 
 export function sendSignal({ link, name }: Core, to: string, body: Signal): void {
   if (link.roster.members.get(to)?.receipts) link.send({ type: 'signal', from: name, to: [to], body });
 }
 
-export function onSignal<Kind extends Signal['kind']>(
-  { link, log }: Core,
-  kind: Kind,
-  handle: (from: string, signal: Extract<Signal, { kind: Kind }>) => void,
-): void {
-  link.on('frame', (frame) => {
-    if (frame.type !== 'signal' || (frame.body as Signal | null | undefined)?.kind !== kind) return;
-    const { data } = SIGNAL.safeParse(frame.body);
-    if (data) handle(frame.from, data as Extract<Signal, { kind: Kind }>);
-    else log.warn({ from: frame.from, kind }, 'ignored a malformed signal');
-  });
+/** Returns nothing for a signal that is malformed, or of an unknown kind. */
+export function parseSignal({ log }: Core, from: string, body: unknown): Signal | undefined {
+  const kind = (body as Signal | null | undefined)?.kind;
+  if (!KINDS.has(kind)) return undefined;
+  const { data } = SIGNAL.safeParse(body);
+  if (!data) log.warn({ from, kind }, 'ignored a malformed signal');
+  return data;
 }

@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Handlers } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
-import { fileSizeLimit, prepareMessage, sendPrepared } from '../messaging/say.ts';
+import { fileSizeLimit, prepareMessage, type SendContext, sendPrepared } from '../messaging/say.ts';
 import { checkHandoff, type OutboundHold } from '../outbound/gate.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { copyToOutbox } from '../transfers/file-io.ts';
@@ -23,7 +22,7 @@ async function writeUncompressed({ git, folder }: Quarantine, contents: Inspecte
   return path;
 }
 
-async function attach(daemon: Daemon, message: StoredMessage, path: string, checkout: string): Promise<void> {
+async function attach(daemon: SendContext, message: StoredMessage, path: string, checkout: string): Promise<void> {
   const most = fileSizeLimit(daemon);
   if (statSync(path).size > most) {
     const cause = `The hand-off is over the limit of ${formatBytes(most)} (NEXSCOPE_MAX_FILE).`;
@@ -36,7 +35,7 @@ async function attach(daemon: Daemon, message: StoredMessage, path: string, chec
   message.handoff = true;
 }
 
-export const handoffHandlers: Handlers<'handoff'> = {
+export const handoffHandlers: Handlers<SendContext, 'handoff'> = {
   handoff: {
     async run(daemon, { to, text, threadId, base, cwd }, session) {
       if (text.trim() === '') throw new NexscopeError('empty_message', 'The note is empty. Say what is left to do.');

@@ -1,5 +1,4 @@
 // Which paths and links a package may hold. Names are bytes, as git gives them.
-
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { decoded } from '@nexscope/system/git';
 import { quoteInline } from '@nexscope/text/quote';

@@ -2,16 +2,20 @@
 
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
-import type { Message } from '@nexscope/client/api';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { MIB } from '@nexscope/protocol/limits';
 import { fields, GitError } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
+import { handoffPreviews } from '../core/views.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
-import type { Quarantine } from './quarantine.ts';
-import { inQuarantine, projectCheckout } from './quarantine.ts';
+import { inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
+
+/** The human can mend these, so the package is tried again at each look. */
+const FIXABLE = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
+
+const finalPreviews: WeakSet<StoredMessage> = new WeakSet();
 
 function damaged(cause: string): NexscopeError {
   return new NexscopeError('bad_handoff', `The hand-off is refused: ${cause}. Its sender must hand off again.`);
@@ -54,16 +58,7 @@ export async function unpack({ files, settings }: Core, { git }: Quarantine, hel
 
 // The summary of each held hand-off, worked out from its package when a human looks.
 
-type Preview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem'>;
-
-/** The human can mend these, so the package is tried again at each look. */
-const FIXABLE = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
-
-const handoffPreviews: WeakMap<StoredMessage, Preview> = new WeakMap();
-const finalPreviews: WeakSet<StoredMessage> = new WeakSet();
-
-export const previewOf = (message: StoredMessage): Preview | undefined => handoffPreviews.get(message);
-
+/** Works out the summary of each held hand-off from its package. Called when a human looks at the inbox. */
 export async function previewHandoffs(core: Core): Promise<void> {
   // The live map, so that one that arrives meanwhile is not shown without its summary.
   for (const held of core.store.state.inbox.values()) {

@@ -5,15 +5,16 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { startTime } from '@nexscope/system/process-identity';
 import { nameList } from '@nexscope/text/words';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
+import type { WithMembership } from '../membership/membership.ts';
 import { isRunning } from '../seats/helper-process.ts';
 import { removeSeat } from '../seats/tasks.ts';
-import { playbookHandlers } from './playbooks.ts';
 
 const START_TIMEOUT_MS = 20_000;
 
+const MAX_HELPERS = 8;
+
 const killAct = <Op extends 'findHelper' | 'kill'>(
-  _daemon: Daemon,
+  _daemon: WithMembership,
   params: Params<Op> & { name: string },
 ): HumanAct<Op> => ({
   what: 'end a helper',
@@ -22,13 +23,42 @@ const killAct = <Op extends 'findHelper' | 'kill'>(
   params,
 });
 
-const withTicket = (daemon: Daemon, ticket: string): Helper | undefined =>
+const withTicket = (daemon: WithMembership, ticket: string): Helper | undefined =>
   helpersOf(daemon).find((helper) => helper.ticket === ticket);
 
+const helpersOf = ({ record }: WithMembership): Helper[] => record?.helpers ?? [];
+
+const namesOf = (daemon: WithMembership): string =>
+  nameList(
+    helpersOf(daemon).map(({ name }) => name),
+    MAX_HELPERS,
+  );
+
+function namedHelper(daemon: WithMembership, name: string): Helper {
+  const helper = helpersOf(daemon).find((each) => each.name === name);
+  if (helper) return helper;
+  const next = helpersOf(daemon).length > 0 ? `These were spawned: ${namesOf(daemon)}.` : 'There is none to end.';
+  throw new NexscopeError('unknown_helper', `No helper named ${name} was spawned in this project. ${next}`);
+}
+
+/** Throws unless helpers of these names may be added. It first forgets those that ended and left no worktree. */
+export function checkNewHelpers(daemon: WithMembership, names: string[]): void {
+  const kept = helpersOf(daemon).filter((helper) => !helper.process || helper.worktree || isRunning(helper));
+  if (kept.length < helpersOf(daemon).length) daemon.membership.update({ helpers: kept });
+  for (const name of names) {
+    if (name === daemon.name || daemon.store.state.peers.has(name))
+      throw new NexscopeError('seat_taken', `${name} is the name of a member. Choose another name.`);
+    daemon.seats.assertFree(name);
+  }
+  if (kept.length + names.length <= MAX_HELPERS) return;
+  const cause = `A project has at most ${MAX_HELPERS} helpers, and this one has ${namesOf(daemon)}.`;
+  throw new NexscopeError('too_many_helpers', `${cause} End one with "nexscope kill NAME".`);
+}
+
 export const helperHandlers: Handlers<
-  'spawn' | 'helperStarts' | 'awaitHelper' | 'findHelper' | 'kill' | 'cast' | 'brief'
+  WithMembership,
+  'spawn' | 'helperStarts' | 'awaitHelper' | 'findHelper' | 'kill'
 > = {
-  ...playbookHandlers,
   spawn: {
     humanAct: (_daemon, params) => ({
       what: 'spawn a helper',
@@ -70,9 +100,9 @@ export const helperHandlers: Handlers<
   kill: {
     humanAct: killAct<'kill'>,
     run(daemon, { name }) {
-      const { seats, membership, record } = daemon;
+      const { membership, record } = daemon;
       const helper = namedHelper(daemon, name);
-      const returned = removeSeat(daemon, seats, name);
+      const returned = removeSeat(daemon, name);
       membership.update({
         helpers: helpersOf(daemon).filter((each) => each !== helper),
         plays: record?.plays?.map((play) => ({ ...play, seats: play.seats.filter((each) => each !== name) })),
@@ -81,34 +111,3 @@ export const helperHandlers: Handlers<
     },
   },
 };
-
-const MAX_HELPERS = 8;
-
-export const helpersOf = ({ record }: Daemon): Helper[] => record?.helpers ?? [];
-
-const namesOf = (daemon: Daemon): string =>
-  nameList(
-    helpersOf(daemon).map(({ name }) => name),
-    MAX_HELPERS,
-  );
-
-export function namedHelper(daemon: Daemon, name: string): Helper {
-  const helper = helpersOf(daemon).find((each) => each.name === name);
-  if (helper) return helper;
-  const next = helpersOf(daemon).length > 0 ? `These were spawned: ${namesOf(daemon)}.` : 'There is none to end.';
-  throw new NexscopeError('unknown_helper', `No helper named ${name} was spawned in this project. ${next}`);
-}
-
-/** Throws unless helpers of these names may be added. It first forgets those that ended and left no worktree. */
-export function checkNewHelpers(daemon: Daemon, names: string[]): void {
-  const kept = helpersOf(daemon).filter((helper) => !helper.process || helper.worktree || isRunning(helper));
-  if (kept.length < helpersOf(daemon).length) daemon.membership.update({ helpers: kept });
-  for (const name of names) {
-    if (name === daemon.name || daemon.store.state.peers.has(name))
-      throw new NexscopeError('seat_taken', `${name} is the name of a member. Choose another name.`);
-    daemon.seats.assertFree(name);
-  }
-  if (kept.length + names.length <= MAX_HELPERS) return;
-  const cause = `A project has at most ${MAX_HELPERS} helpers, and this one has ${namesOf(daemon)}.`;
-  throw new NexscopeError('too_many_helpers', `${cause} End one with "nexscope kill NAME".`);
-}

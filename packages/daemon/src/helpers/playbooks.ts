@@ -1,17 +1,21 @@
 // A playbook's run: who takes each role, and the one thread on which all are briefed.
+
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Handlers } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
-import { directoryOf, enqueue, prepareMessage } from '../messaging/say.ts';
+import type { WithMembership } from '../membership/membership.ts';
+import { enqueue, prepareMessage, type SendContext } from '../messaging/say.ts';
 import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
+import { directoryOf } from '../seats/seats.ts';
 import { newId } from '../util/ids.ts';
 import { checkNewHelpers } from './helpers.ts';
+
+type PlaybookContext = WithMembership & SendContext;
 
 /** The seats of an older run go by the mode again. */
 const MAX_PLAYS = 32;
 
 /** A mistyped player would leave the others waiting, so what `say` only warns of is refused. */
-function addressOf(daemon: Daemon, who: string): string {
+function addressOf(daemon: PlaybookContext, who: string): string {
   const directory = directoryOf(daemon);
   const { to, seats = {} } = resolveAddresses(who, directory);
   const [member = ''] = to;
@@ -23,7 +27,7 @@ function addressOf(daemon: Daemon, who: string): string {
   throw new NexscopeError('unknown_member', `${cause} "nexscope who" lists them. To spawn a host, name it with no @.`);
 }
 
-export const playbookHandlers: Handlers<'cast' | 'brief'> = {
+export const playbookHandlers: Handlers<PlaybookContext, 'cast' | 'brief'> = {
   cast: {
     humanAct: (_daemon, params) => ({
       what: 'run a playbook',

@@ -1,10 +1,10 @@
 // Turns a search into a test for a message, and a pattern that spares parsing the lines that cannot pass it.
+import type { Core } from '../core/core.ts';
 
 import type { Handlers } from '../core/dispatch.ts';
 import { markPreviewed } from '../core/views.ts';
 import { literalPattern } from '../journal/reader.ts';
-import type { Query } from './read.ts';
-import { readHistory } from './read.ts';
+import { type Query, readHistory } from './read.ts';
 import { findThread, threadPattern } from './threads.ts';
 
 export interface Search {
@@ -55,7 +55,7 @@ export function queryFor({
   };
 }
 
-export const historyHandlers: Handlers<'history'> = {
+export const historyHandlers: Handlers<Core, 'history'> = {
   history: {
     unjoined: true,
     async run(daemon, { limit, before, threadId: typed, ...search }, { caller }) {

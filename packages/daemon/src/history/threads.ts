@@ -1,5 +1,4 @@
 // Finds the thread that someone named: by its id, its handle, or any unambiguous start of either.
-
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';

@@ -8,10 +8,10 @@ import { quote } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
 import type { Handlers } from '../core/dispatch.ts';
 import { heldThreads, heldView, incomingView, markPreviewed, outgoingView, withheld } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { refusalEvent, sentEvent } from '../delivery/outbox.ts';
 import { previewHandoffs } from '../handoffs/unpack.ts';
 import { withWorktrees } from '../handoffs/worktree.ts';
+import type { WithSeats } from '../seats/seats.ts';
 import type { Draft } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
@@ -34,7 +34,7 @@ function checkExtra([first]: Held[], extra?: string): void {
     );
 }
 
-function sendHeld(daemon: Daemon, { chosen, stillHeld }: Selection, face: string): Results['accept'] {
+function sendHeld(daemon: WithSeats, { chosen, stillHeld }: Selection, face: string): Results['accept'] {
   const messages = chosen.map(({ position, message }): Message => {
     const [event] = daemon.store.commit(
       sentEvent(daemon, { message: { ...message, from: daemon.name }, approved: { position, face } }),
@@ -54,7 +54,7 @@ function refuseUntrusted(held: Held[]): void {
   throw new NexscopeError('key_changed', `${from}'s key has changed, so this may be from someone else. ${next}`);
 }
 
-function refusals(daemon: Daemon, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
+function refusals(daemon: WithSeats, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
   // Refusing a refusal or a broadcast would only make noise, and a seat of ours hears of it through its receipt.
   const senders = chosen
     .filter(({ message, outbound }) => !outbound && message.kind !== 'refusal' && message.to.length > 0)
@@ -67,7 +67,7 @@ function refusals(daemon: Daemon, { threadId, chosen }: Selection, reason: strin
     : [];
 }
 
-export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
+export const inboxHandlers: Handlers<WithSeats, 'inbox' | 'accept' | 'reject'> = {
   inbox: {
     unjoined: true,
     async run(daemon, { characters }, { caller }) {
@@ -123,7 +123,7 @@ export const inboxHandlers: Handlers<'inbox' | 'accept' | 'reject'> = {
           seat: named,
         });
         // The caller's own turn takes the task, so it needs no wake-up meanwhile.
-        if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = Date.now();
+        if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
         const decision = { at: event?.at ?? 0, face: caller.face, words };
         return {
           messages: chosen.map((held) => ({ ...incomingView(daemon, held, 'accepted'), decision })),

@@ -1,5 +1,5 @@
 // Tells the human when something comes to wait for them: on the desktop, and through a command of their own.
-import { setTimeout as sleep } from 'node:timers/promises';
+
 import type { UserSettings } from '@nexscope/project/settings';
 import { followUserSettings } from '@nexscope/project/user-settings';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
@@ -7,6 +7,7 @@ import { nameList, plural } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
+import { sleep } from '../util/clock.ts';
 import { handleOf } from '../util/ids.ts';
 import { runWithTimeout } from '../util/run-with-timeout.ts';
 
@@ -41,7 +42,7 @@ function desktopCommand(title: string, body: string): string[] {
     : ['notify-send', '--app-name=nexscope', '--', title, body];
 }
 
-function commandInput({ name, project, store }: Core, held: Held[], { notifyText }: UserSettings): string {
+function commandInput({ name, project, store, clock }: Core, held: Held[], { notifyText }: UserSettings): string {
   const items = held.slice(0, MAX_ITEMS).map(({ message, outbound, why, at }) => {
     const { from, to, threadId, text, file } = message;
     // What is held on its way out may hold a secret, so its text stays here whatever the setting.
@@ -58,22 +59,25 @@ function commandInput({ name, project, store }: Core, held: Held[], { notifyText
     };
   });
   const counts = { count: held.length, waiting: store.state.inbox.size };
-  const event = { type: 'waiting', ts: Date.now(), member: name, project, summary: summaryOf(held), ...counts, items };
+  const event = { type: 'waiting', ts: clock.now(), member: name, project, summary: summaryOf(held), ...counts, items };
   return `${JSON.stringify(event)}\n`;
 }
 
 /** Hands `send` what is new and still waits, one batch at a time. `send` gives how long to rest after it. */
-function inBatches({ store, log }: Core, send: (held: Held[]) => Promise<number>): void {
+function inBatches(
+  { store, log, clock }: Core,
+  send: (held: Held[]) => Promise<number>,
+): (events: JournalEvent[]) => void {
   const fresh = new Set<number>();
   let busy = false;
   async function drain(): Promise<void> {
     busy = true;
     while (fresh.size > 0) {
-      await sleep(BATCH_MS);
+      await sleep(clock, BATCH_MS);
       const held = [...fresh].flatMap((position) => store.state.inbox.get(position) ?? []);
       fresh.clear();
       try {
-        if (held.length > 0) await sleep(await send(held));
+        if (held.length > 0) await sleep(clock, await send(held));
       } catch (error) {
         // Not the error's message, which may repeat the command.
         log.warn({ cause: errorCode(error) }, 'could not notify');
@@ -81,35 +85,37 @@ function inBatches({ store, log }: Core, send: (held: Held[]) => Promise<number>
     }
     busy = false;
   }
-  store.tellers.push((events) => {
+  return (events) => {
     for (const position of events.flatMap(newlyHeld)) fresh.add(position);
     if (!busy) void drain();
-  });
+  };
 }
 
-export function notifyHuman(core: Core): void {
-  const { log } = core;
-  const current = followUserSettings((error) => log.warn({ cause: errorMessage(error) }, 'the user config is bad'));
-  current();
-  let lastFailure: string | undefined;
-  inBatches(core, async (held) => {
-    if (!current().desktopNotifications) return 0;
-    const command = desktopCommand(`nexscope: ${core.name}`, summaryOf(held));
-    const cause = await runWithTimeout(command, '', DESKTOP_SECONDS);
-    // A machine with no desktop fails in the same way each time.
-    if (cause && cause !== lastFailure) log.warn({ program: command[0], cause }, 'the desktop notification failed');
-    lastFailure = cause;
-    return DESKTOP_COOLDOWN_MS;
-  });
-  inBatches(core, async (held) => {
-    const settings = current();
-    if (settings.notify.length === 0) return 0;
-    const cause = await runWithTimeout(
-      settings.notify,
-      commandInput(core, held, settings),
-      settings.notifyTimeoutSeconds,
-    );
-    if (cause) log.warn({ cause }, 'the notify command failed');
-    return COMMAND_COOLDOWN_MS;
-  });
+export class Notifier {
+  readonly notifyDesktop: (events: JournalEvent[]) => void;
+  readonly runNotifyCommand: (events: JournalEvent[]) => void;
+
+  constructor(core: Core) {
+    const { log, clock } = core;
+    const current = followUserSettings((error) => log.warn({ cause: errorMessage(error) }, 'the user config is bad'));
+    current();
+    let lastFailure: string | undefined;
+    this.notifyDesktop = inBatches(core, async (held) => {
+      if (!current().desktopNotifications) return 0;
+      const command = desktopCommand(`nexscope: ${core.name}`, summaryOf(held));
+      const cause = await runWithTimeout(clock, command, '', DESKTOP_SECONDS);
+      // A machine with no desktop fails in the same way each time.
+      if (cause && cause !== lastFailure) log.warn({ program: command[0], cause }, 'the desktop notification failed');
+      lastFailure = cause;
+      return DESKTOP_COOLDOWN_MS;
+    });
+    this.runNotifyCommand = inBatches(core, async (held) => {
+      const settings = current();
+      if (settings.notify.length === 0) return 0;
+      const input = commandInput(core, held, settings);
+      const cause = await runWithTimeout(clock, settings.notify, input, settings.notifyTimeoutSeconds);
+      if (cause) log.warn({ cause }, 'the notify command failed');
+      return COMMAND_COOLDOWN_MS;
+    });
+  }
 }

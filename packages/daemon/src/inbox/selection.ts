@@ -2,9 +2,8 @@ import type { Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
 import { nameList } from '@nexscope/text/words';
-import type { Session } from '../core/core.ts';
+import type { Core, Session } from '../core/core.ts';
 import { heldThreads, heldView, markPreviewed } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { matchThread, unknownThread } from '../history/threads.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
@@ -18,11 +17,11 @@ export interface Selection {
 }
 
 /** In order of arrival, though a task that falls back enters the inbox late. */
-export function allHeld({ store }: Daemon): Held[] {
+export function allHeld({ store }: Core): Held[] {
   return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
 
-function heldThread(daemon: Daemon, typed: string | undefined): string {
+function heldThread(daemon: Core, typed: string | undefined): string {
   const { inbox, threads } = daemon.store.state;
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
@@ -60,7 +59,7 @@ export function messagesThatFit(pending: Message[], characters: number): Message
 }
 
 /** A human decides on what they were shown. If they were shown nothing of the thread, they decide on all of it. */
-export function selectHeld(daemon: Daemon, typed: string | undefined, only?: number[]): Selection {
+export function selectHeld(daemon: Core, typed: string | undefined, only?: number[]): Selection {
   const threadId = heldThread(daemon, typed);
   const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
   const wanted = new Set(only);
@@ -75,7 +74,7 @@ export function selectHeld(daemon: Daemon, typed: string | undefined, only?: num
 
 /** As many of a thread's held messages as a dialog can show. */
 export function dialogFor(
-  daemon: Daemon,
+  daemon: Core,
   typed: string | undefined,
   { caller }: Session,
 ): { handle: string; text: string; only: number[]; held: Held[] } {

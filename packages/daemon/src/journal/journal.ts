@@ -12,6 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '@nexscope/system/atomic-file';
+import type { Clock } from '../util/clock.ts';
 import { diskError } from '../util/disk-error.ts';
 import { activePath, HEADER, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 
@@ -34,10 +35,13 @@ export class Journal {
   readonly foreignFile: string | undefined;
   private fd: number;
 
-  constructor(readonly folder: string) {
+  constructor(
+    readonly folder: string,
+    clock: Clock,
+  ) {
     const path = activePath(folder);
     if (existsSync(path) && !isJournal(path)) {
-      this.foreignFile = join(folder, `history.other-${Date.now()}.jsonl`);
+      this.foreignFile = join(folder, `history.other-${clock.now()}.jsonl`);
       renameSync(path, this.foreignFile);
     }
     this.segment = segmentNumbers(folder).at(-1) ?? 0;

@@ -1,5 +1,4 @@
 // Reads the journal in blocks of whole lines, and lets the daemon work between blocks.
-
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { KIB, MIB } from '@nexscope/protocol/limits';

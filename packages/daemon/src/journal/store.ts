@@ -1,10 +1,12 @@
 // Events are written and folded at once, and flushed together once in each tick.
 // Nobody outside may hear of one before `durable` resolves or the `tellers` run.
+
 import { MIB } from '@nexscope/protocol/limits';
 import type { Logger } from 'pino';
 import type { Draft, JournalEvent } from '../state/events.ts';
 import { fold } from '../state/fold.ts';
 import { emptyState, type State } from '../state/state.ts';
+import type { Clock } from '../util/clock.ts';
 import { activePath, isHeader, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 import { Journal } from './journal.ts';
 import { readForward } from './reader.ts';
@@ -14,10 +16,10 @@ export class Store {
   state: State = emptyState();
   damagedLines = 0;
   rotateBytes: number = Number.POSITIVE_INFINITY;
-  /** Run before each flush, and may commit. */
-  readonly deciders: (() => void)[] = [];
-  /** Run after each flush, with the events that it put on disk. */
-  readonly tellers: ((events: JournalEvent[]) => void)[] = [];
+  /** The steps that run before each flush, and may commit. `orderFlushSteps` in daemon.ts lists them. */
+  beforeFlush: readonly (() => void)[] = [];
+  /** The steps that run after each flush, given the events that it put on disk. They are listed in the same place. */
+  afterFlush: readonly ((events: JournalEvent[]) => void)[] = [];
   private unflushed: JournalEvent[] = [];
   private flushWaiters: (() => void)[] = [];
   private scheduled = false;
@@ -28,10 +30,11 @@ export class Store {
   private constructor(
     readonly journal: Journal,
     private readonly log: Logger,
+    private readonly clock: Clock,
   ) {}
 
-  static async open(folder: string, log: Logger): Promise<Store> {
-    const store = new Store(new Journal(folder), log);
+  static async open(folder: string, log: Logger, clock: Clock): Promise<Store> {
+    const store = new Store(new Journal(folder, clock), log, clock);
     await store.load();
     return store;
   }
@@ -68,7 +71,7 @@ export class Store {
   }
 
   private append(drafts: Draft[]): JournalEvent[] {
-    const at = Date.now();
+    const at = this.clock.now();
     const events = drafts.map((draft, index): JournalEvent => ({ n: this.state.n + 1 + index, at, ...draft }));
     this.journal.append(events.map((event) => `${JSON.stringify(event)}\n`).join(''));
     for (const event of events) fold(this.state, event);
@@ -86,14 +89,14 @@ export class Store {
 
   private flush(): void {
     if (this.closed) return;
-    for (const decide of this.deciders) this.tryOrLog('decide', decide);
+    for (const step of this.beforeFlush) this.tryOrLog('decide', step);
     const { unflushed, flushWaiters } = this;
     this.unflushed = [];
     this.flushWaiters = [];
     this.scheduled = false;
     // A failure here ends the daemon: the state would be ahead of the disk, and the next start reads what is true.
     if (unflushed.length > 0) this.journal.sync();
-    for (const tell of this.tellers) this.tryOrLog('pass on news', () => tell(unflushed));
+    for (const step of this.afterFlush) this.tryOrLog('pass on news', () => step(unflushed));
     for (const resolve of flushWaiters) resolve();
     if (unflushed.length > 0) this.tryOrLog('rotate the journal', () => this.rotateOrSnapshot());
   }

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, checkServerIdentity, rootCertificates } from 'node:tls';
 import { NETWORK_VARIABLE } from '@nexscope/client/caller';
-import { pause } from '@nexscope/client/find-daemon';
 import type { RoomCredentials } from '@nexscope/project/join-record';
 import { type LocalRelay, localRelayLock, readLocalRelay } from '@nexscope/project/local-relay-record';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
@@ -12,6 +11,9 @@ import { lockHolder } from '@nexscope/system/process-lock';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
 import { type ClientOptions, WebSocket } from 'ws';
+import { type Clock, sleep } from '../util/clock.ts';
+
+const LOCAL_RELAY_TIMEOUT_MS = 30_000;
 
 /** Where to connect, and as whom. */
 export interface Target {
@@ -64,10 +66,28 @@ function proxyFor(url: string, network: Record<string, string>): URL | undefined
   );
 }
 
-export async function dial(target: Target): Promise<Route> {
+/** Finds this user's relay on loopback, and starts it if none runs. */
+async function ensureLocalRelay(clock: Clock): Promise<LocalRelay> {
+  let launched: Launched | undefined;
+  try {
+    for (const began = clock.now(); clock.now() - began < LOCAL_RELAY_TIMEOUT_MS; await sleep(clock, 15)) {
+      const relay = readLocalRelay();
+      if (relay) return relay;
+      if (launched?.ended instanceof Error) throw launched.ended;
+      if (lockHolder(localRelayLock()) === undefined && (!launched || launched.ended)) {
+        launched = launchInBackground(['local-relay']);
+      }
+    }
+  } finally {
+    launched?.detach();
+  }
+  throw new NexscopeError('local_relay_failed', 'The local relay did not come up. Run "nexscope doctor".');
+}
+
+export async function dial(target: Target, clock: Clock): Promise<Route> {
   const { name, room, resumeKey, network = {} } = target;
   const local = target.relayUrl === LOCAL_RELAY;
-  const { url, token } = local ? await ensureLocalRelay() : { url: target.relayUrl, token: target.token };
+  const { url, token } = local ? await ensureLocalRelay(clock) : { url: target.relayUrl, token: target.token };
   const proxy = local ? undefined : proxyFor(url, network);
   const ca = url.startsWith('wss:') || proxy?.protocol === 'https:' ? trustedAuthorities(network) : undefined;
   const query = new URLSearchParams({ name, ...(!room && { token }), v: WIRE_VERSION });
@@ -92,24 +112,4 @@ export async function dial(target: Target): Promise<Route> {
         headers: { ...credentials, [CAPS_HEADER]: [CAP.signals, CAP.receipts, ...caps].join() },
       }),
   };
-}
-
-const GIVE_UP_AFTER_MS = 30_000;
-
-/** Finds this user's relay on loopback, and starts it if none runs. */
-export async function ensureLocalRelay(): Promise<LocalRelay> {
-  let launched: Launched | undefined;
-  try {
-    for (const began = Date.now(); Date.now() - began < GIVE_UP_AFTER_MS; await pause(15)) {
-      const relay = readLocalRelay();
-      if (relay) return relay;
-      if (launched?.ended instanceof Error) throw launched.ended;
-      if (lockHolder(localRelayLock()) === undefined && (!launched || launched.ended)) {
-        launched = launchInBackground(['local-relay']);
-      }
-    }
-  } finally {
-    launched?.detach();
-  }
-  throw new NexscopeError('local_relay_failed', 'The local relay did not come up. Run "nexscope doctor".');
 }

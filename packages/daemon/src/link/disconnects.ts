@@ -10,13 +10,15 @@ export interface Disconnect {
   closeCode: number;
   /** The code of the error frame that came before the close. */
   wireCode?: string;
+  /** The status with which a server or a proxy refused the WebSocket upgrade. */
+  httpStatus?: number;
   error?: Error;
 }
 
 /** The relay was not reached, so it may only be away. */
 export const UNREACHABLE = 'relay_unreachable';
 
-function explainError(relay: string, error: Error, proxy?: string): NexscopeError {
+function explainError({ url: relay, proxy, httpStatus: status }: Disconnect, error: Error): NexscopeError {
   const url = proxy ? `${relay} (through the proxy ${proxy})` : relay;
   const code = errorCode(error) ?? '';
   if (/ALTNAME|CERT_HAS_EXPIRED|CERT_NOT_YET_VALID/.test(code)) {
@@ -31,13 +33,12 @@ function explainError(relay: string, error: Error, proxy?: string): NexscopeErro
   if (code === 'EPROTO' || code.startsWith('ERR_SSL')) {
     return new NexscopeError('tls_failed', `${url} does not speak TLS (${code}). If it is meant not to, use ws://.`);
   }
-  const status = /Unexpected server response: (\d+)/.exec(error.message)?.[1];
-  if (status === '407')
+  if (status === 407)
     return new NexscopeError(
       'bad_proxy',
       `The proxy ${proxy} wants a login. Put it in HTTPS_PROXY, as http://USER:PASSWORD@HOST:PORT.`,
     );
-  if (status && Number(status) < 500 && status !== '429') {
+  if (status && status < 500 && status !== 429) {
     const next = 'Check relayUrl, and that any proxy in between passes WebSockets on.';
     return new NexscopeError('not_a_relay', `${url} answered with HTTP ${status}, and not as a relay. ${next}`);
   }
@@ -51,7 +52,8 @@ function explainError(relay: string, error: Error, proxy?: string): NexscopeErro
   return new NexscopeError(UNREACHABLE, `No relay answers at ${url} (${cause}). ${next}`);
 }
 
-export function explainDisconnect({ url, name, sealed, proxy, closeCode, wireCode, error }: Disconnect): NexscopeError {
+export function explainDisconnect(disconnect: Disconnect): NexscopeError {
+  const { url, name, sealed, closeCode, wireCode, error } = disconnect;
   if (sealed && closeCode === CLOSE.unauthorized && wireCode !== 'version_mismatch') {
     const next = `Ask the room's owner for a new invite, and run "nexscope join" with it.`;
     if (wireCode === 'revoked')
@@ -91,7 +93,7 @@ export function explainDisconnect({ url, name, sealed, proxy, closeCode, wireCod
         `Another machine joined as ${name} with this member's identity. Give each machine a name of its own.`,
       );
     default:
-      if (error) return explainError(url, error, proxy);
+      if (error) return explainError(disconnect, error);
       return new NexscopeError(UNREACHABLE, `The connection to ${url} was lost (${closeCode}). Trying again.`);
   }
 }

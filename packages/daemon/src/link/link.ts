@@ -1,4 +1,5 @@
 // The one WebSocket to the relay: it connects, notices a dead line, and comes back.
+
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -8,6 +9,7 @@ import { Seal } from '@nexscope/protocol/seal';
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import { trimOldest } from '../state/state.ts';
+import type { Clock, Timer } from '../util/clock.ts';
 import { dial, type Target } from './dial.ts';
 import { type Disconnect, explainDisconnect, UNREACHABLE } from './disconnects.ts';
 import { Roster } from './roster.ts';
@@ -55,14 +57,17 @@ export class Link extends EventEmitter<LinkEvents> {
   private target: Target | undefined;
   private socket: WebSocket | undefined;
   private stream: Socket | undefined;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private attempt = 0;
   private failures = 0;
   private nameTakenSince: number | undefined;
   /** When each attempt was given up that may still reach the relay, and take the name from a later one. */
   private abandonedAttempts: number[] = [];
 
-  constructor(private readonly log: Logger) {
+  constructor(
+    private readonly log: Logger,
+    private readonly clock: Clock,
+  ) {
     super();
     this.setMaxListeners(0);
   }
@@ -76,7 +81,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.seal = room && new Seal(room.key, signingKey ?? '');
     this.signers.clear();
     // A daemon that was killed may have left one too.
-    this.abandonedAttempts = [Date.now()];
+    this.abandonedAttempts = [this.clock.now()];
     this.connect(target);
   }
 
@@ -88,7 +93,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.nameTakenSince = undefined;
     this.resetConnection();
     socket?.close(1000);
-    if (socket) setTimeout(() => socket.terminate(), 1000).unref();
+    if (socket) this.clock.setTimeout(() => socket.terminate(), 1000).unref();
   }
 
   /** Cuts the wait before the next attempt short, because someone wants to send. */
@@ -131,11 +136,11 @@ export class Link extends EventEmitter<LinkEvents> {
 
   private startTimeout(withinMs: number): void {
     const { socket } = this;
-    const timer = setTimeout(() => {
+    const timer = this.clock.setTimeout(() => {
       // After a sleep or a long pause, timers fire before the answer that is already waiting is read.
       setImmediate(() => {
         if (this.timer !== timer) return;
-        if (!this.connected) this.abandonedAttempts = [...this.recentAbandonedAttempts(), Date.now()];
+        if (!this.connected) this.abandonedAttempts = [...this.recentAbandonedAttempts(), this.clock.now()];
         socket?.terminate();
       });
     }, withinMs);
@@ -143,7 +148,7 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   private recentAbandonedAttempts(): number[] {
-    return this.abandonedAttempts.filter((at) => Date.now() - at < STALE_NAME_MS);
+    return this.abandonedAttempts.filter((at) => this.clock.now() - at < STALE_NAME_MS);
   }
 
   /** Each stray excuses one loss of the name, so two machines with one identity soon stop taking it from each other. */
@@ -154,16 +159,16 @@ export class Link extends EventEmitter<LinkEvents> {
 
   private onActivity(): void {
     if (!this.connected || !this.timer) return;
-    clearTimeout(this.timer);
+    this.timer?.cancel();
     this.timer = undefined;
   }
 
   private connect(target: Target): void {
-    clearTimeout(this.timer);
+    this.timer?.cancel();
     this.timer = undefined;
     this.connecting = true;
     const attempt = ++this.attempt;
-    dial(target)
+    dial(target, this.clock)
       .then(({ url, proxy, open }) => {
         if (attempt !== this.attempt) return;
         this.wire = this.sealedWire(target);
@@ -201,6 +206,11 @@ export class Link extends EventEmitter<LinkEvents> {
       this.stream = response.socket;
       // Any byte is a sign of life: on a slow line one frame can take longer than our patience.
       socket.once('open', () => response.socket.on('data', () => current() && this.onActivity()));
+    });
+    socket.on('unexpected-response', (_request, response) => {
+      disconnect.httpStatus = response.statusCode;
+      // With a listener for this event, ws no longer aborts the handshake itself.
+      socket.terminate();
     });
     socket.on('error', (error) => {
       disconnect.error ??= error;
@@ -250,7 +260,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
   private resetConnection(): void {
     const was = this.connected;
-    clearTimeout(this.timer);
+    this.timer?.cancel();
     this.attempt++;
     this.timer = undefined;
     this.socket = undefined;
@@ -266,20 +276,20 @@ export class Link extends EventEmitter<LinkEvents> {
     const { target } = this;
     if (problem.message !== this.problem?.message) this.log.warn({ code: problem.code }, problem.message);
     this.problem = problem;
-    this.nameTakenSince = problem.code === 'name_taken' ? (this.nameTakenSince ?? Date.now()) : undefined;
+    this.nameTakenSince = problem.code === 'name_taken' ? (this.nameTakenSince ?? this.clock.now()) : undefined;
     this.resetConnection();
     if (
       problem.code === 'revoked' ||
       problem.code === 'invite_expired' ||
       (problem.code === 'replaced' && !this.consumeAbandonedAttempt()) ||
-      Date.now() - (this.nameTakenSince ?? Date.now()) > STALE_NAME_MS
+      this.clock.now() - (this.nameTakenSince ?? this.clock.now()) > STALE_NAME_MS
     ) {
       this.target = undefined;
       this.emit('evicted', problem);
     } else if (target) {
       const most = problem.code === UNREACHABLE ? BACKOFF.awayMs : BACKOFF.refusedMs;
       const delay = Math.min(most, BACKOFF.firstMs * 2 ** this.failures++);
-      this.timer = setTimeout(() => this.connect(target), delay * (0.5 + Math.random() / 2));
+      this.timer = this.clock.setTimeout(() => this.connect(target), delay * (0.5 + Math.random() / 2));
     }
   }
 }

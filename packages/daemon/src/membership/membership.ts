@@ -1,5 +1,7 @@
 // Joins and leaves, and keeps the join record and the settings in force in step.
+
 import { randomBytes } from 'node:crypto';
+import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { type JoinRecord, writeRecord } from '@nexscope/project/join-record';
 import { configPath } from '@nexscope/project/paths';
@@ -7,27 +9,44 @@ import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { newKey } from '@nexscope/protocol/seal';
-import type { Core } from '../core/core.ts';
+import { type Core, isJoined } from '../core/core.ts';
 import { stopEvents } from '../delivery/outbox.ts';
 import { UNREACHABLE } from '../link/disconnects.ts';
 import { type JoinPlan, sameRoom, settingsOf } from '../policy/joining.ts';
+import type { WithSeats } from '../seats/seats.ts';
 import { diskError } from '../util/disk-error.ts';
 
 const MAX_NUMBERED = 99;
 const FIRST_ATTEMPT_MS = 45_000;
 
-export class Membership {
-  /** Runs after the record has changed. */
-  readonly onChange: (() => void)[] = [];
+export interface WithMembership extends WithSeats {
+  readonly membership: Membership;
+}
+
+/** Emits `change` whenever a join record has been put into force. */
+export class Membership extends EventEmitter<{ change: [] }> {
   /** A join is under way, and deals with a refusal itself. */
   joining = false;
 
+  private queue: Promise<unknown> = Promise.resolve();
+
   constructor(private readonly core: Core) {
-    core.link.on('evicted', (problem) => this.joined && !this.joining && this.leave(problem.message));
+    super();
   }
 
   get joined(): boolean {
-    return this.core.record?.joined ?? false;
+    return isJoined(this.core);
+  }
+
+  /** Runs changes of membership one after another, so that concurrent `start` calls join only once. */
+  serialize<Result>(change: () => Promise<Result> | Result): Promise<Result> {
+    const done = this.queue.then(change);
+    this.queue = Promise.allSettled([done]);
+    return done;
+  }
+
+  onEvicted(problem: NexscopeError): void {
+    if (this.joined && !this.joining) this.leave(problem.message);
   }
 
   /** Puts the record into force, as at the daemon's start. */
@@ -157,6 +176,6 @@ export class Membership {
     core.store.rotateBytes = core.settings.rotateBytes;
     core.link.timeoutMs = Math.min(10_000, core.settings.heartbeatSeconds * 1000);
     core.store.scheduleFlush();
-    for (const changed of this.onChange) changed();
+    this.emit('change');
   }
 }

@@ -2,17 +2,20 @@ import type { ValidParams } from '@nexscope/client/operations';
 import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
+import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
 import { gateInputOf } from '../delivery/receiver.ts';
-import { directoryOf } from '../messaging/say.ts';
-import { scanForSecret } from '../outbound/gate.ts';
+import { scanForSecret, type WithScanner } from '../outbound/gate.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { needsNoAccept } from '../policy/gate.ts';
 import { loosenedSettings } from '../policy/joining.ts';
+import { directoryOf, type WithSeats } from '../seats/seats.ts';
+import type { WithMembership } from './membership.ts';
+
+type ModeContext = WithMembership & WithScanner;
 
 /** Automatic tasks that no agent has read go back to the human, once their sender's mentions would be held. */
-export function holdAutomaticTasks(daemon: Daemon): void {
+export function holdAutomaticTasks(daemon: Core): void {
   const { store } = daemon;
   const input = gateInputOf(daemon);
   const unread = [...store.state.tasks.values()].filter((task) => !task.accepted && !task.shown);
@@ -20,16 +23,17 @@ export function holdAutomaticTasks(daemon: Daemon): void {
   if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'manual' });
 }
 
-function planMode(daemon: Daemon, { mode, from }: ValidParams<'mode'>): { settings: Settings; warnings: string[] } {
+function planMode(daemon: WithSeats, { mode, from }: ValidParams<'mode'>): { settings: Settings; warnings: string[] } {
   if (from.length > 0 && mode !== 'auto')
     throw new NexscopeError('bad_params', 'Names go with auto mode. Give mode "auto" too.');
-  const { to: autoFrom, warnings } = resolveAddresses(from, directoryOf(daemon));
+  const { to: autoFrom, ...addressing } = resolveAddresses(from, directoryOf(daemon));
+  const warnings = addressing.warnings.map(({ text }) => text);
   if (autoFrom.length > 0 && !daemon.record?.room)
     warnings.push('With a shared token, anyone can take a name that is not in use. A sealed room prevents that.');
   return { settings: mode ? { ...daemon.settings, mode, autoFrom } : daemon.settings, warnings };
 }
 
-export const modeHandlers: Handlers<'mode'> = {
+export const modeHandlers: Handlers<ModeContext, 'mode'> = {
   mode: {
     async humanAct(daemon, params) {
       const { mode, from, status } = params;

@@ -9,15 +9,16 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { MAX_REVOKED, roomSecret } from '@nexscope/protocol/room-token';
 import { fingerprint, keyId, newKey } from '@nexscope/protocol/seal';
 import { suggest } from '@nexscope/text/suggestion';
-import type { Core } from '../core/core.ts';
+import { type Core, waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
 import { pinOf } from '../delivery/keys.ts';
 import { applyGate } from '../delivery/receiver.ts';
 import { newId } from '../util/ids.ts';
 import { readInvite, signToken, writeInvite } from './invite.ts';
-import { joinAsPlanned, readPlan, serialize } from './start.ts';
-import { waitForConnectAttempt } from './status.ts';
+import type { WithMembership } from './membership.ts';
+import { joinAsPlanned, readPlan } from './start.ts';
+
+const REVOKE_TIMEOUT_MS = 5000;
 
 type OwnedRoom = Required<RoomCredentials>;
 
@@ -28,7 +29,7 @@ function humanAct<Op extends Operation>(what: string, args: string[], params: Pa
   return { what, args, question: `Your agent wants to ${what}. Allow it?`, params };
 }
 
-function sealedRoom({ record }: Daemon): RoomCredentials {
+function sealedRoom({ record }: WithMembership): RoomCredentials {
   if (record?.room) return record.room;
   throw new NexscopeError(
     'not_sealed',
@@ -36,14 +37,14 @@ function sealedRoom({ record }: Daemon): RoomCredentials {
   );
 }
 
-function ownedRoom(daemon: Daemon): OwnedRoom {
+function ownedRoom(daemon: WithMembership): OwnedRoom {
   const room = sealedRoom(daemon);
   if (room.owner) return room as OwnedRoom;
   throw new NexscopeError('not_owner', `Only the owner of ${labelOf(room)} can do that. Ask them.`);
 }
 
 /** An owner's record is the only copy of the right to invite and revoke. */
-function refuseOwner({ record }: Daemon): void {
+function refuseOwner({ record }: WithMembership): void {
   if (!record?.room?.owner) return;
   const next = 'Use another project, or first give the room up with "nexscope room leave".';
   throw new NexscopeError('owns_room', `This project owns the room ${labelOf(record.room)}. ${next}`);
@@ -54,7 +55,11 @@ function withMember(room: OwnedRoom, member: RoomMember): OwnedRoom {
   return { ...room, owner: { ...room.owner, members: [...others, member] } };
 }
 
-async function inviteFor({ settings }: Daemon, room: OwnedRoom, { name, gen, exp }: RoomMember): Promise<Invited> {
+async function inviteFor(
+  { settings }: WithMembership,
+  room: OwnedRoom,
+  { name, gen, exp }: RoomMember,
+): Promise<Invited> {
   const token = await signToken(room.owner.secret, { room: room.id, sub: name, gen, key: keyId(room.key), exp });
   return { name, invite: writeInvite(settings.relayUrl, room.key, token), expires: exp && exp * 1000 };
 }
@@ -69,7 +74,33 @@ async function withNewKey(id: string, name: string, owner: OwnedRoom['owner']): 
   };
 }
 
-async function rekey(daemon: Daemon): Promise<Results['rekey']> {
+/**
+ * Sends the relay the whole list of revocations from the owner's join record. This is repeated at each connect,
+ * because a relay may have no disk. Returns nothing if the relay did not answer.
+ */
+export async function sendRevocations({
+  link,
+  record,
+  name: from,
+  waits,
+}: Core): Promise<{ durable: boolean } | undefined> {
+  const floors = record?.room?.owner?.members.filter(({ gen }) => gen > 0).map(({ name, gen }) => [name, gen]) ?? [];
+  if (!link.connected || link.roomId !== record?.room?.id || floors.length === 0) return undefined;
+  const msgId = newId('r');
+  let answer: { durable: boolean } | undefined;
+  const listen: Parameters<typeof link.on<'frame'>>[1] = (frame) => {
+    if (frame.type !== 'revoked' || frame.msgId !== msgId) return;
+    answer = { durable: frame.durable === true };
+    waits.check();
+  };
+  link.on('frame', listen);
+  link.send({ type: 'revoke', msgId, from, floors: Object.fromEntries(floors) });
+  await waits.until(() => answer ?? !link.connected, REVOKE_TIMEOUT_MS);
+  link.off('frame', listen);
+  return answer;
+}
+
+async function rekey(daemon: WithMembership): Promise<Results['rekey']> {
   const { id, owner } = ownedRoom(daemon);
   // The old invites are revoked too, or their holders would go on talking under the old key.
   const members = owner.members.map((member) => (member.revoked ? member : { ...member, gen: member.gen + 1 }));
@@ -78,12 +109,14 @@ async function rekey(daemon: Daemon): Promise<Results['rekey']> {
   daemon.membership.resume();
   await waitForConnectAttempt(daemon);
   const answer = await sendRevocations(daemon);
-  const remaining = members.filter(({ revoked, exp }) => !revoked && (exp === undefined || exp * 1000 > Date.now()));
+  const remaining = members.filter(
+    ({ revoked, exp }) => !revoked && (exp === undefined || exp * 1000 > daemon.clock.now()),
+  );
   const invites = await Promise.all(remaining.map((member) => inviteFor(daemon, room, member)));
   return { invites, applied: answer !== undefined || members.length === 0 };
 }
 
-function trust(daemon: Daemon, name: string): Results['trust'] {
+function trust(daemon: WithMembership, name: string): Results['trust'] {
   const { store } = daemon;
   const room = sealedRoom(daemon).id;
   const held = [...store.state.inbox.values()].filter(
@@ -105,6 +138,7 @@ function trust(daemon: Daemon, name: string): Results['trust'] {
 }
 
 export const sealedRoomHandlers: Handlers<
+  WithMembership,
   'createRoom' | 'joinRoom' | 'leaveRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'
 > = {
   createRoom: {
@@ -112,7 +146,7 @@ export const sealedRoomHandlers: Handlers<
     humanAct: (_daemon, params) =>
       humanAct('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
     run: (daemon, { room: label, name: wanted, env }, session) =>
-      serialize(async () => {
+      daemon.membership.serialize(async () => {
         const { record } = daemon;
         const again = record?.room?.owner && labelOf(record.room) === label && (wanted ?? record.name) === record.name;
         if (again) return joinAsPlanned(daemon, readPlan(daemon, { env }, session), session);
@@ -145,7 +179,7 @@ export const sealedRoomHandlers: Handlers<
     unjoined: true,
     humanAct: (_daemon, params) => humanAct('join a room', ['join', 'INVITE'], params),
     run: (daemon, { invite, env }, session) =>
-      serialize(() => {
+      daemon.membership.serialize(() => {
         const { relayUrl, name, room } = readInvite(invite);
         refuseOwner(daemon);
         const planned = readPlan(daemon, { env }, session, 'invite');
@@ -161,7 +195,7 @@ export const sealedRoomHandlers: Handlers<
     unjoined: true,
     humanAct: (_daemon, params) => humanAct('give up a sealed room', ['room', 'leave'], params),
     run: (daemon, { force }) =>
-      serialize(() => {
+      daemon.membership.serialize(() => {
         const room = sealedRoom(daemon);
         if (room.owner?.members.some(({ revoked }) => !revoked) && !force) {
           const cause = `You own ${labelOf(room)}. Once you leave, nobody can invite, revoke or rekey in it.`;
@@ -174,7 +208,7 @@ export const sealedRoomHandlers: Handlers<
   invite: {
     humanAct: (_daemon, params) => humanAct('invite someone', ['invite', params.name], params),
     run: (daemon, { name, expiresInSeconds }) =>
-      serialize(() => {
+      daemon.membership.serialize(() => {
         const room = ownedRoom(daemon);
         if (name === daemon.name) throw new NexscopeError('name_taken', `${name} is your own name. Invite another.`);
         const known = room.owner.members.find((member) => member.name === name);
@@ -184,7 +218,8 @@ export const sealedRoomHandlers: Handlers<
             `A room can invite ${MAX_REVOKED} names. Use one again, or create a new room.`,
           );
         }
-        const exp = expiresInSeconds === undefined ? undefined : Math.ceil(Date.now() / 1000 + expiresInSeconds);
+        const exp =
+          expiresInSeconds === undefined ? undefined : Math.ceil(daemon.clock.now() / 1000 + expiresInSeconds);
         const member = { name, gen: known?.gen ?? 0, exp };
         daemon.membership.update({ room: withMember(room, member) });
         return inviteFor(daemon, room, member);
@@ -193,7 +228,7 @@ export const sealedRoomHandlers: Handlers<
   revoke: {
     humanAct: (_daemon, params) => humanAct('revoke a member', ['revoke', params.name], params),
     run: (daemon, { name }) =>
-      serialize(async () => {
+      daemon.membership.serialize(async () => {
         const room = ownedRoom(daemon);
         if (name === daemon.name)
           throw new NexscopeError('bad_params', `${name} is your own name. To go, run "nexscope room leave".`);
@@ -218,7 +253,7 @@ export const sealedRoomHandlers: Handlers<
   },
   rekey: {
     humanAct: (_daemon, params) => humanAct('change the room key', ['room', 'rekey'], params),
-    run: (daemon) => serialize(() => rekey(daemon)),
+    run: (daemon) => daemon.membership.serialize(() => rekey(daemon)),
   },
   trust: {
     humanAct: (_daemon, params) => humanAct("trust a member's new key", ['trust', params.name], params),
@@ -230,33 +265,3 @@ export const sealedRoomHandlers: Handlers<
 };
 
 // The owner's record is the list's true home. The relay gets all of it at each connect, in case it has no disk.
-
-const ANSWER_MS = 5000;
-
-/** Gives nothing if the relay did not answer. */
-export async function sendRevocations({
-  link,
-  record,
-  name: from,
-  waits,
-}: Core): Promise<{ durable: boolean } | undefined> {
-  const floors = record?.room?.owner?.members.filter(({ gen }) => gen > 0).map(({ name, gen }) => [name, gen]) ?? [];
-  if (!link.connected || link.roomId !== record?.room?.id || floors.length === 0) return undefined;
-  const msgId = newId('r');
-  let answer: { durable: boolean } | undefined;
-  const listen: Parameters<typeof link.on<'frame'>>[1] = (frame) => {
-    if (frame.type !== 'revoked' || frame.msgId !== msgId) return;
-    answer = { durable: frame.durable === true };
-    waits.check();
-  };
-  link.on('frame', listen);
-  link.send({ type: 'revoke', msgId, from, floors: Object.fromEntries(floors) });
-  await waits.until(() => answer ?? !link.connected, ANSWER_MS);
-  link.off('frame', listen);
-  return answer;
-}
-
-export function repeatRevocations(core: Core): void {
-  // Before the outbox moves, so that nothing is sent to a member who is about to be put out.
-  core.link.on('up', () => void sendRevocations(core));
-}

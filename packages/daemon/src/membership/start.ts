@@ -12,19 +12,10 @@ import { isTracked } from '@nexscope/system/git';
 import example from '../../../../config.example.json';
 import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
-import type { Daemon } from '../daemon.ts';
 import { type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
+import type { WithMembership } from './membership.ts';
 import { holdAutomaticTasks } from './mode.ts';
 import { statusOf } from './status.ts';
-
-let queue: Promise<unknown> = Promise.resolve();
-
-/** Changes of membership run one after another, so that twenty starts at once join once. */
-export function serialize<Result>(change: () => Promise<Result> | Result): Promise<Result> {
-  const done = queue.then(change);
-  queue = Promise.allSettled([done]);
-  return done;
-}
 
 export interface PlannedJoin {
   plan: JoinPlan;
@@ -35,7 +26,7 @@ export interface PlannedJoin {
 
 /** What in the plan only a human may ask for. A first room may come from a config that they wrote themselves. */
 function changesNeedingHuman(
-  { record, settings: now, project }: Daemon,
+  { record, settings: now, project }: WithMembership,
   { settings }: JoinPlan,
   env: Record<string, string>,
   configured: Partial<Settings>,
@@ -58,7 +49,7 @@ function nonSecretVariables(env: Record<string, string>): string[] {
   );
 }
 
-function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[] {
+function nameSeat({ seats }: WithMembership, { caller }: Session, name: string): string[] {
   const seat = seats.of(caller);
   if (seat) seats.rename(seat, name);
   else seats.reserve(name);
@@ -67,7 +58,7 @@ function nameSeat({ seats }: Daemon, { caller }: Session, name: string): string[
 
 /** Whoever can push to a repository could point its config at a relay of their own, and so collect the token. */
 function refuseTrackedConfig(
-  { project, record }: Daemon,
+  { project, record }: WithMembership,
   { settings }: JoinPlan,
   configured: Partial<Settings>,
   env: Record<string, string>,
@@ -86,7 +77,7 @@ function refuseTrackedConfig(
 
 /** `fresh` says that the room comes from somewhere else than the record. */
 export function readPlan(
-  daemon: Daemon,
+  daemon: WithMembership,
   { name, mode, env }: Omit<ValidParams<'start'>, 'as'>,
   { caller }: Session,
   fresh?: 'new room' | 'invite',
@@ -110,7 +101,7 @@ export function readPlan(
 }
 
 export async function joinAsPlanned(
-  daemon: Daemon,
+  daemon: WithMembership,
   { plan, configured, network, warnings }: PlannedJoin,
   session: Session,
 ): Promise<Status> {
@@ -120,7 +111,7 @@ export async function joinAsPlanned(
   return { ...status, warnings: [...warnings, ...(status.warnings ?? [])] };
 }
 
-async function start(daemon: Daemon, params: ValidParams<'start'>, session: Session): Promise<Status> {
+async function start(daemon: WithMembership, params: ValidParams<'start'>, session: Session): Promise<Status> {
   const { name, env } = params;
   const planned = readPlan(daemon, params, session);
   const { plan, configured } = planned;
@@ -143,12 +134,15 @@ async function start(daemon: Daemon, params: ValidParams<'start'>, session: Sess
   return { ...status, seat: daemon.seats.of(session.caller)?.name, warnings: [...(status.warnings ?? []), ...notes] };
 }
 
-export const startHandlers: Handlers<'start' | 'stop'> = {
+export const startHandlers: Handlers<WithMembership, 'start' | 'stop'> = {
   // What needs a human depends on the plan, so `run` decides that, in its turn.
-  start: { unjoined: true, run: (daemon, params, session) => serialize(() => start(daemon, params, session)) },
+  start: {
+    unjoined: true,
+    run: (daemon, params, session) => daemon.membership.serialize(() => start(daemon, params, session)),
+  },
   stop: {
     run: (daemon, _params, session) =>
-      serialize(() => {
+      daemon.membership.serialize(() => {
         daemon.membership.leave();
         return { ...statusOf(daemon, session), pid: null };
       }),

@@ -1,19 +1,20 @@
 // Sends a question and waits. While the call is open, the answer goes to it and not through the inbox.
+
 import type { AskResult } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core, OpenAsk, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { heldView, incomingView, markPreviewed, withSafeIds } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { applyGate } from '../delivery/receiver.ts';
 import { findThread } from '../history/threads.ts';
 import { resolveAddresses } from '../policy/addresses.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
+import { directoryOf } from '../seats/seats.ts';
 import type { Receipt } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
-import { directoryOf, enqueue, isAway, prepareMessage, speakAsHumanAct } from './say.ts';
+import { enqueue, isAway, prepareMessage, type SendContext, speakAsHumanAct } from './say.ts';
 
 type AskEnding = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
 
@@ -45,7 +46,7 @@ interface OpenedAsk {
 }
 
 async function resumeAsk(
-  daemon: Daemon,
+  daemon: SendContext,
   params: ValidParams<'ask'>,
   session: Session,
 ): Promise<Omit<OpenAsk, 'forAgent'> & Pick<OpenedAsk, 'detained'>> {
@@ -72,7 +73,7 @@ async function resumeAsk(
   return { threadId, from, msgId, position: theirs.find(({ at }) => at >= last.at)?.position };
 }
 
-async function openAsk(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<OpenedAsk> {
+async function openAsk(daemon: SendContext, params: ValidParams<'ask'>, session: Session): Promise<OpenedAsk> {
   const forAgent = session.caller.role === 'agent' || session.caller.seat !== undefined;
   if (params.threadId !== undefined && !params.text && !params.filePath) {
     const { detained, ...question } = await resumeAsk(daemon, params, session);
@@ -94,7 +95,7 @@ async function openAsk(daemon: Daemon, params: ValidParams<'ask'>, session: Sess
   };
 }
 
-function takeAnswer(daemon: Daemon, { forAgent }: OpenAsk, position: number, session: Session): AskEnding {
+function takeAnswer(daemon: SendContext, { forAgent }: OpenAsk, position: number, session: Session): AskEnding {
   const { store } = daemon;
   const arrival = store.state.answers.get(position);
   const held = store.state.inbox.get(position);
@@ -117,7 +118,7 @@ function takeAnswer(daemon: Daemon, { forAgent }: OpenAsk, position: number, ses
   return { outcome, answer: forAgent ? withSafeIds(answer) : answer, needsConfirm: true };
 }
 
-async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
+async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
   const { store, asks, waits } = daemon;
   const seat = session.caller.role === 'agent' ? daemon.seats.of(session.caller) : undefined;
   const { question, warnings, resumed, localSeat, detained } = await openAsk(daemon, params, session);
@@ -169,6 +170,6 @@ async function ask(daemon: Daemon, params: ValidParams<'ask'>, session: Session)
   return { threadId: question.forAgent ? handle : threadId, handle, to, ...end, state, reason, warnings };
 }
 
-export const askHandlers: Handlers<'ask'> = {
+export const askHandlers: Handlers<SendContext, 'ask'> = {
   ask: { humanAct: (daemon, params) => speakAsHumanAct('ask', daemon, params), run: ask },
 };

@@ -2,10 +2,11 @@
 
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
+import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { stopEvents } from '../delivery/outbox.ts';
 
-export const cancelHandlers: Handlers<'cancel'> = {
+export const cancelHandlers: Handlers<Core, 'cancel'> = {
   cancel: {
     humanAct({ store }, params) {
       const byHuman = [...store.state.outbox].some(

@@ -10,14 +10,14 @@ import { quote, quoteInline } from '@nexscope/text/quote';
 import type { Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { keyWarnings } from '../delivery/keys.ts';
 import { sentEvent } from '../delivery/outbox.ts';
 import { findThread } from '../history/threads.ts';
-import { checkOutbound, type OutboundHold } from '../outbound/gate.ts';
-import { broadcastWarnings, type Directory, resolveAddresses, splitNames } from '../policy/addresses.ts';
+import { checkOutbound, type OutboundHold, type WithScanner } from '../outbound/gate.ts';
+import { broadcastWarnings, resolveAddresses, splitNames } from '../policy/addresses.ts';
 import { classifyReply } from '../policy/hops.ts';
+import { directoryOf, type WithSeats } from '../seats/seats.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { EVERYONE, type Held } from '../state/state.ts';
 import { copyToOutbox } from '../transfers/file-io.ts';
@@ -30,22 +30,123 @@ const TIMEOUT_MS = 5000;
 const AGENT_TIMEOUT_MS = 25_000;
 const PROGRESS_EVERY_MS = 100;
 
-export function isAway({ link, name: me }: Daemon, name: string): boolean {
+export type SendContext = WithSeats & WithScanner;
+export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
+
+export interface PreparedMessage {
+  message: StoredMessage;
+  warnings: string[];
+  /** Set if the message must wait for the human. */
+  hold?: OutboundHold;
+}
+
+function checkText({ text = '', filePath }: SayParams): void {
+  if (text.trim() === '' && filePath === undefined) {
+    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
+  }
+  const limit = LIMITS.textBytes;
+  const bytes = Buffer.byteLength(text);
+  if (bytes <= limit) return;
+  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
+  throw new NexscopeError('text_too_large', message);
+}
+
+/** A frame that the relay would refuse costs the connection, so it is stopped here. */
+function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
+  const most = link.roster.relay?.maxPayload;
+  if (most === undefined || message.text.length * 6 + 16_384 < most) return;
+  const outgoing = {
+    message,
+    position: 0,
+    at: 0,
+    stream: newId('s'),
+    seq: Number.MAX_SAFE_INTEGER,
+    pending: new Set<string>(),
+  };
+  const frame = toEnvelope(
+    outgoing,
+    name,
+    message.to,
+    message.to.map((member) => [member, outgoing.seq]),
+  );
+  if (Buffer.byteLength(JSON.stringify(frame)) + 512 <= most) return;
+  const cause = `The message is too large for this relay, which takes ${formatBytes(most)} (NEXSCOPE_MAX_PAYLOAD).`;
+  throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
+}
+
+export const fileSizeLimit = ({ settings, link }: SendContext): number =>
+  Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
+
+/** Checks a message and copies its file. Nothing is sent before `post`. */
+export async function prepareMessage(
+  daemon: SendContext,
+  params: SayParams,
+  { caller }: Session,
+  kind?: 'question',
+): Promise<PreparedMessage> {
+  const { text = '', filePath, msgId = newId('m') } = params;
+  checkText(params);
+  const seat = daemon.seats.of(caller)?.name;
+  const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
+  const directory = directoryOf(daemon, seat);
+  const { to, seats, ...addressing } = resolveAddresses(params.to ?? [], directory, found?.thread);
+  const warnings = addressing.warnings.map((warning) => warning.text);
+  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory));
+  const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
+  const threadId = found?.threadId ?? newId('t');
+  const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
+  if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
+  checkFrame(daemon, message);
+  if (filePath !== undefined) {
+    const most = fileSizeLimit(daemon);
+    const path = resolve(daemon.project, filePath);
+    // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
+    const source = existsSync(path) ? realPath(path) : path;
+    message.file = { ...(await copyToOutbox(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
+  }
+  // A human who has just approved the words in a dialog has not seen the file.
+  const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
+  const hold = gated ? await checkOutbound(daemon, message) : undefined;
+  return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
+}
+
+export function enqueue(daemon: SendContext, { message, hold }: PreparedMessage, { caller }: Session): void {
+  const { store, seats, settings } = daemon;
+  try {
+    const seat = seats.of(caller);
+    const workSince =
+      seat && seats.runtime(seat.id).hasHooks ? 0 : daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
+    const { hopCount, ...reply } = classifyReply(store.state, message.role, message.threadId, seat, workSince);
+    const fields = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
+    if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
+      const cause = `${settings.maxPendingPerSender} messages already wait for your human (maxPendingPerSender).`;
+      throw new NexscopeError('inbox_full', `${cause} Ask them to go through their inbox.`);
+    }
+    store.commit(hold ? { t: 'detained', ...fields, ...hold } : sentEvent(daemon, fields));
+  } catch (error) {
+    if (message.file) rmSync(daemon.files.outgoingPath(message.msgId), { force: true });
+    throw error;
+  }
+  daemon.link.reconnectNow();
+}
+
+export function isAway({ link, name: me }: SendContext, name: string): boolean {
   return name !== me && !link.connecting && !(name === EVERYONE ? link.connected : link.roster.members.has(name));
 }
 
 /** Waits until each recipient has the message or is away, for as long as there is progress. */
-async function waitForDelivery(daemon: Daemon, msgId: string, session: Session): Promise<void> {
+async function waitForDelivery(daemon: SendContext, msgId: string, session: Session): Promise<void> {
   const { store, waits } = daemon;
-  const deadline = session.caller.role === 'agent' ? Date.now() + AGENT_TIMEOUT_MS : Number.POSITIVE_INFINITY;
+  const deadline = session.caller.role === 'agent' ? daemon.clock.now() + AGENT_TIMEOUT_MS : Number.POSITIVE_INFINITY;
   const settled = (): boolean =>
     [...(store.state.outbox.get(msgId)?.pending ?? [])].every((name) => isAway(daemon, name));
   const hasFile = store.state.outbox.get(msgId)?.message.file !== undefined;
   const report = throttle(
+    daemon.clock,
     PROGRESS_EVERY_MS,
     () => daemon.transfer?.msgId === msgId && session.notify('progress', daemon.transfer),
   );
-  while (!settled() && Date.now() < deadline) {
+  while (!settled() && daemon.clock.now() < deadline) {
     const { transfer } = daemon;
     if (
       !(await waits.until(() => settled() || (hasFile && daemon.transfer !== transfer), TIMEOUT_MS, session.closed))
@@ -58,7 +159,7 @@ async function waitForDelivery(daemon: Daemon, msgId: string, session: Session):
 }
 
 function heldResult(
-  { link }: Daemon,
+  { link }: SendContext,
   { message: { msgId, threadId, to }, warnings, hold }: PreparedMessage,
 ): SayResult {
   const handle = handleOf(threadId);
@@ -66,7 +167,7 @@ function heldResult(
   return { msgId, threadId: handle, handle, to, ...nobody, connected: link.connected, held: hold?.why, warnings };
 }
 
-async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session): Promise<SayResult> {
+async function say(daemon: SendContext, params: ValidParams<'say'>, session: Session): Promise<SayResult> {
   const { state } = daemon.store;
   let { msgId = '' } = params;
   let warnings: string[] = [];
@@ -88,7 +189,11 @@ async function say(daemon: Daemon, params: ValidParams<'say'>, session: Session)
 }
 
 /** Posts a message that another operation has prepared, and reports on it as `say` does. */
-export async function sendPrepared(daemon: Daemon, prepared: PreparedMessage, session: Session): Promise<SayResult> {
+export async function sendPrepared(
+  daemon: SendContext,
+  prepared: PreparedMessage,
+  session: Session,
+): Promise<SayResult> {
   const { message, warnings, hold } = prepared;
   enqueue(daemon, prepared, session);
   return hold
@@ -97,7 +202,7 @@ export async function sendPrepared(daemon: Daemon, prepared: PreparedMessage, se
 }
 
 async function deliveryResult(
-  daemon: Daemon,
+  daemon: SendContext,
   { msgId, warnings, wait }: { msgId: string; warnings: string[]; wait: boolean },
   session: Session,
 ): Promise<SayResult> {
@@ -132,7 +237,7 @@ async function deliveryResult(
 /** Speaking as the human. */
 export function speakAsHumanAct<Op extends 'say' | 'ask'>(
   op: Op,
-  { project }: Daemon,
+  { project }: SendContext,
   params: SayParams,
 ): HumanAct<Op> | undefined {
   const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
@@ -157,7 +262,7 @@ export function speakAsHumanAct<Op extends 'say' | 'ask'>(
   };
 }
 
-export const sayHandlers: Handlers<'say' | 'append'> = {
+export const sayHandlers: Handlers<SendContext, 'say' | 'append'> = {
   say: { humanAct: (daemon, params) => speakAsHumanAct('say', daemon, params), run: say },
   append: {
     async humanAct(daemon, params) {
@@ -171,109 +276,3 @@ export const sayHandlers: Handlers<'say' | 'append'> = {
 };
 
 // From a caller's parameters to a message in the outbox, or in the human's inbox if it may not leave yet.
-
-export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
-
-export interface PreparedMessage {
-  message: StoredMessage;
-  warnings: string[];
-  /** Set if the message must wait for the human. */
-  hold?: OutboundHold;
-}
-
-export function directoryOf({ name, store, seats, record }: Daemon, speaker?: string): Directory {
-  return {
-    name,
-    members: store.state.peers,
-    seats: [...new Set([...seats.all, ...(record?.links ?? []), ...(record?.helpers ?? [])].map((seat) => seat.name))],
-    speaker,
-  };
-}
-
-export function checkText({ text = '', filePath }: SayParams): void {
-  if (text.trim() === '' && filePath === undefined) {
-    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
-  }
-  const limit = LIMITS.textBytes;
-  const bytes = Buffer.byteLength(text);
-  if (bytes <= limit) return;
-  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
-  throw new NexscopeError('text_too_large', message);
-}
-
-/** A frame that the relay would refuse costs the connection, so it is stopped here. */
-function checkFrame({ link, name }: Daemon, message: StoredMessage): void {
-  const most = link.roster.relay?.maxPayload;
-  if (most === undefined || message.text.length * 6 + 16_384 < most) return;
-  const outgoing = {
-    message,
-    position: 0,
-    at: 0,
-    stream: newId('s'),
-    seq: Number.MAX_SAFE_INTEGER,
-    pending: new Set<string>(),
-  };
-  const frame = toEnvelope(
-    outgoing,
-    name,
-    message.to,
-    message.to.map((member) => [member, outgoing.seq]),
-  );
-  if (Buffer.byteLength(JSON.stringify(frame)) + 512 <= most) return;
-  const cause = `The message is too large for this relay, which takes ${formatBytes(most)} (NEXSCOPE_MAX_PAYLOAD).`;
-  throw new NexscopeError('text_too_large', `${cause} Send it as a file.`);
-}
-
-export const fileSizeLimit = ({ settings, link }: Daemon): number =>
-  Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
-
-/** Checks a message and copies its file. Nothing is sent before `post`. */
-export async function prepareMessage(
-  daemon: Daemon,
-  params: SayParams,
-  { caller }: Session,
-  kind?: 'question',
-): Promise<PreparedMessage> {
-  const { text = '', filePath, msgId = newId('m') } = params;
-  checkText(params);
-  const seat = daemon.seats.of(caller)?.name;
-  const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
-  const directory = directoryOf(daemon, seat);
-  const { to, seats, warnings } = resolveAddresses(params.to ?? [], directory, found?.thread);
-  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory));
-  const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
-  const threadId = found?.threadId ?? newId('t');
-  const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
-  if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
-  checkFrame(daemon, message);
-  if (filePath !== undefined) {
-    const most = fileSizeLimit(daemon);
-    const path = resolve(daemon.project, filePath);
-    // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
-    const source = existsSync(path) ? realPath(path) : path;
-    message.file = { ...(await copyToOutbox(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
-  }
-  // A human who has just approved the words in a dialog has not seen the file.
-  const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
-  const hold = gated ? await checkOutbound(daemon, message) : undefined;
-  return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
-}
-
-export function enqueue(daemon: Daemon, { message, hold }: PreparedMessage, { caller }: Session): void {
-  const { store, seats, settings } = daemon;
-  try {
-    const seat = seats.of(caller);
-    const workSince = seat && seats.runtime(seat.id).hasHooks ? 0 : Date.now() - settings.taskTimeoutSeconds * 1000;
-    const { hopCount, ...reply } = classifyReply(store.state, message.role, message.threadId, seat, workSince);
-    const letter = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
-    if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
-      const cause = `${settings.maxPendingPerSender} messages already wait for your human (maxPendingPerSender).`;
-      throw new NexscopeError('inbox_full', `${cause} Ask them to go through their inbox.`);
-    }
-    store.commit(hold ? { t: 'detained', ...letter, ...hold } : sentEvent(daemon, letter));
-  } catch (error) {
-    if (message.file) rmSync(daemon.files.outgoingPath(message.msgId), { force: true });
-    throw error;
-  }
-  daemon.link.reconnectNow();
-}

@@ -6,7 +6,7 @@ import { isOwnData, isWithin, realPath } from '@nexscope/project/own-data';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
-import { SecretScanner } from './scanner.ts';
+import type { SecretScanner } from './scanner.ts';
 
 const CREDENTIAL_NAMES: RegExp[] = [
   /\/\.(ssh|aws|gnupg|kube|azure)\//,
@@ -22,13 +22,15 @@ const ORDINARY_NAME = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|c|cpp|h|
 /** A shorter token would be found in ordinary text. */
 const SHORTEST_KNOWN = 12;
 
+export interface WithScanner extends Core {
+  readonly scanner: SecretScanner;
+}
+
 export interface OutboundHold {
   why: HoldReason;
   /** The kind of secret, or the path in a hand-off that is at fault. */
   rule?: string;
 }
-
-const scanner: SecretScanner = new SecretScanner();
 
 /** Takes a path from the project's top. */
 function namesCredentials(path: string): boolean {
@@ -46,7 +48,7 @@ function fileHoldReason(project: string, { path, name }: StoredFile): HoldReason
 
 /** What cannot be checked is held. */
 export async function scanForSecret(
-  { record, settings, log }: Core,
+  { record, settings, log, scanner }: WithScanner,
   text: string,
   path?: string,
 ): Promise<OutboundHold | undefined> {
@@ -80,7 +82,7 @@ export interface HandoffContent {
 
 /** A human's hand-off is checked too, since they did not pick its files one by one. */
 export async function checkHandoff(
-  core: Core,
+  core: WithScanner,
   message: StoredMessage,
   { paths, prefix, plainFile }: HandoffContent,
 ): Promise<OutboundHold | undefined> {
@@ -101,7 +103,7 @@ export async function checkHandoff(
 }
 
 /** The file is scanned in its queued copy, which is what would be sent. */
-export async function checkOutbound(core: Core, message: StoredMessage): Promise<OutboundHold | undefined> {
+export async function checkOutbound(core: WithScanner, message: StoredMessage): Promise<OutboundHold | undefined> {
   const { text, file, msgId, outside } = message;
   const uploaded = outside && file && isWithin(realPath(uploadsDir(core.project)), file.path);
   const why = file && !uploaded && fileHoldReason(core.project, file);

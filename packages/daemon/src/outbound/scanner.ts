@@ -1,7 +1,9 @@
 // The secret rules run in a child that ends when unused. They are larger than the whole daemon, and a regular
 // expression that runs long must not stop it.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { LAUNCHER } from '@nexscope/system/installation';
+import type { Clock, Timer } from '../util/clock.ts';
 import type { ScanRequest } from './secrets.ts';
 
 const IDLE_MS = 60_000;
@@ -12,8 +14,10 @@ const SCANS_PER_CHILD = 500;
 export class SecretScanner {
   private child: ChildProcess | undefined;
   private scans = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly clock: Clock) {}
 
   /** Rejects if the scan could not be finished. */
   scan(request: ScanRequest): Promise<string | undefined> {
@@ -29,7 +33,7 @@ export class SecretScanner {
   }
 
   private run(request: ScanRequest): Promise<string | undefined> {
-    clearTimeout(this.timer);
+    this.timer?.cancel();
     if (!this.child?.connected || this.scans >= SCANS_PER_CHILD) this.end();
     const child =
       this.child ??
@@ -37,14 +41,14 @@ export class SecretScanner {
     this.child = child;
     this.scans++;
     return new Promise<string | undefined>((resolve, reject) => {
-      this.timer = setTimeout(() => this.end(), TIMEOUT_MS);
+      this.timer = this.clock.setTimeout(() => this.end(), TIMEOUT_MS);
       child.removeAllListeners('error').removeAllListeners('exit').on('error', reject);
       child.once('exit', (status, signal) => reject(new Error(`the scanner ended (${signal ?? status})`)));
       child.once('message', ({ found }: { found?: string }) => resolve(found));
       child.send(request);
     }).finally(() => {
-      clearTimeout(this.timer);
-      this.timer = setTimeout(() => this.end(), IDLE_MS);
+      this.timer?.cancel();
+      this.timer = this.clock.setTimeout(() => this.end(), IDLE_MS);
     });
   }
 }

@@ -20,10 +20,15 @@ export interface Directory {
   speaker?: string;
 }
 
+export interface AddressWarning {
+  kind: 'seat_not_open' | 'member_and_seat' | 'unknown_member';
+  text: string;
+}
+
 export interface Addressing {
   to: string[];
   seats?: Record<string, string>;
-  warnings: string[];
+  warnings: AddressWarning[];
 }
 
 interface Address {
@@ -38,13 +43,17 @@ function sameButForCase(typed: string, names: Iterable<string>): string | undefi
   throw new NexscopeError('ambiguous_name', `@${typed} could be ${matches.join(' or ')}. Type the name exactly.`);
 }
 
-function localSeat(typed: string, { seats, name }: Directory, warnings: string[]): Address {
+function localSeat(typed: string, { seats, name }: Directory, warnings: AddressWarning[]): Address {
   const seat = sameButForCase(typed, [...seats, HUMAN_SEAT]);
-  if (!seat) warnings.push(`No seat named ${typed} is open in this project. The message waits for one.`);
+  if (!seat)
+    warnings.push({
+      kind: 'seat_not_open',
+      text: `No seat named ${typed} is open in this project. The message waits for one.`,
+    });
   return { member: name, seat: seat ?? typed };
 }
 
-function resolve(typed: string, directory: Directory, warnings: string[]): Address {
+function resolve(typed: string, directory: Directory, warnings: AddressWarning[]): Address {
   const { name, members, seats } = directory;
   const [first = '', seat, ...more] = typed.split('/');
   const asText = 'If it is part of the text, put -- before the text, or start with another word.';
@@ -59,7 +68,10 @@ function resolve(typed: string, directory: Directory, warnings: string[]): Addre
   if (member === name) return seat ? localSeat(seat, directory, warnings) : { member };
   if (member) {
     if (!seat && seats.includes(member))
-      warnings.push(`@${member} is a member. For the seat, write @${name}/${member}.`);
+      warnings.push({
+        kind: 'member_and_seat',
+        text: `@${member} is a member. For the seat, write @${name}/${member}.`,
+      });
     return { member, seat };
   }
   if (seat)
@@ -72,7 +84,10 @@ function resolve(typed: string, directory: Directory, warnings: string[]): Addre
     throw new NexscopeError('unknown_member', `No member is named ${first}. To reach everyone online, name nobody.`);
   }
   const meant = suggest(first, [...members.keys(), ...seats]);
-  warnings.push(`No member named ${first} has ever been seen in this room.${meant ? ` Did you mean @${meant}?` : ''}`);
+  warnings.push({
+    kind: 'unknown_member',
+    text: `No member named ${first} has ever been seen in this room.${meant ? ` Did you mean @${meant}?` : ''}`,
+  });
   return { member: first };
 }
 
@@ -94,7 +109,7 @@ export function broadcastWarnings(text: string, { members }: Directory): string[
 /** With no names, a message on a thread goes to those who are on it. */
 export function resolveAddresses(typed: string | string[], directory: Directory, thread?: Thread): Addressing {
   const { name, speaker } = directory;
-  const warnings: string[] = [];
+  const warnings: AddressWarning[] = [];
   const named = splitNames(typed).map((word) => resolve(word, directory, warnings));
   const onThread = (thread?.members ?? []).filter((member) => member !== name || thread?.local);
   const seats = new Map<string, string | undefined>();

@@ -1,5 +1,4 @@
 // The human's gate: where an arriving message goes. Nothing else decides that.
-
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Settings } from '@nexscope/project/settings';

@@ -1,7 +1,10 @@
 // What this member shares about itself, and what it makes of what others share.
+
 import { join } from 'node:path';
 import type { Member } from '@nexscope/client/api';
+import type { ValidParams } from '@nexscope/client/operations';
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { NexscopeError } from '@nexscope/protocol/errors';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import { fingerprint } from '@nexscope/protocol/seal';
@@ -9,9 +12,11 @@ import { readIfPresent } from '@nexscope/system/atomic-file';
 import * as z from 'zod';
 import type { Claims } from '../claims/claims.ts';
 import { jsonBytes } from '../claims/shared-work.ts';
-import type { Core } from '../core/core.ts';
+import { type Core, waitForConnectAttempt } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
 import { newKeyOf } from '../delivery/keys.ts';
-import type { Seats } from '../seats/seats.ts';
+import { resolveAddresses } from '../policy/addresses.ts';
+import { directoryOf, type Seats, type WithSeats } from '../seats/seats.ts';
 import { isWakeable } from '../seats/waker.ts';
 import { throttle } from '../util/clock.ts';
 
@@ -41,46 +46,68 @@ function branchOf(project: string): string | undefined {
   return head ? (/^ref: refs\/heads\/(.+)/.exec(head)?.[1] ?? head.slice(0, 8)).slice(0, 120) : undefined;
 }
 
+export interface WithPresence extends WithSeats {
+  readonly presence: Presence;
+}
+
 export class Presence {
+  /** The `info` that was last sent on this connection. */
   private shared: string | undefined;
+  /** What `shareIfChanged` last saw. */
+  private lastState = '';
+  private readonly shareThrottled: () => void;
 
   constructor(
     private readonly core: Core,
     private readonly seats: Seats,
     private readonly claims: Claims,
   ) {
-    const { link, store } = core;
-    const share = throttle(SHARE_EVERY_MS, () => store.tryOrLog('share presence', () => this.share()));
-    link.on('down', () => {
-      this.shared = undefined;
-    });
-    link.on('frame', (frame) => {
-      const member = frame.type === 'info' && link.roster.members.get(frame.from);
-      if (!member) return;
-      member.info = frame.info;
-      link.emit('change');
-    });
-    core.ticks.push(() => this.share());
-    let last = '';
-    store.tellers.push(() => {
-      const states = seats.all.map(({ id, name }) => {
-        const { activity, wakeFailed, connections, hasHooks } = seats.runtime(id);
-        return [name, activity, wakeFailed, hasHooks, ...connections.values()];
-      });
-      const now = JSON.stringify([
-        link.connected,
-        core.settings.mode,
-        core.settings.sharePresence,
-        core.record?.status,
-        states,
-        claims.revision,
-      ]);
-      if (now === last) return;
-      last = now;
-      share();
-      link.emit('change');
-    });
+    this.shareThrottled = throttle(core.clock, SHARE_EVERY_MS, () => core.store.tryOrLog('share presence', this.share));
   }
+
+  onDisconnect(): void {
+    this.shared = undefined;
+  }
+
+  onInfo({ from, info }: { from: string; info: unknown }): void {
+    const { link } = this.core;
+    const member = link.roster.members.get(from);
+    if (!member) return;
+    member.info = info;
+    link.emit('change');
+  }
+
+  /** Runs after every flush, so it compares only what is in memory. A change of git branch waits for the heartbeat. */
+  readonly shareIfChanged = (): void => {
+    const { link, settings, record } = this.core;
+    const seats = this.seats.all.map(({ id, name }) => {
+      const { activity, wakeFailed, connections, hasHooks } = this.seats.runtime(id);
+      return [name, activity, wakeFailed, hasHooks, ...connections.values()];
+    });
+    const state = JSON.stringify([
+      link.connected,
+      settings.mode,
+      settings.sharePresence,
+      record?.status,
+      seats,
+      this.claims.revision,
+    ]);
+    if (state === this.lastState) return;
+    this.lastState = state;
+    this.shareThrottled();
+    link.emit('change');
+  };
+
+  /** Sends this member's `info` frame, unless it equals the last one. */
+  readonly share = (): void => {
+    const { link, settings, name: from } = this.core;
+    if (!link.connected || !link.roster.relay) return;
+    const own = settings.sharePresence && this.own();
+    const info = own ? { ...own, work: this.claims.toShare(PLAIN_BYTES - jsonBytes(own)) } : {};
+    if (JSON.stringify(info) === this.shared) return;
+    this.shared = JSON.stringify(info);
+    link.send({ type: 'info', from, info });
+  };
 
   /** Everyone online. A peer's free text passes no gate, so `strict` keeps it from agents. */
   members(forAgent: boolean): Member[] {
@@ -117,14 +144,47 @@ export class Presence {
     });
     return { mode: settings.mode, branch: branchOf(project), status: record?.status, seats };
   }
-
-  private share(): void {
-    const { link, settings, name: from } = this.core;
-    if (!link.connected || !link.roster.relay) return;
-    const own = settings.sharePresence && this.own();
-    const info = own ? { ...own, work: this.claims.toShare(PLAIN_BYTES - jsonBytes(own)) } : {};
-    if (JSON.stringify(info) === this.shared) return;
-    this.shared = JSON.stringify(info);
-    link.send({ type: 'info', from, info });
-  }
 }
+
+/** A seat that is done is idle too. A member is idle when none of its seats is busy. */
+function isIn(member: Member | undefined, seat: string | undefined, state: ValidParams<'wait'>['state']): boolean {
+  const seats = member?.seats?.filter(({ name }) => seat === undefined || name === seat) ?? [];
+  const present = member !== undefined && (seat === undefined || seats.length > 0);
+  if (state === 'online' || state === 'offline') return present === (state === 'online');
+  if (state !== 'idle') return seats.some((each) => each.state === state);
+  return present && member.seats !== undefined && seats.every((each) => each.state === 'idle' || each.state === 'done');
+}
+
+export const presenceHandlers: Handlers<WithPresence, 'who' | 'wait'> = {
+  who: {
+    async run(daemon, _params, { caller }) {
+      await waitForConnectAttempt(daemon);
+      daemon.seats.of(caller);
+      daemon.seats.closeEnded();
+      return { members: daemon.presence.members(caller.role === 'agent'), connected: daemon.link.connected };
+    },
+  },
+  wait: {
+    async run(daemon, { to, state, timeoutSeconds }, session) {
+      await waitForConnectAttempt(daemon);
+      const { to: names, seats, warnings } = resolveAddresses(to, directoryOf(daemon));
+      const [name] = names;
+      if (name === undefined || names.length > 1)
+        throw new NexscopeError('bad_params', 'Name one member or seat to wait for.');
+      for (const { kind, text } of warnings) if (kind === 'unknown_member') session.notify('note', { text });
+      const seat = seats && Object.values(seats)[0];
+      const find = (): Member | undefined =>
+        daemon.presence.members(session.caller.role === 'agent').find((each) => each.name === name);
+      // While we are cut off ourselves, nothing is known of the others.
+      const reached = (): boolean => (daemon.link.connected || name === daemon.name) && isIn(find(), seat, state);
+      if (await daemon.waits.until(reached, (timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000, session.closed)) {
+        return { member: find() ?? { name } };
+      }
+      const why = find() ? (find()?.seats ? '' : ' It shares no states.') : ' It is offline.';
+      throw new NexscopeError(
+        'timeout',
+        `${name} was not ${state} within ${timeoutSeconds} s.${why} "nexscope who" shows the states.`,
+      );
+    },
+  },
+};

@@ -1,9 +1,10 @@
 // Streams what happens to the connections that asked for it. An agent's stream holds no held text.
+
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
 import { heldView, incomingView, markPreviewed, outgoingView, withheld, withSafeIds } from '../core/views.ts';
 import { isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
-import type { Membership } from '../membership/membership.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Presence } from './presence.ts';
 
@@ -64,6 +65,10 @@ function toRoomEvents(core: Core, event: JournalEvent, forAgent: boolean): RoomE
   }
 }
 
+export interface WithSubscriptions extends Core {
+  readonly subscriptions: Subscriptions;
+}
+
 export class Subscriptions {
   /** For each subscriber, the last that it heard of each kind of standing fact. */
   private readonly sessions: Map<Session, Map<string, string>> = new Map();
@@ -72,18 +77,17 @@ export class Subscriptions {
   constructor(
     private readonly core: Core,
     private readonly presence: Presence,
-    membership: Membership,
-  ) {
-    const change = (): void => {
-      this.changed = true;
-    };
-    core.link.on('change', change);
-    membership.onChange.push(change);
-    core.store.tellers.push((events) => {
-      for (const session of this.sessions.keys()) this.sendEvents(session, events);
-      this.changed = false;
-    });
+  ) {}
+
+  /** The connection, the mode or a member's presence may have changed, so `publish` compares them again. */
+  markChanged(): void {
+    this.changed = true;
   }
+
+  readonly publish = (events: JournalEvent[]): void => {
+    for (const session of this.sessions.keys()) this.sendEvents(session, events);
+    this.changed = false;
+  };
 
   add(session: Session): void {
     this.sessions.set(session, new Map());
@@ -114,8 +118,17 @@ export class Subscriptions {
     const lastSent = this.sessions.get(session);
     for (const status of statuses) {
       const json = JSON.stringify(status);
-      if (lastSent?.get(status.type) !== json) session.notify('event', { ...status, ts: Date.now() });
+      if (lastSent?.get(status.type) !== json) session.notify('event', { ...status, ts: this.core.clock.now() });
       lastSent?.set(status.type, json);
     }
   }
 }
+
+export const subscriptionHandlers: Handlers<WithSubscriptions, 'subscribe'> = {
+  subscribe: {
+    run(daemon, _params, session) {
+      daemon.subscriptions.add(session);
+      return {};
+    },
+  },
+};

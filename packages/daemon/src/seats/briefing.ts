@@ -16,6 +16,8 @@ const FOOTER_BYTES = 200;
 /** A smaller piece of a long text is not worth showing. */
 const LEAST_PIECE_BYTES = 400;
 
+const MAX_NOTICES = 5;
+
 export interface ComposedBriefing {
   text?: string;
   progress: ReadProgress;
@@ -144,9 +146,7 @@ export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: stri
 
 // What a seat's human is told, outside the model's context. No line holds a peer's text.
 
-const MAX_NOTICES = 5;
-
-export function noticeText(notice: Notice): string {
+function noticeText(notice: Notice): string {
   const thread = handleOf(notice.threadId);
   if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
   if (notice.kind === 'limit') return `Thread ${thread} reached the hop limit, so its messages now wait in the inbox.`;
@@ -155,6 +155,7 @@ export function noticeText(notice: Notice): string {
   return `Your message to ${to} (thread=${thread}) ${notice.state === 'expired' ? 'expired undelivered' : 'was rejected'}${why}.`;
 }
 
+/** What a seat's human is told, outside the model's context. No line holds a peer's text. */
 export function humanLines({ store: { state }, name: me }: Core, seat: Seat): string[] {
   const notices = state.feed.flatMap(({ serial, notice }) => (notice && serial > seat.told ? noticeText(notice) : []));
   const lines = notices.slice(-MAX_NOTICES);

@@ -6,7 +6,7 @@ import { findHost, shellSeatId } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { pidExists, startTime } from '@nexscope/system/process-identity';
 import type { Core, Session } from '../core/core.ts';
-import { HUMAN_SEAT } from '../policy/addresses.ts';
+import { type Directory, HUMAN_SEAT } from '../policy/addresses.ts';
 import { HOUR_MS } from '../state/inbox.ts';
 import type { Seat } from '../state/state.ts';
 import { ancestorHelper } from './helper-process.ts';
@@ -43,14 +43,16 @@ export interface SeatRuntime {
   wakeFailed: boolean;
 }
 
+export interface WithSeats extends Core {
+  readonly seats: Seats;
+}
+
 export class Seats {
   private readonly runtimes: Map<string, SeatRuntime> = new Map();
   /** Names given from a terminal, for seats that are still to open. */
   private readonly reserved: { name: string; host?: string }[] = [];
 
-  constructor(private readonly core: Core) {
-    core.ticks.push(() => this.closeEnded());
-  }
+  constructor(private readonly core: Core) {}
 
   get all(): Seat[] {
     return [...this.core.store.state.seats.values()];
@@ -59,7 +61,7 @@ export class Seats {
   runtime(seatId: string): SeatRuntime {
     const runtime: SeatRuntime = this.runtimes.get(seatId) ?? {
       activity: 'idle',
-      lastSeenAt: Date.now(),
+      lastSeenAt: this.core.clock.now(),
       hasHooks: false,
       unattended: false,
       continuations: 0,
@@ -80,7 +82,7 @@ export class Seats {
     const { id: seatId, host, pid } = identity;
     if (seatId === shellSeatId(host) && findHost(host)?.shell.window === 'last-hook') return this.lastSeen(host);
     const known = store.state.seats.get(seatId);
-    if (known) this.runtime(seatId).lastSeenAt = Date.now();
+    if (known) this.runtime(seatId).lastSeenAt = this.core.clock.now();
     if (pid === undefined || known?.pid === pid) return known;
     const outsideName = [...this.outsideNames()].find(([, id]) => id === seatId)?.[0];
     if (host === OUTSIDE_HOST && !outsideName)
@@ -153,7 +155,7 @@ export class Seats {
     if (!connections.has(session)) {
       session.closed.addEventListener('abort', () => {
         connections.delete(session);
-        for (const delay of RECHECKS_MS) setTimeout(() => this.closeEndedOrLog(), delay);
+        for (const delay of RECHECKS_MS) this.core.clock.setTimeout(() => this.closeEndedOrLog(), delay);
       });
     }
     connections.set(session, abilities);
@@ -166,15 +168,16 @@ export class Seats {
   }
 
   /** Closes the seats whose process has ended. The quick way cannot tell a reused pid. */
-  closeEnded(quick = false): void {
+  readonly closeEnded = (quick = false): void => {
     for (const { id, pid, started } of this.all) {
       const { connections, lastSeenAt } = this.runtime(id);
       if (connections.size > 0) continue;
       const running = (): boolean =>
         quick && process.platform !== 'linux' ? pidExists(pid) : startTime(pid) === started;
-      if (started === UNKNOWN_START ? Date.now() - lastSeenAt > UNKNOWN_START_TIMEOUT_MS : !running()) this.close(id);
+      if (started === UNKNOWN_START ? this.core.clock.now() - lastSeenAt > UNKNOWN_START_TIMEOUT_MS : !running())
+        this.close(id);
     }
-  }
+  };
 
   private lastSeen(host: string): Seat | undefined {
     const lastSeenAt = (seat: Seat): number => this.runtime(seat.id).lastSeenAt;
@@ -242,7 +245,22 @@ export class Seats {
   private firstCursor(): number {
     const { feed, retiredCursor } = this.core.store.state;
     const read = Math.max(0, ...this.all.map((seat) => seat.cursor));
-    const stale = feed.findLast(({ serial, at }) => serial <= read && at < Date.now() - HOUR_MS);
+    const stale = feed.findLast(({ serial, at }) => serial <= read && at < this.core.clock.now() - HOUR_MS);
     return Math.max(retiredCursor, stale?.serial ?? 0);
   }
+}
+
+export function directoryOf({ name, store, seats, record }: WithSeats, speaker?: string): Directory {
+  return {
+    name,
+    members: store.state.peers,
+    seats: [...new Set([...seats.all, ...(record?.links ?? []), ...(record?.helpers ?? [])].map((seat) => seat.name))],
+    speaker,
+  };
+}
+
+/** A command that a human typed in an agent's window counts as activity of that seat's human. */
+export function recordHumanCommand({ seats }: WithSeats, caller: Caller): void {
+  const seat = seats.of(caller);
+  if (seat) seats.prompted(seat, false);
 }

@@ -6,16 +6,96 @@ import { plural } from '@nexscope/text/words';
 import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { incomingView } from '../core/views.ts';
-import type { Daemon } from '../daemon.ts';
 import { NUDGE, type ReadProgress } from '../state/events.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Seat } from '../state/state.ts';
 import { composeBriefing, composeHint, heldLine, humanLines, presenceLine, unreadTasks } from './briefing.ts';
-import type { SeatRuntime } from './seats.ts';
+import type { SeatRuntime, WithSeats } from './seats.ts';
 import { answerDoorbell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
 const MAX_CONTINUATIONS = 7;
+
+const CONFIRM_WAIT_MS = 300;
+
+interface SeatCall {
+  daemon: WithSeats;
+  session: Session;
+  seat: Seat;
+  runtime: SeatRuntime;
+  budget: number;
+}
+
+interface SeatCallOptions {
+  budget: number;
+  /** Waits this long for `hasNews` before it answers. */
+  waitMs?: number;
+  hasNews?(call: SeatCall): boolean;
+  answer(call: SeatCall): Briefing;
+}
+
+/** Meanwhile the seat counts as listening, so it is not woken for what this call is about to give it. */
+async function answerSeatCall(daemon: WithSeats, session: Session, options: SeatCallOptions): Promise<Briefing> {
+  const { seats, store, waits } = daemon;
+  const seat = seats.required(session.caller);
+  const runtime = seats.runtime(seat.id);
+  const call: SeatCall = { daemon, session, seat, runtime, budget: options.budget };
+  // A caller that asks again without confirming did not get the last briefing.
+  for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.abandon();
+  runtime.acceptedAt = undefined;
+  if (store.state.tasks.size > 0) seats.closeEnded(true);
+  store.scheduleFlush();
+  runtime.waitingCalls++;
+  try {
+    // Tasks are assigned before each flush.
+    await store.durable();
+    const began = daemon.clock.now();
+    const ready = (): boolean => !runtime.briefingInFlight && (options.hasNews?.(call) ?? true);
+    const left = (): number =>
+      began + Math.max(options.waitMs ?? 0, runtime.briefingInFlight ? CONFIRM_WAIT_MS : 0) - daemon.clock.now();
+    // Calls that wait side by side all resume at once, and only the first finds the news.
+    while (!ready() && left() > 0 && !session.closed.aborted) {
+      const wasInFlight = runtime.briefingInFlight;
+      await waits.until(() => ready() || wasInFlight !== runtime.briefingInFlight, left(), session.closed);
+    }
+  } finally {
+    runtime.waitingCalls--;
+    store.scheduleFlush();
+  }
+  return options.answer(call);
+}
+
+/** Hands a briefing over. It counts as read when the face confirms it, and until then the seat gets no other. */
+function deliverBriefing(
+  { daemon, session, seat, runtime }: SeatCall,
+  briefing: Briefing,
+  progress: ReadProgress,
+  after: { onRead?(): void; onLost?(): void } = {},
+): Briefing {
+  if (briefing.forModel === undefined && briefing.forHuman === undefined) return briefing;
+  const release = (): void => {
+    runtime.briefingInFlight = false;
+    daemon.store.scheduleFlush();
+  };
+  const abandon = (): void => {
+    release();
+    after.onLost?.();
+  };
+  if (session.closed.aborted) {
+    after.onLost?.();
+    return briefing;
+  }
+  runtime.briefingInFlight = true;
+  session.unconfirmed.push({
+    abandon,
+    confirm() {
+      release();
+      after.onRead?.();
+      if (Object.keys(progress).length > 0) daemon.store.commit({ t: 'read', seatId: seat.id, ...progress });
+    },
+  });
+  return { ...briefing, needsConfirm: true };
+}
 
 function forHuman({ daemon, seat }: SeatCall): [string | undefined, ReadProgress] {
   const lines = humanLines(daemon, seat);
@@ -94,7 +174,7 @@ function onStop(call: SeatCall): Briefing {
   return { ...briefHook(call, NUDGE.continued, false, onLost), proceed: true };
 }
 
-export function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Briefing {
+function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Briefing {
   const { daemon, seat, runtime } = call;
   runtime.hasHooks ||= moment !== 'blocked' && moment !== 'unblocked';
   switch (moment) {
@@ -131,87 +211,6 @@ export function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn
 }
 
 // One call of a seat for its news. A seat has one briefing in flight at a time, so nothing is shown twice.
-
-const CONFIRM_WAIT_MS = 300;
-
-export interface SeatCall {
-  daemon: Daemon;
-  session: Session;
-  seat: Seat;
-  runtime: SeatRuntime;
-  budget: number;
-}
-
-/** Hands a briefing over. It counts as read when the face confirms it, and until then the seat gets no other. */
-export function deliverBriefing(
-  { daemon, session, seat, runtime }: SeatCall,
-  briefing: Briefing,
-  progress: ReadProgress,
-  after: { onRead?(): void; onLost?(): void } = {},
-): Briefing {
-  if (briefing.forModel === undefined && briefing.forHuman === undefined) return briefing;
-  const release = (): void => {
-    runtime.briefingInFlight = false;
-    daemon.store.scheduleFlush();
-  };
-  const abandon = (): void => {
-    release();
-    after.onLost?.();
-  };
-  if (session.closed.aborted) {
-    after.onLost?.();
-    return briefing;
-  }
-  runtime.briefingInFlight = true;
-  session.unconfirmed.push({
-    abandon,
-    confirm() {
-      release();
-      after.onRead?.();
-      if (Object.keys(progress).length > 0) daemon.store.commit({ t: 'read', seatId: seat.id, ...progress });
-    },
-  });
-  return { ...briefing, needsConfirm: true };
-}
-
-interface SeatCallOptions {
-  budget: number;
-  /** Waits this long for `hasNews` before it answers. */
-  waitMs?: number;
-  hasNews?(call: SeatCall): boolean;
-  answer(call: SeatCall): Briefing;
-}
-
-/** Meanwhile the seat counts as listening, so it is not woken for what this call is about to give it. */
-export async function answerSeatCall(daemon: Daemon, session: Session, options: SeatCallOptions): Promise<Briefing> {
-  const { seats, store, waits } = daemon;
-  const seat = seats.required(session.caller);
-  const runtime = seats.runtime(seat.id);
-  const call: SeatCall = { daemon, session, seat, runtime, budget: options.budget };
-  // A caller that asks again without confirming did not get the last briefing.
-  for (const unconfirmed of session.unconfirmed.splice(0)) unconfirmed.abandon();
-  runtime.acceptedAt = undefined;
-  if (store.state.tasks.size > 0) seats.closeEnded(true);
-  store.scheduleFlush();
-  runtime.waitingCalls++;
-  try {
-    // Tasks are assigned before each flush.
-    await store.durable();
-    const began = Date.now();
-    const ready = (): boolean => !runtime.briefingInFlight && (options.hasNews?.(call) ?? true);
-    const left = (): number =>
-      began + Math.max(options.waitMs ?? 0, runtime.briefingInFlight ? CONFIRM_WAIT_MS : 0) - Date.now();
-    // Calls that wait side by side all resume at once, and only the first finds the news.
-    while (!ready() && left() > 0 && !session.closed.aborted) {
-      const wasInFlight = runtime.briefingInFlight;
-      await waits.until(() => ready() || wasInFlight !== runtime.briefingInFlight, left(), session.closed);
-    }
-  } finally {
-    runtime.waitingCalls--;
-    store.scheduleFlush();
-  }
-  return options.answer(call);
-}
 
 // The operations by which a seat gets its news: every host's hooks, and the polling tools.
 
@@ -259,7 +258,7 @@ function openTasks({ daemon, seat }: SeatCall): Briefing {
   return { proceed: tasks.length > 0, forModel: lines.join('\n') || undefined };
 }
 
-export const turnHandlers: Handlers<'turn' | 'poll' | 'beforeStop' | 'confirm' | 'attach'> = {
+export const turnHandlers: Handlers<WithSeats, 'turn' | 'poll' | 'beforeStop' | 'confirm' | 'attach'> = {
   turn: {
     run(daemon, params, session) {
       if (params.moment !== 'session-end') {

@@ -1,13 +1,14 @@
 // Starts a turn in an idle seat that has a task, and shows an idle seat's human that something waits.
 // Neither carries a peer's text, and nothing is ever typed into a terminal.
+
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { linkSeatId } from '@nexscope/client/outside-seats';
 import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { doorbellPath } from '@nexscope/project/paths';
 import type { Core, Session } from '../core/core.ts';
-import { NUDGE } from '../state/events.ts';
+import { type JournalEvent, NUDGE } from '../state/events.ts';
 import type { Seat, State } from '../state/state.ts';
-import { throttle } from '../util/clock.ts';
+import { type Timer, throttle } from '../util/clock.ts';
 import { humanLines } from './briefing.ts';
 import type { SeatRuntime, Seats } from './seats.ts';
 
@@ -38,14 +39,6 @@ export function isWakeable(seat: Seat, runtime: SeatRuntime): boolean {
   return !runtime.wakeFailed && (connectionThat(runtime, 'wakes') !== undefined || existsSync(doorbellPath(seat.id)));
 }
 
-/** The host made the file when it began to watch it. */
-function ringDoorbell(seatId: string): boolean {
-  const bell = doorbellPath(seatId);
-  if (!existsSync(bell)) return false;
-  writeFileSync(bell, `${Date.now()}\n`);
-  return true;
-}
-
 /** Every ring of the bell makes the host ask this. Only the first for a wake-up may start a turn. */
 export function answerDoorbell(state: State, seat: Seat, runtime: SeatRuntime): boolean {
   if (runtime.wakeSentAt === undefined || runtime.wakeAnswered === runtime.wakeSentAt) return false;
@@ -55,81 +48,106 @@ export function answerDoorbell(state: State, seat: Seat, runtime: SeatRuntime): 
   return wanted;
 }
 
-export function wakeSeats(core: Core, seats: Seats): void {
-  const { store } = core;
+export class Waker {
   /** What each seat's human was last alerted to. */
-  const alerted = new Map<string, string>();
+  private readonly alerted: Map<string, string> = new Map();
+  private readonly alertAll: () => void;
+  private recheck: Timer | undefined;
 
-  let recheck: NodeJS.Timeout | undefined;
-
-  function lookAgain(): void {
-    recheck = undefined;
-    store.scheduleFlush();
+  constructor(
+    private readonly core: Core,
+    private readonly seats: Seats,
+  ) {
+    this.alertAll = throttle(core.clock, TELL_EVERY_MS, () =>
+      core.store.tryOrLog('alert the human', () => {
+        for (const seat of seats.all) this.alert(seat);
+      }),
+    );
   }
 
-  function wake(seat: Seat, runtime: SeatRuntime): void {
-    const connection = connectionThat(runtime, 'wakes');
-    if (connection) connection.notify('wake', { line: WAKE_LINE });
-    else if (!ringDoorbell(seat.id)) return;
-    const sentAt = Date.now();
-    runtime.wakeSentAt = sentAt;
-    // A window that has only just opened, as a helper's has, does not watch its bell yet.
-    const ringAgain = (): void => {
-      if (runtime.wakeSentAt !== sentAt || runtime.wakeAnswered === sentAt || runtime.wakeFailed) return;
-      store.tryOrLog('wake a seat', () => ringDoorbell(seat.id));
-      setTimeout(ringAgain, RING_AGAIN_MS);
-    };
-    if (!connection) setTimeout(ringAgain, RING_AGAIN_MS);
-    setTimeout(() => {
-      if (runtime.wakeSentAt !== sentAt) return;
-      runtime.wakeFailed = true;
-      core.log.warn({ seat: seat.name }, 'the seat did not wake');
-      store.scheduleFlush();
-    }, WAKE_TIMEOUT_MS);
-  }
-
-  function alert(seat: Seat): void {
-    const runtime = seats.runtime(seat.id);
-    const lines = humanLines(core, seat);
-    const news = `${store.state.heldAt} ${store.state.feed.findLast((item) => item.notice)?.serial}`;
-    const waking = runtime.wakeSentAt !== undefined && !runtime.wakeFailed;
-    if (lines.length === 0 || alerted.get(seat.id) === news || !isIdle(runtime) || waking) return;
-    const connection = connectionThat(runtime, 'tells');
-    connection?.notify('tell', { line: lines.join(' ') });
-    if (connection || ringDoorbell(seat.id)) alerted.set(seat.id, news);
-  }
-
-  const alertAll = throttle(TELL_EVERY_MS, () => store.tryOrLog('alert the human', () => seats.all.forEach(alert)));
-
-  store.tellers.push((events) => {
+  /** Wakes each idle seat that has an unread task, and alerts the humans of idle seats to what is new. */
+  readonly wakeSeats = (events: JournalEvent[]): void => {
+    const { store, clock } = this.core;
     for (const event of events) {
       if (event.t !== 'seat-closed') continue;
       rmSync(doorbellPath(event.seatId), { force: true });
-      alerted.delete(event.seatId);
+      this.alerted.delete(event.seatId);
     }
     for (const seat of store.state.seats.values()) {
-      const runtime = seats.runtime(seat.id);
+      const runtime = this.seats.runtime(seat.id);
       if (!isIdle(runtime) || runtime.briefingInFlight || runtime.wakeSentAt || !needsWaking(store.state, seat.id))
         continue;
-      const grace = (runtime.acceptedAt ?? 0) + AFTER_ACCEPT_MS - Date.now();
-      if (grace <= 0) wake(seat, runtime);
-      else if (!recheck) recheck = setTimeout(lookAgain, grace);
+      const grace = (runtime.acceptedAt ?? 0) + AFTER_ACCEPT_MS - clock.now();
+      if (grace <= 0) this.wake(seat, runtime);
+      else this.recheckAfter(grace);
     }
     if (events.some(({ t }) => t === 'received' || t === 'detained' || t === 'rerouted' || t === 'status')) {
       const { heldAt, feed } = store.state;
       const notice = feed.findLast((item) => item.notice)?.serial ?? 0;
-      if (seats.all.some((seat) => seat.heldTold < heldAt || seat.told < notice)) alertAll();
+      if (this.seats.all.some((seat) => seat.heldTold < heldAt || seat.told < notice)) this.alertAll();
     }
-  });
+  };
 
-  core.ticks.push(() => {
-    for (const seat of seats.all) {
-      const runtime = seats.runtime(seat.id);
-      if (runtime.activity === 'working' && Date.now() - runtime.lastSeenAt > SILENT_TURN_MS) runtime.activity = 'idle';
-      // A host can miss a ring, and one that it never answered cannot start a second turn.
+  /** Marks a seat idle whose turn has long been silent, and repeats a wake-up that the host missed. */
+  readonly recoverStuckSeats = (): void => {
+    const { store, clock } = this.core;
+    for (const seat of this.seats.all) {
+      const runtime = this.seats.runtime(seat.id);
+      if (runtime.activity === 'working' && clock.now() - runtime.lastSeenAt > SILENT_TURN_MS)
+        runtime.activity = 'idle';
+      // A host can miss a change of the doorbell file. Repeating a wake-up that it never answered cannot start two turns.
       const missed =
         runtime.wakeFailed && runtime.wakeSentAt !== undefined && runtime.wakeAnswered !== runtime.wakeSentAt;
-      if (missed && !connectionThat(runtime, 'wakes') && needsWaking(store.state, seat.id)) ringDoorbell(seat.id);
+      if (missed && !connectionThat(runtime, 'wakes') && needsWaking(store.state, seat.id)) this.ringDoorbell(seat.id);
     }
-  });
+  };
+
+  private recheckAfter(ms: number): void {
+    this.recheck ??= this.core.clock.setTimeout(() => {
+      this.recheck = undefined;
+      this.core.store.scheduleFlush();
+    }, ms);
+  }
+
+  /** Writes the seat's doorbell file. The host creates that file when it starts to watch it. */
+  private ringDoorbell(seatId: string): boolean {
+    const path = doorbellPath(seatId);
+    if (!existsSync(path)) return false;
+    writeFileSync(path, `${this.core.clock.now()}\n`);
+    return true;
+  }
+
+  private wake(seat: Seat, runtime: SeatRuntime): void {
+    const { store, clock, log } = this.core;
+    const connection = connectionThat(runtime, 'wakes');
+    if (connection) connection.notify('wake', { line: WAKE_LINE });
+    else if (!this.ringDoorbell(seat.id)) return;
+    const sentAt = clock.now();
+    runtime.wakeSentAt = sentAt;
+    // A window that has only just opened, such as a helper's, does not watch its doorbell file yet.
+    const ringAgain = (): void => {
+      if (runtime.wakeSentAt !== sentAt || runtime.wakeAnswered === sentAt || runtime.wakeFailed) return;
+      store.tryOrLog('wake a seat', () => this.ringDoorbell(seat.id));
+      clock.setTimeout(ringAgain, RING_AGAIN_MS);
+    };
+    if (!connection) clock.setTimeout(ringAgain, RING_AGAIN_MS);
+    clock.setTimeout(() => {
+      if (runtime.wakeSentAt !== sentAt) return;
+      runtime.wakeFailed = true;
+      log.warn({ seat: seat.name }, 'the seat did not wake');
+      store.scheduleFlush();
+    }, WAKE_TIMEOUT_MS);
+  }
+
+  private alert(seat: Seat): void {
+    const { state } = this.core.store;
+    const runtime = this.seats.runtime(seat.id);
+    const lines = humanLines(this.core, seat);
+    const news = `${state.heldAt} ${state.feed.findLast((item) => item.notice)?.serial}`;
+    const waking = runtime.wakeSentAt !== undefined && !runtime.wakeFailed;
+    if (lines.length === 0 || this.alerted.get(seat.id) === news || !isIdle(runtime) || waking) return;
+    const connection = connectionThat(runtime, 'tells');
+    connection?.notify('tell', { line: lines.join(' ') });
+    if (connection || this.ringDoorbell(seat.id)) this.alerted.set(seat.id, news);
+  }
 }

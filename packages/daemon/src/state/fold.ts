@@ -1,12 +1,47 @@
-import { claimFolds } from './claims.ts';
-import type { EventType, JournalEvent } from './events.ts';
-import { inboxFolds } from './inbox.ts';
-import { outboxFolds } from './outbox.ts';
-import { peerFolds } from './peers.ts';
-import { seatFolds } from './seats.ts';
-import type { Folds, State } from './state.ts';
+import { foldClaimed, foldUnclaimed } from './claims.ts';
+import type { EventOf, EventType, JournalEvent } from './events.ts';
+import { foldAccepted, foldPreviewed, foldReceived, foldRejected, foldRerouted, foldReturned } from './inbox.ts';
+import { foldDetained, foldSent, foldSpread, foldStatus, foldThreadLeft } from './outbox.ts';
+import { foldMet, foldNoted, foldPinned, foldRefused, foldTried } from './peers.ts';
+import {
+  foldAssigned,
+  foldPrompted,
+  foldRead,
+  foldSeatClosed,
+  foldSeatNamed,
+  foldSeatOpened,
+  foldTurnEnded,
+} from './seats.ts';
+import type { State } from './state.ts';
 
-const FOLDS: Folds<EventType> = { ...claimFolds, ...inboxFolds, ...outboxFolds, ...peerFolds, ...seatFolds };
+/** How each type of event changes the state. */
+const FOLDS: { [Type in EventType]: (state: State, event: EventOf<Type>) => void } = {
+  sent: foldSent,
+  detained: foldDetained,
+  'thread-left': foldThreadLeft,
+  pinned: foldPinned,
+  tried: foldTried,
+  status: foldStatus,
+  spread: foldSpread,
+  met: foldMet,
+  received: foldReceived,
+  refused: foldRefused,
+  noted: foldNoted,
+  previewed: foldPreviewed,
+  accepted: foldAccepted,
+  rejected: foldRejected,
+  rerouted: foldRerouted,
+  returned: foldReturned,
+  assigned: foldAssigned,
+  'seat-opened': foldSeatOpened,
+  'seat-named': foldSeatNamed,
+  'seat-closed': foldSeatClosed,
+  prompted: foldPrompted,
+  read: foldRead,
+  'turn-ended': foldTurnEnded,
+  claimed: foldClaimed,
+  unclaimed: foldUnclaimed,
+};
 
 export const EVENT_TYPES: string[] = Object.keys(FOLDS);
 

@@ -1,11 +1,11 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
+
 import type { HoldReason } from '@nexscope/client/api';
-import { NUDGE, type Routing, type StoredMessage } from './events.ts';
+import { type EventOf, NUDGE, type Routing, type StoredMessage } from './events.ts';
 import { peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
 import {
   type Arrival,
   addToFeed,
-  type Folds,
   type Held,
   resetReplies,
   STATE_LIMITS,
@@ -93,47 +93,50 @@ function takeAll(state: State, positions: number[]): Arrival[] {
   return positions.map((position) => takeArrival(state, position)).filter((arrival) => arrival !== undefined);
 }
 
-export const inboxFolds: Folds<'received' | 'rerouted' | 'previewed' | 'accepted' | 'rejected' | 'returned'> = {
-  received(state, event) {
-    const { n, at, message, origin } = event;
-    const peer = peerOf(state, message.from);
-    peer.order ??= ++state.contacts;
-    rememberOrigin(peer, origin);
-    applyRouting(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
-  },
-  rerouted(state, event) {
-    for (const arrival of takeAll(state, event.positions)) applyRouting(state, arrival, event, event.at);
-  },
-  previewed(state, { positions }) {
-    for (const position of positions) {
-      const held = state.inbox.get(position);
-      if (held) held.previewed = true;
-    }
-  },
-  accepted(state, { at, positions, words, seatId, seat }) {
-    for (const arrival of takeAll(state, positions)) {
-      const last = arrival.position === positions.at(-1);
-      openTask(state, arrival, at, {
-        accepted: true,
-        hop: 0,
-        seatId,
-        words: last ? words : undefined,
-        ...(seat && { wanted: seat }),
-      });
-      reportToSender(state, arrival, 'accepted');
-      resetReplies(threadOf(state, arrival.message));
-    }
-  },
-  rejected(state, { at, positions }) {
-    const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
-    if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId } });
-    for (const arrival of takeAll(state, positions)) {
-      reportToSender(state, arrival, 'rejected');
-      resetReplies(threadOf(state, arrival.message));
-    }
-  },
-  returned(state, { position, byModel }) {
-    const arrival = takeArrival(state, position);
-    if (arrival && byModel) reportToSender(state, arrival, 'seen');
-  },
-};
+export function foldReceived(state: State, event: EventOf<'received'>): void {
+  const { n, at, message, origin } = event;
+  const peer = peerOf(state, message.from);
+  peer.order ??= ++state.contacts;
+  rememberOrigin(peer, origin);
+  applyRouting(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
+}
+
+export function foldRerouted(state: State, event: EventOf<'rerouted'>): void {
+  for (const arrival of takeAll(state, event.positions)) applyRouting(state, arrival, event, event.at);
+}
+
+export function foldPreviewed(state: State, { positions }: EventOf<'previewed'>): void {
+  for (const position of positions) {
+    const held = state.inbox.get(position);
+    if (held) held.previewed = true;
+  }
+}
+
+export function foldAccepted(state: State, { at, positions, words, seatId, seat }: EventOf<'accepted'>): void {
+  for (const arrival of takeAll(state, positions)) {
+    const last = arrival.position === positions.at(-1);
+    openTask(state, arrival, at, {
+      accepted: true,
+      hop: 0,
+      seatId,
+      words: last ? words : undefined,
+      ...(seat && { wanted: seat }),
+    });
+    reportToSender(state, arrival, 'accepted');
+    resetReplies(threadOf(state, arrival.message));
+  }
+}
+
+export function foldRejected(state: State, { at, positions }: EventOf<'rejected'>): void {
+  const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
+  if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId } });
+  for (const arrival of takeAll(state, positions)) {
+    reportToSender(state, arrival, 'rejected');
+    resetReplies(threadOf(state, arrival.message));
+  }
+}
+
+export function foldReturned(state: State, { position, byModel }: EventOf<'returned'>): void {
+  const arrival = takeArrival(state, position);
+  if (arrival && byModel) reportToSender(state, arrival, 'seen');
+}

@@ -1,5 +1,4 @@
 // What we sent, whom it still has to reach, and how far it got with each.
-
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { EventOf, Receipt } from './events.ts';
 import { holdArrival, takeArrival } from './inbox.ts';
@@ -7,7 +6,6 @@ import { queueReceipt } from './peers.ts';
 import {
   addToFeed,
   EVERYONE,
-  type Folds,
   laneKey,
   laneOf,
   resetReplies,
@@ -66,43 +64,45 @@ function applyReceipt(state: State, name: string, receipt: Receipt, at: number):
   addToFeed(state, at, { notice: { kind: 'stopped', name, threadId, state: next, reason } });
 }
 
-export const outboxFolds: Folds<'thread-left' | 'detained' | 'sent' | 'status' | 'spread'> = {
-  'thread-left'(state, { threadId }) {
-    state.gatewayThreads.delete(threadId);
-  },
-  detained(state, event) {
-    const { n, at, message, why, rule } = event;
-    holdArrival(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
-    recordSpeaker(state, touchThread(state, message), event);
-  },
-  sent(state, event) {
-    if (event.approved) takeArrival(state, event.approved.position);
-    const { n, at, message, stream, seq } = event;
-    const { msgId, threadId, role } = message;
-    const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);
-    const status = new Map([...pending].map((name): [string, Receipt] => [name, [msgId, 'queued']]));
-    state.outboxBytes += Buffer.byteLength(message.text);
-    if (message.outside && message.seat === GATEWAY_NAME && message.to[0] && message.kind !== 'refusal') {
-      trimOldest(state.gatewayThreads.set(threadId, message.to[0]), STATE_LIMITS.gatewayThreads);
-    }
-    state.stream = stream;
-    state.seq = seq;
-    state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });
-    trimOldest(state.sent.set(msgId, { threadId, at, role, status }), STATE_LIMITS.sent);
-    for (const name of pending) {
-      const key = laneKey(name, laneOf(message));
-      state.lanes.set(key, (state.lanes.get(key) ?? new Set<string>()).add(msgId));
-    }
-    const thread = touchThread(state, message);
-    recordSpeaker(state, thread, event);
-    markAnswered(state, thread, event);
-  },
-  status(state, { at, name, receipts }) {
-    for (const receipt of receipts) applyReceipt(state, name, receipt, at);
-  },
-  spread(state, { msgId, names }) {
-    dequeue(state, msgId, EVERYONE);
-    const sent = state.sent.get(msgId);
-    if (sent) sent.status = new Map(names.map((name) => [name, [msgId, 'delivered']]));
-  },
-};
+export function foldThreadLeft(state: State, { threadId }: EventOf<'thread-left'>): void {
+  state.gatewayThreads.delete(threadId);
+}
+
+export function foldDetained(state: State, event: EventOf<'detained'>): void {
+  const { n, at, message, why, rule } = event;
+  holdArrival(state, { position: n, at, message, receipts: false, outbound: { rule } }, why, at);
+  recordSpeaker(state, touchThread(state, message), event);
+}
+
+export function foldSent(state: State, event: EventOf<'sent'>): void {
+  if (event.approved) takeArrival(state, event.approved.position);
+  const { n, at, message, stream, seq } = event;
+  const { msgId, threadId, role } = message;
+  const pending = new Set(message.to.length > 0 ? message.to : [EVERYONE]);
+  const status = new Map([...pending].map((name): [string, Receipt] => [name, [msgId, 'queued']]));
+  state.outboxBytes += Buffer.byteLength(message.text);
+  if (message.outside && message.seat === GATEWAY_NAME && message.to[0] && message.kind !== 'refusal') {
+    trimOldest(state.gatewayThreads.set(threadId, message.to[0]), STATE_LIMITS.gatewayThreads);
+  }
+  state.stream = stream;
+  state.seq = seq;
+  state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });
+  trimOldest(state.sent.set(msgId, { threadId, at, role, status }), STATE_LIMITS.sent);
+  for (const name of pending) {
+    const key = laneKey(name, laneOf(message));
+    state.lanes.set(key, (state.lanes.get(key) ?? new Set<string>()).add(msgId));
+  }
+  const thread = touchThread(state, message);
+  recordSpeaker(state, thread, event);
+  markAnswered(state, thread, event);
+}
+
+export function foldStatus(state: State, { at, name, receipts }: EventOf<'status'>): void {
+  for (const receipt of receipts) applyReceipt(state, name, receipt, at);
+}
+
+export function foldSpread(state: State, { msgId, names }: EventOf<'spread'>): void {
+  dequeue(state, msgId, EVERYONE);
+  const sent = state.sent.get(msgId);
+  if (sent) sent.status = new Map(names.map((name) => [name, [msgId, 'delivered']]));
+}

@@ -1,6 +1,6 @@
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
-import type { Origin, Receipt } from './events.ts';
-import { type Arrival, type Folds, laneKey, type Peer, STATE_LIMITS, type State, trimOldest } from './state.ts';
+import type { EventOf, Origin, Receipt } from './events.ts';
+import { type Arrival, laneKey, type Peer, STATE_LIMITS, type State, trimOldest } from './state.ts';
 
 export function peerOf(state: State, name: string): Peer {
   let peer = state.peers.get(name);
@@ -51,25 +51,27 @@ export function reportToSender(state: State, { message, receipts }: Arrival, nex
   if (receipts) queueReceipt(state, message.from, message.msgId, next);
 }
 
-export const peerFolds: Folds<'pinned' | 'met' | 'noted' | 'refused' | 'tried'> = {
-  pinned(state, { room, name, key }) {
-    state.pins.set(`${room}/${name}`, key);
-  },
-  met(state, { names }) {
-    for (const name of names) peerOf(state, name);
-  },
-  noted(state, { name, since, upTo }) {
-    const { owed } = peerOf(state, name);
-    for (const [msgId, { n }] of owed) {
-      if (n > upTo) return;
-      if (n > since) owed.delete(msgId);
-    }
-  },
-  refused(state, { from, msgId, origin, reason }) {
-    rememberOrigin(peerOf(state, from), origin);
-    if (wantsReceipts(origin)) queueReceipt(state, from, msgId, 'rejected', reason);
-  },
-  tried(state, { name, upTo }) {
-    peerOf(state, name).triedUpTo = upTo;
-  },
-};
+export function foldPinned(state: State, { room, name, key }: EventOf<'pinned'>): void {
+  state.pins.set(`${room}/${name}`, key);
+}
+
+export function foldMet(state: State, { names }: EventOf<'met'>): void {
+  for (const name of names) peerOf(state, name);
+}
+
+export function foldNoted(state: State, { name, since, upTo }: EventOf<'noted'>): void {
+  const { owed } = peerOf(state, name);
+  for (const [msgId, { n }] of owed) {
+    if (n > upTo) return;
+    if (n > since) owed.delete(msgId);
+  }
+}
+
+export function foldRefused(state: State, { from, msgId, origin, reason }: EventOf<'refused'>): void {
+  rememberOrigin(peerOf(state, from), origin);
+  if (wantsReceipts(origin)) queueReceipt(state, from, msgId, 'rejected', reason);
+}
+
+export function foldTried(state: State, { name, upTo }: EventOf<'tried'>): void {
+  peerOf(state, name).triedUpTo = upTo;
+}

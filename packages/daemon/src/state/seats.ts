@@ -1,7 +1,7 @@
 // Which seats are open, which tasks each has, and what each has read.
 import { type EventOf, NUDGE } from './events.ts';
 import { reportToSender } from './peers.ts';
-import type { Folds, Seat, State, Task } from './state.ts';
+import type { Seat, State, Task } from './state.ts';
 
 export function tasksOf(state: State, seatId: string): Task[] {
   return [...state.tasks.values()].filter((task) => task.seatId === seatId);
@@ -20,59 +20,64 @@ function markShown(state: State, seat: Seat, { at, tasks = [] }: EventOf<'read'>
   if (shown.length > 0) seat.work = { hop: shown.reduce((most, { hop }) => Math.max(most, hop), 0), at };
 }
 
-export const seatFolds: Folds<
-  'seat-opened' | 'seat-named' | 'seat-closed' | 'assigned' | 'prompted' | 'read' | 'turn-ended'
-> = {
-  'seat-opened'(state, { seatId: id, name, host, pid, started, cursor }) {
-    const read = { cursor, hinted: cursor, told: cursor, heldKnown: 0, heldTold: 0 };
-    state.seats.set(id, { name, host, humanAt: 0, ...read, ...state.seats.get(id), id, pid, started });
-  },
-  'seat-named'(state, { seatId, name }) {
-    const seat = state.seats.get(seatId);
-    if (seat) seat.name = name;
-  },
-  'seat-closed'(state, { seatId }) {
-    state.retiredCursor = Math.max(state.retiredCursor, state.seats.get(seatId)?.cursor ?? 0);
-    state.seats.delete(seatId);
-    state.claims = state.claims.filter((claim) => claim.seatId !== seatId);
-    for (const task of tasksOf(state, seatId)) {
-      // Two agents have read it and left it, so a third is not troubled. An automatic task still falls to the inbox.
-      if (task.shown && task.moved) {
-        if (task.accepted) state.tasks.delete(task.position);
-        continue;
-      }
-      Object.assign(task, { seatId: undefined, moved: task.moved ?? task.shown, shown: undefined, nudge: NUDGE.none });
+export function foldSeatOpened(
+  state: State,
+  { seatId: id, name, host, pid, started, cursor }: EventOf<'seat-opened'>,
+): void {
+  const read = { cursor, hinted: cursor, told: cursor, heldKnown: 0, heldTold: 0 };
+  state.seats.set(id, { name, host, humanAt: 0, ...read, ...state.seats.get(id), id, pid, started });
+}
+
+export function foldSeatNamed(state: State, { seatId, name }: EventOf<'seat-named'>): void {
+  const seat = state.seats.get(seatId);
+  if (seat) seat.name = name;
+}
+
+export function foldSeatClosed(state: State, { seatId }: EventOf<'seat-closed'>): void {
+  state.retiredCursor = Math.max(state.retiredCursor, state.seats.get(seatId)?.cursor ?? 0);
+  state.seats.delete(seatId);
+  state.claims = state.claims.filter((claim) => claim.seatId !== seatId);
+  for (const task of tasksOf(state, seatId)) {
+    // Two agents have read it and left it, so a third is not troubled. An automatic task still falls to the inbox.
+    if (task.shown && task.moved) {
+      if (task.accepted) state.tasks.delete(task.position);
+      continue;
     }
-  },
-  assigned(state, { positions, seatId }) {
-    for (const position of positions) {
-      const task = state.tasks.get(position);
-      if (task) task.seatId = seatId;
-    }
-  },
-  prompted(state, { n, seatId, newTurn }) {
-    const seat = state.seats.get(seatId);
-    if (seat) Object.assign(seat, { humanAt: n, work: newTurn ? undefined : seat.work });
-  },
-  read(state, event) {
-    const seat = state.seats.get(event.seatId);
-    if (!seat) return;
-    markShown(state, seat, event);
-    for (const key of ['cursor', 'hinted', 'told', 'heldKnown', 'heldTold'] as const) {
-      seat[key] = Math.max(seat[key], event[key] ?? 0);
-    }
-    seat.partial = event.partial ?? seat.partial;
-    for (const position of event.nudged?.tasks ?? []) {
-      const task = state.tasks.get(position);
-      if (task) task.nudge = Math.max(task.nudge, event.nudged?.level ?? 0);
-    }
-  },
-  'turn-ended'(state, { seatId }) {
-    const seat = state.seats.get(seatId);
-    if (seat) seat.work = undefined;
-    // What a human accepted is often an answer, which needs no reply. They saw the turn, and can ask for more.
-    for (const task of tasksOf(state, seatId)) {
-      if (task.accepted && task.shown) state.tasks.delete(task.position);
-    }
-  },
-};
+    Object.assign(task, { seatId: undefined, moved: task.moved ?? task.shown, shown: undefined, nudge: NUDGE.none });
+  }
+}
+
+export function foldAssigned(state: State, { positions, seatId }: EventOf<'assigned'>): void {
+  for (const position of positions) {
+    const task = state.tasks.get(position);
+    if (task) task.seatId = seatId;
+  }
+}
+
+export function foldPrompted(state: State, { n, seatId, newTurn }: EventOf<'prompted'>): void {
+  const seat = state.seats.get(seatId);
+  if (seat) Object.assign(seat, { humanAt: n, work: newTurn ? undefined : seat.work });
+}
+
+export function foldRead(state: State, event: EventOf<'read'>): void {
+  const seat = state.seats.get(event.seatId);
+  if (!seat) return;
+  markShown(state, seat, event);
+  for (const key of ['cursor', 'hinted', 'told', 'heldKnown', 'heldTold'] as const) {
+    seat[key] = Math.max(seat[key], event[key] ?? 0);
+  }
+  seat.partial = event.partial ?? seat.partial;
+  for (const position of event.nudged?.tasks ?? []) {
+    const task = state.tasks.get(position);
+    if (task) task.nudge = Math.max(task.nudge, event.nudged?.level ?? 0);
+  }
+}
+
+export function foldTurnEnded(state: State, { seatId }: EventOf<'turn-ended'>): void {
+  const seat = state.seats.get(seatId);
+  if (seat) seat.work = undefined;
+  // What a human accepted is often an answer, which needs no reply. They saw the turn, and can ask for more.
+  for (const task of tasksOf(state, seatId)) {
+    if (task.accepted && task.shown) state.tasks.delete(task.position);
+  }
+}

@@ -1,5 +1,5 @@
 import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
-import type { EventOf, EventType, Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
+import type { Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 
 /** How much of each kind is remembered. The journal keeps the rest. */
 export const STATE_LIMITS = {
@@ -150,8 +150,6 @@ export interface State {
   claims: StoredClaim[];
 }
 
-export type Folds<Types extends EventType> = { [Type in Types]: (state: State, event: EventOf<Type>) => void };
-
 export function emptyState(): State {
   return {
     n: 0,
@@ -197,8 +195,7 @@ export function trimOldest(collection: Map<string, unknown> | Set<string>, most:
   }
 }
 
-// The feed is what every seat reads once: broadcasts, and notices about our own messages and limits.
-
+/** The feed is what every seat reads once: broadcasts, and notices about our own messages and limits. */
 export function addToFeed(state: State, at: number, item: { arrival: Arrival } | { notice: Notice }): void {
   const { feed } = state;
   feed.push({ serial: ++state.serial, at, ...item });

@@ -8,6 +8,41 @@ import { syncFolder } from '../journal/journal.ts';
 import type { StoredFile } from '../state/events.ts';
 import { diskError } from '../util/disk-error.ts';
 
+const SYNC_EVERY_BYTES: number = 8 * MIB;
+
+/** Flushes a file while it is still being written, so that the last flush, which someone waits for, has little to do. */
+export class BackgroundSync {
+  private unflushed = 0;
+  private running: Promise<void> | undefined;
+  private failure: unknown;
+
+  constructor(private readonly path: string) {}
+
+  wrote(bytes: number): void {
+    this.unflushed += bytes;
+    if (this.running || this.unflushed < SYNC_EVERY_BYTES) return;
+    this.unflushed = 0;
+    this.running = this.flush();
+  }
+
+  /** Throws if a flush failed. The system reports a lost write only once, so a later flush would seem to succeed. */
+  async finish(): Promise<void> {
+    await this.running;
+    if (this.failure) throw this.failure;
+  }
+
+  private async flush(): Promise<void> {
+    try {
+      const handle = await open(this.path, 'r+');
+      await handle.datasync().finally(() => handle.close());
+    } catch (error) {
+      // A file that has moved on gets its last flush under its new name.
+      if (errorCode(error) !== 'ENOENT') this.failure = error;
+    }
+    this.running = undefined;
+  }
+}
+
 /** Reads through one buffer, so that a file of any size costs the same memory. */
 export async function hashFile(
   source: FileHandle,
@@ -64,6 +99,7 @@ async function copy(
   }
 }
 
+/** `say` copies a file, so the recipient gets its content at that time, however long the message is queued. */
 export async function copyToOutbox(path: string, destination: string, maxBytes: number): Promise<StoredFile> {
   function check(size: number): void {
     if (size <= maxBytes) return;
@@ -93,40 +129,5 @@ export async function copyToOutbox(path: string, destination: string, maxBytes: 
     throw diskError(error, dirname(destination));
   } finally {
     await source.close();
-  }
-}
-
-const STEP_BYTES: number = 8 * MIB;
-
-/** Flushes a file while it is still being written, so that the last flush, which someone waits for, has little to do. */
-export class BackgroundSync {
-  private unflushed = 0;
-  private running: Promise<void> | undefined;
-  private failure: unknown;
-
-  constructor(private readonly path: string) {}
-
-  wrote(bytes: number): void {
-    this.unflushed += bytes;
-    if (this.running || this.unflushed < STEP_BYTES) return;
-    this.unflushed = 0;
-    this.running = this.flush();
-  }
-
-  /** Throws if a flush failed. The system reports a lost write only once, so a later flush would seem to succeed. */
-  async finish(): Promise<void> {
-    await this.running;
-    if (this.failure) throw this.failure;
-  }
-
-  private async flush(): Promise<void> {
-    try {
-      const handle = await open(this.path, 'r+');
-      await handle.datasync().finally(() => handle.close());
-    } catch (error) {
-      // A file that has moved on gets its last flush under its new name.
-      if (errorCode(error) !== 'ENOENT') this.failure = error;
-    }
-    this.running = undefined;
   }
 }

@@ -1,16 +1,17 @@
 // Takes in one stream at a time. A file gets its final name only after its size and hash have been checked.
+
 import { createHash, type Hash, randomUUID } from 'node:crypto';
 import { closeSync, ftruncateSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { StopReason } from '@nexscope/client/api';
-import type { Attachment, FileStartFrame } from '@nexscope/protocol/frames';
+import type { Attachment, ErrorFrame, FileStartFrame } from '@nexscope/protocol/frames';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Core } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
 import { fromEnvelope, type Ordering, orderingOf } from '../delivery/envelope.ts';
 import { newKeyOf } from '../delivery/keys.ts';
 import type { MessageReceiver } from '../delivery/receiver.ts';
-import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
+import { type SignalOf, sendSignal } from '../delivery/signals.ts';
 import { syncFolder } from '../journal/journal.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { wantsReceipts } from '../state/peers.ts';
@@ -38,54 +39,24 @@ export class FileReceiver {
   /** Finished files are stored in the order in which they came, and offers wait for them. */
   private queue: Promise<void> = Promise.resolve();
 
-  private readonly reportProgress: () => void = throttle(PROGRESS_EVERY_MS, () => {
-    if (!this.download || !wantsReceipts(this.download.origin)) return;
-    const { message, bytes } = this.download;
-    sendSignal(this.core, message.from, { kind: 'progress', msgId: message.msgId, bytes });
-  });
+  private readonly reportProgress: () => void;
 
   constructor(
     private readonly core: Core,
     private readonly receiver: MessageReceiver,
   ) {
-    core.link.on('chunk', (chunk) => this.onChunk(chunk));
-    core.link.on('down', () => this.abort());
-    core.link.on('frame', (frame) => {
-      const { msgId, from } = this.download?.message ?? {};
-      if (frame.type === 'file-start') this.onFileStart(frame);
-      else if (frame.type === 'file-end' && frame.msgId === msgId && frame.from === from) this.finish();
-      else if (frame.type === 'error' && frame.code === 'transfer_incomplete' && frame.msgId === msgId) this.abort();
+    this.reportProgress = throttle(core.clock, PROGRESS_EVERY_MS, () => {
+      if (!this.download || !wantsReceipts(this.download.origin)) return;
+      const { message, bytes } = this.download;
+      sendSignal(core, message.from, { kind: 'progress', msgId: message.msgId, bytes });
     });
-    onSignal(core, 'offer', (from, offer) => this.enqueue(async () => this.answerOffer(from, offer)));
   }
 
-  private enqueue(job: () => Promise<void>): void {
-    this.queue = this.queue
-      .then(job)
-      .catch((error: unknown) => this.core.log.error({ err: error }, 'could not store a file'));
+  onOffer(from: string, offer: SignalOf<'offer'>): void {
+    this.enqueue(async () => this.answerOffer(from, offer));
   }
 
-  private partPath(from: string, msgId: string, sha256: string | undefined): string {
-    return this.core.files.path('incoming', `${digest(from, msgId, sha256)}.part`);
-  }
-
-  private exceededLimit(size: number, part: string): StopReason | undefined {
-    const { settings, files } = this.core;
-    if (size > settings.maxFileBytes) return 'file_too_large';
-    return files.receivedBytes() - sizeOf(part) + size > settings.maxStoredFileBytes ? 'storage_full' : undefined;
-  }
-
-  private answerOffer(from: string, { msgId, nx, size, sha256 }: Extract<Signal, { kind: 'offer' }>): void {
-    const extension = readExtension(nx);
-    const ordering = extension && orderingOf(extension, 'file', this.core.name);
-    if (!ordering || !this.receiver.isNext({ from, msgId }, ordering)) return;
-    const part = this.partPath(from, msgId, sha256);
-    const limit = this.exceededLimit(size, part);
-    if (limit) this.receiver.refuse({ from, msgId }, ordering, limit);
-    else sendSignal(this.core, from, { kind: 'want', msgId, offset: Math.min(size, sizeOf(part)) });
-  }
-
-  private onFileStart(frame: FileStartFrame): void {
+  onFileStart(frame: FileStartFrame): void {
     this.abort();
     const arrival = fromEnvelope(frame, this.core.name, newKeyOf(this.core, frame.from));
     if (!arrival || !this.receiver.isNext(arrival.message, arrival)) return;
@@ -110,7 +81,7 @@ export class FileReceiver {
     }
   }
 
-  private onChunk(chunk: Buffer): void {
+  onChunk(chunk: Buffer): void {
     const { download } = this;
     if (!download) return;
     download.bytes += chunk.length;
@@ -128,6 +99,45 @@ export class FileReceiver {
     download.hash?.update(chunk);
     download.backgroundSync.wrote(chunk.length);
     this.reportProgress();
+  }
+
+  onFileEnd({ msgId, from }: { msgId: string; from: string }): void {
+    const message = this.download?.message;
+    if (msgId === message?.msgId && from === message.from) this.finish();
+  }
+
+  onError({ code, msgId }: ErrorFrame): void {
+    if (code === 'transfer_incomplete' && msgId === this.download?.message.msgId) this.abort();
+  }
+
+  onDisconnect(): void {
+    this.abort();
+  }
+
+  private enqueue(job: () => Promise<void>): void {
+    this.queue = this.queue
+      .then(job)
+      .catch((error: unknown) => this.core.log.error({ err: error }, 'could not store a file'));
+  }
+
+  private partPath(from: string, msgId: string, sha256: string | undefined): string {
+    return this.core.files.path('incoming', `${digest(from, msgId, sha256)}.part`);
+  }
+
+  private exceededLimit(size: number, part: string): StopReason | undefined {
+    const { settings, files } = this.core;
+    if (size > settings.maxFileBytes) return 'file_too_large';
+    return files.receivedBytes() - sizeOf(part) + size > settings.maxStoredFileBytes ? 'storage_full' : undefined;
+  }
+
+  private answerOffer(from: string, { msgId, nx, size, sha256 }: SignalOf<'offer'>): void {
+    const extension = readExtension(nx);
+    const ordering = extension && orderingOf(extension, 'file', this.core.name);
+    if (!ordering || !this.receiver.isNext({ from, msgId }, ordering)) return;
+    const part = this.partPath(from, msgId, sha256);
+    const limit = this.exceededLimit(size, part);
+    if (limit) this.receiver.refuse({ from, msgId }, ordering, limit);
+    else sendSignal(this.core, from, { kind: 'want', msgId, offset: Math.min(size, sizeOf(part)) });
   }
 
   /** Keeps what has come if its sender can resume, and the disk has lost none of it. */

@@ -7,9 +7,10 @@ import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core/core.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { recordTried } from '../delivery/outbox.ts';
-import { onSignal, type Signal, sendSignal } from '../delivery/signals.ts';
+import { type SignalOf, sendSignal } from '../delivery/signals.ts';
 import type { StoredFile } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
+import type { Timer } from '../util/clock.ts';
 import { Waits } from '../util/waits.ts';
 
 const ANSWER_MS = 20_000;
@@ -25,8 +26,9 @@ function backoffAfter(error: ErrorFrame | undefined): number {
   return Math.min(asked > 0 ? asked : BACKOFF_MS, 30_000) * (0.25 + Math.random() / 2);
 }
 
-export class Upload {
-  private readonly waits: Waits = new Waits();
+/** One attempt to send one file to one recipient, or to everyone online. */
+class Upload {
+  private readonly waits: Waits;
   private readonly file: StoredFile;
   private readonly msgId: string;
   private readonly sessions: string;
@@ -50,6 +52,7 @@ export class Upload {
     private readonly outgoing: Outgoing,
     private readonly to: string,
   ) {
+    this.waits = new Waits(core.clock);
     this.file = outgoing.message.file as StoredFile;
     this.msgId = outgoing.message.msgId;
     this.receipts = core.link.roster.members.get(to)?.receipts ?? false;
@@ -67,7 +70,7 @@ export class Upload {
     this.check();
   }
 
-  onSignal(from: string, signal: Extract<Signal, { kind: 'want' | 'progress' | 'again' }>): void {
+  onSignal(from: string, signal: SignalOf<'want' | 'progress' | 'again'>): void {
     if (from !== this.to || signal.msgId !== this.msgId) return;
     if (signal.kind === 'want') this.replies.offset ??= Math.min(signal.offset, this.file.size);
     else if (signal.kind === 'progress') this.replies.confirmed = signal.bytes;
@@ -167,10 +170,10 @@ export class Upload {
     const { core, replies, msgId, to } = this;
     const { size } = this.file;
     const buffer = Buffer.allocUnsafe(16 * chunkSize);
-    const began = performance.now();
+    const began = this.core.clock.monotonic();
     replies.confirmed = offset;
     for (let at = offset; at < size; ) {
-      const bytesPerSecond = ((replies.confirmed - offset) * 1000) / (performance.now() - began + 1);
+      const bytesPerSecond = ((replies.confirmed - offset) * 1000) / (this.core.clock.monotonic() - began + 1);
       const window = Math.min(LIMITS.fileWindowBytes, Math.max(MIN_WINDOW, bytesPerSecond * WINDOW_SECONDS));
       if (!(await this.waitFor(() => !this.receipts || at - replies.confirmed < window))) return false;
       // A read has a fixed cost, so each takes what the window has room for.
@@ -198,23 +201,34 @@ export class Upload {
 export class FileSender {
   private upload: Upload | undefined;
   /** Recipients whose last attempt failed. Others are served meanwhile. */
-  private readonly backoffs: Map<string, NodeJS.Timeout> = new Map();
+  private readonly backoffs: Map<string, Timer> = new Map();
 
-  constructor(private readonly core: Core) {
-    const { link, store } = core;
-    store.tellers.push(() => (this.upload ? this.upload.check() : this.startNext()));
-    link.on('frame', (frame) => this.upload?.onFrame(frame));
-    link.on('down', () => this.upload?.check());
-    link.on('roster', (names) => {
-      for (const name of names) this.clearBackoff(name);
-    });
-    for (const kind of ['want', 'progress', 'again'] as const) {
-      onSignal(core, kind, (from, signal) => this.upload?.onSignal(from, signal));
-    }
+  constructor(private readonly core: Core) {}
+
+  /** Starts the next upload, or lets the current one check whether it should go on. */
+  readonly sendFiles = (): void => {
+    if (this.upload) this.upload.check();
+    else this.startNext();
+  };
+
+  onFrame(frame: RelayFrame): void {
+    this.upload?.onFrame(frame);
+  }
+
+  onSignal(from: string, signal: SignalOf<'want' | 'progress' | 'again'>): void {
+    this.upload?.onSignal(from, signal);
+  }
+
+  onDisconnect(): void {
+    this.upload?.check();
+  }
+
+  onRosterChange(names: string[]): void {
+    for (const name of names) this.clearBackoff(name);
   }
 
   private clearBackoff(name: string): void {
-    clearTimeout(this.backoffs.get(name));
+    this.backoffs.get(name)?.cancel();
     this.backoffs.delete(name);
     this.core.store.scheduleFlush();
   }
@@ -249,7 +263,7 @@ export class FileSender {
         if (backoffMs > 0)
           this.backoffs.set(
             name,
-            setTimeout(() => this.clearBackoff(name), backoffMs),
+            this.core.clock.setTimeout(() => this.clearBackoff(name), backoffMs),
           );
         store.scheduleFlush();
       });

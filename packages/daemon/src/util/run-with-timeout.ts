@@ -1,13 +1,16 @@
 // Runs someone else's program so that it can neither stall the daemon nor outlive it.
+
 import { spawn } from 'node:child_process';
 import { homedir } from 'node:os';
 import { errorCode } from '@nexscope/protocol/errors';
+import type { Clock } from './clock.ts';
 
 /**
  * Takes a line for the shell, or a program and its arguments. Resolves with why it failed, if it did.
  * Its output is not read: it may repeat a message or a secret address, which the log must not hold.
  */
 export function runWithTimeout(
+  clock: Clock,
   command: string | string[],
   input: string,
   seconds: number,
@@ -23,7 +26,7 @@ export function runWithTimeout(
       stdio: ['pipe', 'ignore', 'ignore'],
     });
     const finish = (failure?: string): void => {
-      clearTimeout(timer);
+      timer.cancel();
       process.off('exit', kill);
       child.stdin?.destroy();
       resolve(failure);
@@ -36,7 +39,7 @@ export function runWithTimeout(
         finish(`ran for over ${seconds} s, and could not be killed (${errorCode(error)})`);
       }
     };
-    const timer = setTimeout(kill, seconds * 1000);
+    const timer = clock.setTimeout(kill, seconds * 1000);
     process.on('exit', kill);
     child.on('error', (error) => finish(`could not start (${errorCode(error)})`));
     child.on('exit', (status, signal) => finish(status === 0 ? undefined : `ended with ${status ?? signal}`));
