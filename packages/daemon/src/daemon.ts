@@ -1,6 +1,5 @@
 // Assembles the daemon. Features register nothing themselves: this file lists, in order, what runs for a call,
 // around a flush, at each heartbeat, and for each event of the relay link.
-
 import type { JoinRecord } from '@nexscope/project/join-record';
 import { dataDir } from '@nexscope/project/paths';
 import type { RelayFrame } from '@nexscope/protocol/frames';

@@ -1,5 +1,4 @@
-// The life of the daemon's process: one for each project, from taking the lock to leaving.
-
+// The entry point of the daemon's process, one for each project: takes the lock, serves the socket, and exits.
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, rmSync, watch, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -43,7 +42,7 @@ function loadRecord(project: string, log: Logger): JoinRecord | undefined {
 }
 
 export async function runDaemon(project: string): Promise<void> {
-  // Made before the umask changes: the folders above ours are the project's.
+  // Create the parent folders before the umask changes, because they belong to the project.
   if (existsSync(project)) mkdirSync(dirname(dataDir(project)), { recursive: true });
   process.umask(0o077);
   const folderIsNew = !existsSync(lockPath(project));
@@ -100,7 +99,7 @@ export async function runDaemon(project: string): Promise<void> {
     daemon = assembled;
     assembled.link.on('evicted', () => assembled.membership.joined || assembled.membership.joining || quit());
     assembled.store.tryOrLog('watch the folder', () => {
-      // A recursive delete takes a moment to get from the lock's file to its folder.
+      // A recursive delete removes the lock's file a moment before its folder.
       watch(dirname(lock.file), () => clock.setTimeout(checkFolder, 200)).on('error', checkFolder);
     });
     return assembled;

@@ -1,5 +1,4 @@
-// Outside A2A agents that have a seat here. A process of its own talks to them, so the daemon loads none of A2A.
-
+// Outside A2A agents that have a seat here. A child process talks to them, so the daemon loads no A2A code.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';

@@ -1,5 +1,4 @@
-// What the seats of outside agents call. They pass messages on whole, so they take no briefing.
-
+// The operations for the seats of outside agents. These seats forward whole messages, so they get no briefing.
 import type { Trace } from '@nexscope/client/api';
 import { GATEWAY_ID, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -69,7 +68,7 @@ export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | '
     run(daemon, { threadId }, session) {
       const { store } = daemon;
       const seat = outsideSeat(daemon, session);
-      // Nobody waits any more for what this seat said there, so the human need not decide on it.
+      // Nobody waits for this seat's held messages on the thread any more, so the human need not decide on them.
       const unsent = [...store.state.inbox.values()].filter(
         ({ outbound, message }) => outbound && message.threadId === threadId && message.seat === seat.name,
       );

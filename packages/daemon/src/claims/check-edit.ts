@@ -1,5 +1,4 @@
 // Decides what an agent is told before it edits a path that someone else is working on.
-
 import type { Claim, EditCheck } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
@@ -20,7 +19,7 @@ interface Conflict {
 }
 
 function conflictsOf({ claims, name }: WithClaims, seat: Seat, paths: string[]): Conflict[] {
-  // A claim of the member stands for its agents too.
+  // A claim that the member holds without a seat does not conflict with the member's own agents.
   const foreign = (holder: Pick<Claim, 'by' | 'seat'>): boolean =>
     holder.by !== name || (holder.seat ?? seat.name) !== seat.name;
   const all = claims.everyone();
@@ -33,7 +32,7 @@ function conflictsOf({ claims, name }: WithClaims, seat: Seat, paths: string[]):
   ];
 }
 
-/** Without `quoting`, it holds only names and fixed words. */
+/** If `quoting` is false, the text holds only names and fixed words. */
 function describe({ claims }: WithClaims, conflicts: Conflict[], quoting: boolean): string {
   const sentences = conflicts.map((conflict) => {
     const { claim, by, path } = conflict;
@@ -63,7 +62,7 @@ export async function checkEdit(daemon: WithClaims, seat: Seat, params: ValidPar
   const conflicts = conflictsOf(daemon, seat, paths);
   const fresh = params.approved ? [] : conflicts.filter(isNew);
   const asks = settings.claimConflicts === 'ask' && fresh.length > 0;
-  // A question comes back until the human has said yes.
+  // Do not record a conflict that needs consent, so that the question is repeated until the human approves.
   if (!asks)
     for (const conflict of conflicts) trimOldest(warned.set(keyOf(conflict), daemon.clock.now()), MAX_REMEMBERED);
   const [first] = fresh;

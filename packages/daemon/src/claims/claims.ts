@@ -1,5 +1,4 @@
 // Who works on what in this repository: this member's claims and recent edits, and those that its peers share.
-
 import type { Claim } from '@nexscope/client/api';
 import { type Core, isJoined } from '../core/core.ts';
 import { newKeyOf } from '../delivery/keys.ts';
@@ -27,9 +26,9 @@ export interface WithClaims extends WithSeats {
 export class Claims {
   readonly repository: Repository;
   readonly matcher: ClaimMatcher;
-  /** Grows whenever there is something new to share. */
+  /** Incremented whenever there is something new to share. */
   revision = 0;
-  /** For each seat, the conflicts that it has been told of, and when each last came up. */
+  /** For each seat, the conflicts that it was warned of, and when each last came up. */
   private readonly warned: Map<string, Map<string, number>> = new Map();
   /** Oldest first. */
   private edits: { path: string; seatId: string; at: number }[] = [];
@@ -111,7 +110,9 @@ export class Claims {
     return { claims: all.flatMap(({ claims }) => claims), edits: all.flatMap(({ edits }) => edits) };
   }
 
-  /** A peer's paths and reasons pass no gate, so `strict` keeps them from agents, and so does a changed key. */
+  /**
+   * A peer's paths and reasons pass no gate, so they are hidden from agents in `strict` mode, or if its key changed.
+   */
   hiddenFromAgents(member: string): boolean {
     return member !== this.core.name && (this.core.settings.strict || newKeyOf(this.core, member) !== undefined);
   }
@@ -119,7 +120,7 @@ export class Claims {
   /** What goes into this member's presence, cut to `bytes`. The oldest edits are left out first. */
   toShare(bytes: number): SharedWork | undefined {
     const { claims, edits } = this.of(this.core.name);
-    // An agent chooses the names of the files that it writes, and no human has reviewed those.
+    // Under outbound review, edits are not shared: an agent chose those file names, and no human has reviewed them.
     const open = this.core.settings.outbound === 'review' ? [] : edits.map(({ path, seat }) => ({ path, seat }));
     const work = { roots: this.repository.roots, claims: grouped(claims), edits: open };
     while (jsonBytes(work) > bytes) if (!work.edits.shift() && !work.claims.pop()) break;
@@ -144,7 +145,7 @@ export class Claims {
     this.core.store.scheduleFlush();
   }
 
-  /** The holder's clock ends a claim for everyone, so machines need not agree on the time. */
+  /** A claim expires by its holder's clock only, so machines need not agree on the time. */
   private scheduleExpiry(): void {
     this.expiry?.cancel();
     const next = Math.min(...this.stored.map(({ until }) => until));

@@ -1,5 +1,4 @@
-// Whether a claim covers a path. A glob becomes a regular expression, and a peer can write one that never ends.
-
+// Decides whether a claim covers a path. A glob becomes a regular expression, and a peer's may backtrack without end.
 import { type Context, createContext, Script } from 'node:vm';
 import type { Claim } from '@nexscope/client/api';
 import { errorCode } from '@nexscope/protocol/errors';
@@ -15,12 +14,12 @@ export const isGlob = (path: string): boolean => WILDCARD.test(path);
 export const isBelow = (folder: string, path: string): boolean => path === folder || path.startsWith(`${folder}/`);
 
 function matches(glob: string, path: string): boolean {
-  // Brackets and parentheses stand for themselves, as in app/(shop)/[id]/**.
+  // Brackets and parentheses are matched literally, as in app/(shop)/[id]/**.
   const plain = glob.replace(/[()[\]|+\\"]/g, '\\$&');
   return picomatch([plain, `${plain}/**`], { dot: true, nonegate: true, noextglob: true })(path);
 }
 
-/** Errs towards a warning: all that begins as the glob does. */
+/** Matches every path that starts with the glob's literal prefix. It may give a needless warning, but misses none. */
 const mayMatch = (glob: string, path: string): boolean => path.startsWith(glob.slice(0, glob.search(WILDCARD)));
 
 export class ClaimMatcher {
@@ -52,13 +51,13 @@ export class ClaimMatcher {
     });
   }
 
-  /** The script is no sandbox. It is the only way to stop a regular expression that is running. */
+  /** `vm` is not used as a sandbox here. Its timeout is the only way to stop a running regular expression. */
   private withTimeout<Result>(member: string, work: () => Result): Result | undefined {
     for (const [name, at] of this.slow) if (this.clock.now() - at > SKIP_SLOW_MS) this.slow.delete(name);
     if (this.slow.has(member)) return undefined;
     this.context ??= createContext({});
     this.context.work = work;
-    // A busy machine can cost an honest glob its first try.
+    // On a busy machine a harmless glob can exceed the first timeout, so it is retried with a longer one.
     for (const timeout of [TIMEOUT_MS, 4 * TIMEOUT_MS]) {
       try {
         return this.script.runInContext(this.context, { timeout });

@@ -1,4 +1,4 @@
-// The repository that a project is a clone of: what tells it from others, and how its paths are written.
+// Identifies the repository that a project is a clone of, by its root commits, and makes paths relative to it.
 import { existsSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';
@@ -53,7 +53,7 @@ export class Repository {
     return relative(root, path).split(sep).join('/').normalize('NFC') || '**';
   }
 
-  /** A shallow clone lacks the first commit, and takes its oldest for it. */
+  /** A shallow clone lacks the first commit, so git reports its oldest commit as the root. */
   get shallow(): boolean {
     const common = this.common();
     return common !== undefined && existsSync(join(common, 'shallow'));
@@ -67,7 +67,7 @@ export class Repository {
     if (!this.common()) return;
     this.foundShallow = this.shallow;
     const args = ['rev-list', '--max-parents=0', '--reverse', '--ignore-missing', 'HEAD', '--'];
-    // Replacements count here, so that a clone whose history was grafted on has the same first commit as a full one.
+    // Replace refs are honoured here, so that a clone with grafted history has the same first commit as a full one.
     const git = gitIn(this.core.project, { env: { GIT_NO_REPLACE_OBJECTS: undefined } });
     this.roots = fields(await git(args)).slice(0, MAX_ROOTS);
     if (this.roots.length > 0) this.onFound();

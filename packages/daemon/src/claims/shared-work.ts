@@ -1,4 +1,4 @@
-// Claims and recent edits as they travel in a member's presence.
+// The format of claims and recent edits in a member's `info` frame.
 import type { Claim } from '@nexscope/client/api';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import * as z from 'zod';
@@ -39,7 +39,7 @@ export interface Work {
 
 export const jsonBytes = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
-/** Paths that were claimed together say their reason once. */
+/** Groups the paths that were claimed together, so that their reason is sent once. */
 export function grouped(claims: Claim[]): SharedWork['claims'] {
   const groups = new Map<string, SharedWork['claims'][number]>();
   for (const { path, seat, why, since, until } of claims) {
@@ -51,7 +51,7 @@ export function grouped(claims: Claim[]): SharedWork['claims'] {
 
 const parsed: WeakMap<object, Work | undefined> = new WeakMap();
 
-/** What a peer's `info` says of its work, if that is well formed. */
+/** The claims and edits in a peer's `info`, if they are well formed. */
 export function parseSharedWork(info: unknown, by: string): Work | undefined {
   if (typeof info !== 'object' || info === null || !('work' in info)) return undefined;
   if (!parsed.has(info)) {

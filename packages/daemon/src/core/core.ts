@@ -1,5 +1,4 @@
-// What every part of the daemon shares. A feature takes this, and registers with the store, the link or the tick.
-
+// What every feature is given. A feature that needs a lower one's service extends `Core`, as `WithSeats` does.
 import type { Caller, Notifications } from '@nexscope/client/api';
 import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Settings } from '@nexscope/project/settings';
@@ -15,7 +14,10 @@ const CONNECTING_MS = 3000;
 export interface OpenAsk {
   threadId: string;
   from: string;
-  /** The question's own id: asked of another seat here, it arrives on the same thread from the same member. */
+  /**
+   * The question's own id. A question to another seat here arrives on the same thread from the same member, and must
+   * not be taken for its answer.
+   */
   msgId?: string;
   forAgent: boolean;
   /** The position of the answer, once it has come. */
@@ -41,7 +43,7 @@ export interface Core {
   transfer?: Notifications['progress'] & { msgId: string };
 }
 
-/** Something handed to a face that counts as read only once the face confirms it. */
+/** A result that counts as read only once the caller sends `confirm`. */
 export interface Unconfirmed {
   confirm(): void;
   abandon(): void;
@@ -57,7 +59,10 @@ export interface Session {
 
 export const isJoined = ({ record }: Core): boolean => record?.joined ?? false;
 
-/** A daemon that was just revived is about to connect, so "not connected" would mislead. */
+/**
+ * Waits for a connection attempt that is under way. A daemon that has just restarted would otherwise report "not
+ * connected" a moment before it connects.
+ */
 export async function waitForConnectAttempt({ waits, link }: Core): Promise<void> {
   if (link.connecting) await waits.until(() => !link.connecting, CONNECTING_MS);
 }

@@ -1,4 +1,4 @@
-// Every call passes here: its parameters are checked, then who is calling, and its answer waits for the disk.
+// Runs every call: validates its parameters, checks who is calling, runs the handler, and waits for the flush.
 import { API_VERSION, type Caller } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
 import {

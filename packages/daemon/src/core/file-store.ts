@@ -1,6 +1,5 @@
-// Where files lie: outgoing/ has the copies that wait to be sent, incoming/ the unfinished ones,
+// The folders for files: outgoing/ has the copies that wait to be sent, incoming/ the unfinished ones,
 // held/ those that wait for the human, and files/ those that an agent may read.
-
 import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { makePrivateDir } from '@nexscope/project/paths';
@@ -17,7 +16,10 @@ const KEEP_PARTIAL_MS = 7 * 86_400_000;
 
 /** File systems allow 255 bytes. */
 const MAX_NAME_BYTES = 200;
-/** All that a shell, a path or a terminal gives a meaning to. The letters, joiners and punctuation of any script stay. */
+/**
+ * Every character that is special to a shell, a path or a terminal. Letters, joiners and punctuation of any script
+ * stay.
+ */
 const UNSAFE =
   /(?:(?![\p{L}\p{M}\p{N}\p{So}\p{Emoji_Modifier}\p{Join_Control}._+@,=-])(?:[\p{ASCII}\p{Quotation_Mark}\uff0f\uff3c]|\P{P}))+/gu;
 
@@ -31,13 +33,13 @@ export class FileStore {
     private readonly clock: Clock,
   ) {}
 
-  /** Makes the folder each time, because people clear out files/ by deleting it. */
+  /** Creates the folder if it is missing, because people clear out files/ by deleting it. */
   folder(folder: Subfolder): string {
     const path = join(this.root, folder);
     return existsSync(path) || !existsSync(this.root) ? path : makePrivateDir(path);
   }
 
-  /** A held file has only the prefix of its name, since a host's file search may list any folder. */
+  /** A held file is stored under the hash prefix of its name only, because a host's file search may list any folder. */
   path(folder: Subfolder, name: string): string {
     return join(this.folder(folder), folder === 'held' ? basename(name).replace(/-.*/s, '') : basename(name));
   }

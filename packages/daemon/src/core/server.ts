@@ -44,7 +44,7 @@ function parseRequest(line: string): Record<string, unknown> {
   try {
     request = JSON.parse(line);
   } catch {
-    // The parser's own message would quote the line.
+    // The message of `JSON.parse` would quote the line.
     throw new NexscopeError('bad_json', 'That line is not JSON. Send one JSON-RPC 2.0 object on each line.');
   }
   if (isRecord(request)) return request;
@@ -92,7 +92,7 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
       const request = parseRequest(line);
       if (typeof request.id === 'string' || typeof request.id === 'number') id = request.id;
       if (typeof request.method !== 'string') throw new NexscopeError('bad_request', 'A request needs a "method".');
-      // A notification gets no answer, not even an error, which a caller would take for that of an open call.
+      // A notification gets no answer, not even an error, because the caller would take it for an open call's.
       answered = 'id' in request;
       const result = await dispatch(session, request.method, request.params ?? {});
       if (answered) write({ id, result });
@@ -116,7 +116,7 @@ export function serve(socket: Socket, dispatch: Dispatch, log: Logger): void {
     applyBackpressure();
   });
   socket.on('drain', applyBackpressure);
-  // A caller that has stopped writing may still wait for answers, or may be dead. Calls stop waiting, then answer.
+  // After a half-close the caller may still be reading, or may be dead. Open calls stop waiting, and then answer.
   socket.on('end', () => {
     ended = true;
     closer.abort();

@@ -22,7 +22,9 @@ type HandoffPreview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem
 /** What `previewHandoffs` found in the package of each held hand-off. */
 export const handoffPreviews: WeakMap<StoredMessage, HandoffPreview> = new WeakMap();
 
-/** Where an accepted hand-off lies: beside the checkout, under a name that holds no word of its sender's. */
+/**
+ * The worktree of an accepted hand-off. It is beside the checkout, and its name holds no text that the sender chose.
+ */
 export function worktreeOf(project: string, { from, msgId, file }: StoredMessage): HandoffWorktree {
   const id = digest(from, msgId, file?.sha256).slice(0, 10);
   const root = [...foldersUpward(project)].find((folder) => gitDir(folder)) ?? project;
@@ -76,7 +78,9 @@ export function withheld({ position, ts, from, handle }: Message, to: string): M
   return { msgId: `held-${position}`, threadId: handle, handle, position, ts, from, to: [to], ...blank };
 }
 
-/** A message that a model may read. Its ids may still be a held message's: a refusal repeats its thread. */
+/**
+ * Replaces ids with handles for a model. A released message can carry a held one's id: a refusal repeats its thread.
+ */
 export function withSafeIds(message: Message): Message {
   const msgId = message.direction === 'in' ? handleOf(message.msgId) : message.msgId;
   return { ...message, msgId, threadId: message.handle };
@@ -113,12 +117,10 @@ export function heldThreads({ store }: Core): HeldThread[] {
   return [...threads.values()];
 }
 
-// A human decides on what they were shown, so the journal notes which held messages that was.
-
 /** Records which held messages a human was shown, because `accept` and `reject` then apply only to those. */
 export function markPreviewed({ store }: Core, positions: number[]): void {
   const { inbox } = store.state;
   const fresh = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
-  // On a full disk the human can still read.
+  // If the disk is full, the human must still be able to read the inbox.
   if (fresh.length > 0) store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
 }

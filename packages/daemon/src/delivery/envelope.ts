@@ -1,4 +1,4 @@
-// Between a stored message and the fields that carry it on the wire.
+// Converts between a stored message and the fields of a `msg` or `file-start` frame.
 import type { Extension, FileStartFrame, MsgFrame } from '@nexscope/protocol/frames';
 import { isName } from '@nexscope/protocol/names';
 import { readExtension } from '@nexscope/protocol/parse-frame';
@@ -21,7 +21,7 @@ export function toEnvelope(
   return { msgId, from, to, role, threadId, text, hopCount, nx };
 }
 
-/** Where a frame stands in its sender's order. */
+/** A frame's position in its sender's stream, and the `seq` that must be stored before it. */
 export interface Ordering {
   origin: Origin;
   after: number;
@@ -39,14 +39,14 @@ export function orderingOf(nx: Extension, lane: Lane, name: string): Ordering {
   };
 }
 
-/** Gives nothing for a frame that is not meant for `name`. */
+/** Returns nothing for a frame that is not addressed to `name`. */
 export function fromEnvelope(
   frame: MsgFrame | FileStartFrame,
   name: string,
   newKey?: string,
 ): (Ordering & { message: StoredMessage }) | undefined {
   const { msgId, threadId, from, role } = frame;
-  // What this member says to its own seats never passes the relay, and the gate trusts it more.
+  // Drop a frame in our own name: local messages never pass the relay, and the gate trusts them more.
   if (from === name) return undefined;
   if (frame.to.length > 0 && !frame.to.includes(name)) return undefined;
   const nx = msgId.length <= 64 ? readExtension(frame.nx) : undefined;
@@ -62,7 +62,7 @@ export function fromEnvelope(
     text: frame.text ?? '',
     hopCount: frame.hopCount ?? 0,
     ...(newKey && { newKey }),
-    // Whatever is outside the room is never a member's human.
+    // A message from an outside agent never has the role `user`.
     ...(nx?.outside === true && { outside: true, role: 'userAgent' }),
     ...(nx?.handoff === true && frame.type === 'file-start' && to.length > 0 && { handoff: true }),
     ...(nx?.seat && { seat: nx.seat }),
@@ -71,7 +71,7 @@ export function fromEnvelope(
   };
   const file = frame.type === 'file-start' ? frame.attachment : undefined;
   if (nx) return { message, ...orderingOf(nx, laneOf({ to, file }), name) };
-  // Version 1 does not promise unique ids, so only the same id with the same content is a second copy.
+  // Version 1 does not promise unique ids, so a duplicate is the same id with the same content.
   const origin = { digest: digest(msgId, threadId, message.text, file?.name, file?.size, file?.sha256) };
   return { message, origin, after: 0 };
 }

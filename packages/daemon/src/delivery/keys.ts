@@ -1,4 +1,5 @@
-// Each member's signing key is pinned at first contact. Another key is heard, but only a human can trust it.
+// Each member's signing key is pinned at first contact. Frames signed with another key are still accepted, but their
+// messages are held until a human runs `trust`.
 import { fingerprint } from '@nexscope/protocol/seal';
 import type { Core } from '../core/core.ts';
 

@@ -1,4 +1,4 @@
-// Sends the outbox's texts, and sends them again until each recipient has them.
+// Builds the events that add to and remove from the outbox. Sends its texts, and resends them until they are confirmed.
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { AckFrame, ErrorFrame } from '@nexscope/protocol/frames';
@@ -14,14 +14,14 @@ const MAX_QUEUED = 100_000;
 const MAX_QUEUED_BYTES: number = 128 * MIB;
 const DAY_MS = 86_400_000;
 const WINDOW = { messages: 512, characters: 2 * MIB } as const;
-/** A second copy is harmless only to a peer that confirms, so the others are given longer. */
+/** Only a peer that sends receipts drops duplicates, so the timeout is longer for the others. */
 const TICKS_BEFORE_RESEND = { receipts: 1, ack: 4 } as const;
 
-/** What is on its way to one recipient: all of its lane up to `upTo`. */
+/** What has been sent to one recipient and is not confirmed yet: all of its lane up to `upTo`. */
 interface InFlight {
   upTo: number;
   receipts: boolean;
-  /** The relay said that the recipient is away. */
+  /** The relay's ack listed the recipient as offline. */
   missed?: boolean;
   oldest?: string;
   idleTicks: number;
@@ -31,8 +31,6 @@ interface Sending {
   to: string[];
   after: [string, number][];
 }
-
-// Puts a message in the outbox. From there on it is the courier's, and survives any crash.
 
 export type SentFields = Omit<Events['sent'], 'stream' | 'seq'>;
 
@@ -81,7 +79,7 @@ export function stopEvents(messages: Iterable<Outgoing>, state: DeliveryState, r
   return [...byName].map(([name, receipts]) => ({ t: 'status', name, receipts }));
 }
 
-/** Remembers that a message may have arrived, so that `cancel` does not promise too much. */
+/** Records that a message may have arrived, so that `cancel` can warn of it. */
 export function recordTried({ store, log }: Core, name: string, upTo: number): void {
   if (name === EVERYONE || upTo <= (store.state.peers.get(name)?.triedUpTo ?? 0)) return;
   try {
@@ -147,7 +145,7 @@ export class Outbox {
     for (const name of final) this.inFlight.delete(name);
   }
 
-  /** A text that the relay will never take must not block those behind it. */
+  /** Rejects a text that the relay refused as too large, so that it does not block those behind it. */
   onError({ code, msgId }: ErrorFrame): void {
     const { store, log } = this.core;
     log.warn({ code: code.slice(0, 40) }, 'the relay reported an error');
@@ -158,7 +156,7 @@ export class Outbox {
     );
     const [largest] = sent.sort((a, b) => b.message.text.length - a.message.text.length);
     const tooLarge = store.state.outbox.get(msgId ?? '') ?? largest;
-    // A short text is not the cause; a file's chunk is.
+    // If the largest text is short, the frame that was refused was a file's chunk.
     if (tooLarge && tooLarge.message.text.length > KIB / 2)
       store.commit(...stopEvents([tooLarge], 'rejected', 'relay_refused'));
   }
@@ -184,7 +182,7 @@ export class Outbox {
     const lane = this.laneOf(name);
     if (!lane) return;
     const inFlight = this.inFlight.get(name) ?? { upTo: 0, receipts, idleTicks: 0 };
-    // With no receipts, only one message at a time keeps the order across the recipient's comings and goings.
+    // Without receipts, order survives the recipient's reconnects only if one message is in flight at a time.
     let slotsLeft: number = inFlight.receipts || name === EVERYONE ? WINDOW.messages : 1;
     let characters = 0;
     let previous = 0;

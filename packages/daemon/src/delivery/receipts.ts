@@ -1,5 +1,4 @@
-// Receipts travel as reliably as messages: each stays in the recipient's journal until the sender has noted it.
-
+// Sends receipts, and resends each until the message's sender confirms it with a `noted` signal.
 import type { DeliveryState } from '@nexscope/client/api';
 import { isStopReason } from '@nexscope/render/message';
 import type { Core } from '../core/core.ts';
@@ -9,14 +8,14 @@ import { throttle } from '../util/clock.ts';
 import { type SignalOf, sendSignal } from './signals.ts';
 
 const BATCH = 1000;
-/** Nobody waits for a note, so in a lively exchange one stands for many receipts. */
+/** Nobody waits for a `noted` signal, so they are throttled, and under load one covers many receipts. */
 const NOTE_EVERY_MS = 50;
 const FROM_PEERS: ReadonlySet<unknown> = new Set(['delivered', 'held', 'seen', 'accepted', 'rejected', 'answered']);
 
 type Batch = SignalOf<'receipts'>;
 type Note = SignalOf<'noted'>;
 
-/** The receipts of one event stay in one batch, because a batch is named by a range of events. */
+/** The receipts of one event stay in one batch, because a batch is identified by a range of events. */
 function* batches({ owed }: Peer, since: number): Generator<Batch> {
   let batch: Batch = { kind: 'receipts', since, upTo: since, receipts: [] };
   for (const { n, receipt } of owed.values()) {
@@ -31,7 +30,7 @@ function* batches({ owed }: Peer, since: number): Generator<Batch> {
   if (batch.receipts.length > 0) yield batch;
 }
 
-/** A peer's own words never pass: only states and reasons that we know. */
+/** Accepts only known states and reasons, so that a receipt cannot carry a peer's text. */
 function readReceipt([msgId = '', state, reason]: string[]): Receipt {
   const known = FROM_PEERS.has(state) ? (state as DeliveryState) : 'delivered';
   return isStopReason(reason) ? [msgId, known, reason] : [msgId, known];
@@ -93,10 +92,10 @@ export class Receipts {
 
   /** If a sender has noted nothing since the last heartbeat, `sendPending` starts again from its oldest receipt. */
   readonly resendStuck = (): void => {
-    for (const [name, sent] of this.inFlight) {
+    for (const [name, inFlight] of this.inFlight) {
       const [first] = this.core.store.state.peers.get(name)?.owed.values() ?? [];
-      if (sent.oldest === first?.n) this.inFlight.delete(name);
-      else sent.oldest = first?.n;
+      if (inFlight.oldest === first?.n) this.inFlight.delete(name);
+      else inFlight.oldest = first?.n;
     }
   };
 }

@@ -1,5 +1,4 @@
-// The way in for every message: drop a second copy, keep the sender's order, apply the limits, then the gate.
-
+// Receives every message: drops duplicates, keeps the sender's order, applies the gate and the limits, and stores it.
 import { constants, copyFileSync, existsSync } from 'node:fs';
 import type { StopReason } from '@nexscope/client/api';
 import type { MsgFrame } from '@nexscope/protocol/frames';
@@ -47,7 +46,7 @@ export class MessageReceiver {
     store.tryOrLog('note new members', () => store.commit({ t: 'met', names: newNames }));
   }
 
-  /** Messages between the seats of this project go from the outbox straight to `receive`, without the relay. */
+  /** Messages between the seats of this project pass the same outbox, `receive` and gate, without the relay. */
   readonly deliverLocal = (): void => {
     const { store, name } = this.core;
     const { state } = store;
@@ -69,7 +68,7 @@ export class MessageReceiver {
       return false;
     }
     if (!isDuplicate(state, from, origin)) return 'digest' in origin || after <= highestSeqOf(state, from, origin);
-    // Its receipt was noted and is gone, yet the sender has lost it: a damaged journal, or a backup.
+    // The sender noted this receipt and then lost it, through a damaged journal or a restored backup. Send it again.
     if (wantsReceipts(origin) && !state.peers.get(from)?.owed.has(msgId)) {
       sendSignal(this.core, from, { kind: 'receipts', since: 0, upTo: 0, receipts: [[msgId, 'delivered']] });
     }
@@ -107,7 +106,8 @@ export class MessageReceiver {
     const { core } = this;
     core.store.commit({ t: 'refused', from, msgId, origin, reason });
     core.log.warn({ from, reason }, 'refused a message');
-    // A sender that takes no receipts is told in words, but not so often that two such members flood each other.
+    // A sender that takes no receipts gets a refusal message, rate-limited so that two such members cannot flood each
+    // other.
     if (wantsReceipts(origin) || threadId === undefined || !to?.length || kind === 'refusal') return;
     if (core.clock.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
     this.explainedAt.set(from, core.clock.now());
@@ -131,5 +131,3 @@ export class MessageReceiver {
     });
   }
 }
-
-// Messages between the seats of one project pass the same outbox, intake and gate as any other, without the relay.

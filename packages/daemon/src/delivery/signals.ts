@@ -1,4 +1,4 @@
-// What daemons tell each other through the relay. A kind that is not known here is ignored.
+// The control messages that daemons exchange in `signal` frames. A kind that is not listed here is ignored.
 import * as z from 'zod';
 import type { Core } from '../core/core.ts';
 

@@ -1,4 +1,4 @@
-// What a package holds, read from its objects. Sender and recipient judge it by the same rules.
+// Reads and checks what a hand-off's package holds. Sender and recipient apply the same rules.
 import type { HandoffSummary } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
@@ -56,7 +56,7 @@ async function checkTrees(git: Git, commits: Set<string>, base: string | undefin
     throw new NexscopeError('unsafe_handoff', `${cause} Its sender can name a later --base.`);
   }
   const before: Tree = base ? await readTree(git, base) : { bytes: 0, links: new Map() };
-  // Such a link in the base is the repository's own, and none of the package's doing.
+  // An escaping link that the base already has was not added by the package, so it is allowed.
   const known = new Set(escapingLinks(before.links));
   for (const commit of commits) {
     const { bytes, links } = await readTree(git, commit);

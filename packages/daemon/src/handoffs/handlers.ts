@@ -12,7 +12,7 @@ import { everyChange, type Inspected, inspect } from './contents.ts';
 import { bundle, snapshot } from './pack.ts';
 import { checkoutAt, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 
-/** A bundle is compressed, so the gate is given what it holds: the commits' messages, and every added line. */
+/** A bundle is compressed, so the secret scan is given a plain file with the commit messages and every added line. */
 async function writeUncompressed({ git, folder }: Quarantine, contents: Inspected): Promise<string> {
   const path = join(folder, 'plain');
   const patches = await git(['log', '--format=', '--patch', '--text', '-U0', '-M', ...everyChange(contents)]);

@@ -31,7 +31,7 @@ async function basesOf(git: Git, head: string, base: string | undefined): Promis
 
 async function snapshotTree({ root, own }: Checkout, { folder }: Quarantine, warnings: string[]): Promise<string> {
   const index = join(folder, 'snapshot-index');
-  // With its time, by which git knows the entries that it must not trust.
+  // Keep the index's mtime, which git uses to find the entries whose cached stat it must not trust.
   if (existsSync(join(own, 'index'))) cpSync(join(own, 'index'), index, { preserveTimestamps: true });
   const git = gitIn(root, { env: { GIT_INDEX_FILE: index, GIT_OBJECT_DIRECTORY: join(folder, 'objects') } });
   await git(['add', '--update']);

@@ -1,5 +1,5 @@
 // A throwaway repository that can read the project's objects, and has none of its config, refs or filters.
-// It lies in nexscope's own data, where neither a model nor the project's git looks.
+// It is inside nexscope's data folder, which neither a model nor the project's git reads.
 import { copyFileSync, existsSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { devNull } from 'node:os';
@@ -10,7 +10,7 @@ import { type Git, gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
 
 export interface Checkout {
-  /** The top folder of the checkout, and the way from there to the folder that was asked about. */
+  /** The top folder of the checkout, and the relative path from there to the folder that was asked about. */
   root: string;
   prefix: string;
   /** The checkout's own git folder, and the one that all worktrees share. */
@@ -44,7 +44,7 @@ export async function inQuarantine<Result>(
   { common, format }: Checkout,
   work: (quarantine: Quarantine) => Promise<Result>,
 ): Promise<Result> {
-  // The file store clears this shelf at each start, so a crash leaves nothing for long.
+  // `FileStore.recover` clears incoming/ at each start, which removes what a crash leaves here.
   const folder = mkdtempSync(join(files.folder('incoming'), 'quarantine-'));
   try {
     const alone = { GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: '1', HOME: folder, XDG_CONFIG_HOME: folder };

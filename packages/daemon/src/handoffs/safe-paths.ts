@@ -6,7 +6,7 @@ import { quoteInline } from '@nexscope/text/quote';
 /** As many as Linux follows. */
 const MAX_LINKS_FOLLOWED = 40;
 
-/** A name as the most lenient file system reads it. */
+/** Normalizes a name as the most lenient file system would. */
 const folded = (path: string): string =>
   decoded(path)
     .normalize('NFKC')
@@ -16,7 +16,7 @@ const folded = (path: string): string =>
 
 const IN_GIT = /(^|\/)(\.git|git~1)[. ]*(\/|:|$)/;
 const OWN_DATA = /(^|\/)plugin-data[. ]*\/nexscope[. ]*(\/|$)/;
-/** A link of this name would let any folder stand in for nexscope's own. */
+/** A symlink of this name could redirect nexscope's data folder to any other. */
 const ABOVE_OWN_DATA = /(^|\/)\.claude(\/plugin-data)?$/;
 
 export function unsafe(path: string, fault: string): NexscopeError {

@@ -1,5 +1,4 @@
-// Opens a package in a quarantine.
-
+// Opens a hand-off's package in a quarantine, to preview it or to check it out.
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -12,7 +11,7 @@ import type { Held } from '../state/state.ts';
 import { type Contents, type Inspected, inspect } from './contents.ts';
 import { inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 
-/** The human can mend these, so the package is tried again at each look. */
+/** The human can fix these errors, so the preview is retried each time that the inbox is shown. */
 const FIXABLE = new Set<unknown>(['missing_base', 'not_a_repository', 'no_git', 'file_too_large']);
 
 const finalPreviews: WeakSet<StoredMessage> = new WeakSet();
@@ -56,11 +55,9 @@ export async function unpack({ files, settings }: Core, { git }: Quarantine, hel
   return inspect(git, contents, settings.maxStoredFileBytes);
 }
 
-// The summary of each held hand-off, worked out from its package when a human looks.
-
 /** Works out the summary of each held hand-off from its package. Called when a human looks at the inbox. */
 export async function previewHandoffs(core: Core): Promise<void> {
-  // The live map, so that one that arrives meanwhile is not shown without its summary.
+  // Iterates over the map itself, so that a hand-off that arrives during an `await` also gets its summary.
   for (const held of core.store.state.inbox.values()) {
     const { message } = held;
     if (!message.handoff || finalPreviews.has(message)) continue;

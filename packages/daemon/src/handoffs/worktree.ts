@@ -11,7 +11,9 @@ import type { Held } from '../state/state.ts';
 import { type Checkout, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 import { unpack } from './unpack.ts';
 
-/** In a worktree's git folder once it is whole. A task that falls back to the inbox is accepted a second time. */
+/**
+ * A marker in the git folder of a complete worktree. A task that returns to the inbox can be accepted a second time.
+ */
 const FINISHED = 'nexscope-handoff';
 
 type Undo = (() => unknown)[];
@@ -21,7 +23,7 @@ const inProgress: WeakSet<StoredMessage> = new WeakSet();
 function copyPacks({ folder }: Quarantine, { common }: Checkout, undo: Undo): void {
   const [from, to] = [folder, common].map((each) => join(each, 'objects', 'pack')) as [string, string];
   mkdirSync(to, { recursive: true });
-  // Git finds a pack by its .idx, so that comes last.
+  // Git finds a pack by its .idx file, so that is copied last.
   for (const name of readdirSync(from).sort().reverse()) {
     if (existsSync(join(to, name))) continue;
     undo.push(() => rmSync(join(to, name), { force: true }));
@@ -46,7 +48,7 @@ async function makeWorktree(core: Core, held: Held, undo: Undo): Promise<void> {
     undo.push(() => git(['update-ref', '-d', `refs/heads/${branch}`]));
     await git(['worktree', 'add', '--quiet', '--no-checkout', path, branch]);
     undo.push(() => git(['worktree', 'remove', '--force', path]));
-    // The quarantine writes the files, since it knows no filter that a .gitattributes could name.
+    // Check out with the quarantine's git, whose config has no filter that a .gitattributes could run.
     await quarantine.git(['read-tree', '--reset', '-u', tip], { env: { GIT_WORK_TREE: path } });
     await gitIn(path)(['read-tree', '--no-sparse-checkout', head]);
     writeFileSync(finished(), '');

@@ -1,3 +1,4 @@
+// Who may have a helper, how many, and the record of each. The caller's process runs git and tmux.
 import { randomBytes } from 'node:crypto';
 import type { Params } from '@nexscope/client/operations';
 import type { Helper } from '@nexscope/project/join-record';
@@ -10,7 +11,6 @@ import { isRunning } from '../seats/helper-process.ts';
 import { removeSeat } from '../seats/tasks.ts';
 
 const START_TIMEOUT_MS = 20_000;
-
 const MAX_HELPERS = 8;
 
 const killAct = <Op extends 'findHelper' | 'kill'>(

@@ -1,5 +1,4 @@
 // A playbook's run: who takes each role, and the one thread on which all are briefed.
-
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Handlers } from '../core/dispatch.ts';
 import type { WithMembership } from '../membership/membership.ts';
@@ -11,10 +10,10 @@ import { checkNewHelpers } from './helpers.ts';
 
 type PlaybookContext = WithMembership & SendContext;
 
-/** The seats of an older run go by the mode again. */
+/** Older runs are forgotten, and the gate then treats their seats' messages by the mode again. */
 const MAX_PLAYS = 32;
 
-/** A mistyped player would leave the others waiting, so what `say` only warns of is refused. */
+/** Refuses an unknown name, where `say` only warns, because a mistyped player would leave the others waiting. */
 function addressOf(daemon: PlaybookContext, who: string): string {
   const directory = directoryOf(daemon);
   const { to, seats = {} } = resolveAddresses(who, directory);

@@ -1,4 +1,4 @@
-// Reads messages back from the journal's end. Going backward, what became of a message is met before the message.
+// Reads messages backward from the journal's end, so the decision on a message is read before the message itself.
 import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
 import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
@@ -27,7 +27,7 @@ export interface Query {
 
 export interface Page {
   messages: Message[];
-  /** How many that an agent may not see lie among them. */
+  /** How many messages in this range were left out because an agent may not see them. */
   withheld: number;
   more: boolean;
 }
@@ -42,7 +42,7 @@ function incoming(core: Core, event: EventOf<'received'>, decision: Decision | u
   return { ...incomingView(core, placed, 'held'), heldBecause: last.why };
 }
 
-/** Gives nothing for one that was let out, since its `sent` event stands for it. */
+/** Returns nothing for a message that the human accepted, because its `sent` event is shown instead. */
 function detained(
   core: Core,
   { n, at, message }: EventOf<'detained'>,
@@ -55,7 +55,10 @@ function detained(
   return { ...view, gate: 'rejected', decision: { at: decision.at, face: decision.face, words: decision.words } };
 }
 
-/** An answer that only a human's or a gateway's call received has passed no gate for a model. */
+/**
+ * True for held and rejected messages, and for an answer that only a human's or the gateway's call received, which has
+ * passed no gate for a model.
+ */
 export function isHiddenFromAgents(event: EventOf<'received'> | Decision): boolean {
   return (
     event.t === 'rejected' ||
@@ -63,7 +66,7 @@ export function isHiddenFromAgents(event: EventOf<'received'> | Decision): boole
   );
 }
 
-/** An outside agent's words to another member pass that member's gate, and have not passed ours. */
+/** An outside agent's message to another member passes that member's gate, and has not passed ours. */
 export const isFromOutsideAgent = ({ message, approved }: EventOf<'sent'>): boolean =>
   message.outside === true && !approved;
 

@@ -1,4 +1,4 @@
-// Turns a search into a test for a message, and a pattern that spares parsing the lines that cannot pass it.
+// The `history` operation. A search becomes a predicate, and a byte pattern that skips lines which cannot match it.
 import type { Core } from '../core/core.ts';
 
 import type { Handlers } from '../core/dispatch.ts';
@@ -17,7 +17,7 @@ export interface Search {
 
 const folded = (text: string): string => text.normalize('NFC').toLowerCase();
 
-/** The scan ignores the case of ASCII only, and sees bytes, so other letters are spelt out in each of their forms. */
+/** The scan matches bytes and ignores case only in ASCII, so each other letter is listed in all of its forms. */
 function wordPattern(word: string): string {
   const forms = (letter: string): string[] => {
     const cases = [letter, letter.toUpperCase(), letter.toUpperCase().toLowerCase()];
@@ -28,7 +28,7 @@ function wordPattern(word: string): string {
     .join('');
 }
 
-export function queryFor({
+function queryFor({
   words = '',
   from,
   threadId,

@@ -1,5 +1,4 @@
-// The human's side of the gate: look, accept, reject.
-
+// The human's side of the gate: the operations `inbox`, `accept` and `reject`.
 import type { Message } from '@nexscope/client/api';
 import type { Results } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -17,7 +16,7 @@ import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { allHeld, dialogFor, messagesThatFit, type Selection, selectHeld } from './selection.ts';
 
-/** The human's words travel with a task, and must leave room for it in a hook's output. */
+/** The words that a human adds are shown with the task, and both must fit in a hook's output. */
 const MAX_WORDS_BYTES: number = 4 * KIB;
 
 function checkWords(words = ''): void {
@@ -55,7 +54,7 @@ function refuseUntrusted(held: Held[]): void {
 }
 
 function refusals(daemon: WithSeats, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
-  // Refusing a refusal or a broadcast would only make noise, and a seat of ours hears of it through its receipt.
+  // Send no refusal for a refusal or a broadcast, which would be noise. A local seat learns of it from its receipt.
   const senders = chosen
     .filter(({ message, outbound }) => !outbound && message.kind !== 'refusal' && message.to.length > 0)
     .map(({ message }) => message.from);
@@ -122,7 +121,7 @@ export const inboxHandlers: Handlers<WithSeats, 'inbox' | 'accept' | 'reject'> =
           seatId: seat?.id,
           seat: named,
         });
-        // The caller's own turn takes the task, so it needs no wake-up meanwhile.
+        // The caller's own turn fetches the task next, so its wake-up is delayed.
         if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
         const decision = { at: event?.at ?? 0, face: caller.face, words };
         return {

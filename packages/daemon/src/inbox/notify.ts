@@ -1,5 +1,4 @@
-// Tells the human when something comes to wait for them: on the desktop, and through a command of their own.
-
+// Notifies the human of newly held messages: on the desktop, and through their own `notify` command.
 import type { UserSettings } from '@nexscope/project/settings';
 import { followUserSettings } from '@nexscope/project/user-settings';
 import { errorCode, errorMessage } from '@nexscope/protocol/errors';
@@ -11,7 +10,7 @@ import { sleep } from '../util/clock.ts';
 import { handleOf } from '../util/ids.ts';
 import { runWithTimeout } from '../util/run-with-timeout.ts';
 
-/** How long a burst is given to arrive. */
+/** How long to collect a burst of messages into one notification. */
 const BATCH_MS = 500;
 const DESKTOP_COOLDOWN_MS = 10_000;
 const DESKTOP_SECONDS = 10;
@@ -45,7 +44,7 @@ function desktopCommand(title: string, body: string): string[] {
 function commandInput({ name, project, store, clock }: Core, held: Held[], { notifyText }: UserSettings): string {
   const items = held.slice(0, MAX_ITEMS).map(({ message, outbound, why, at }) => {
     const { from, to, threadId, text, file } = message;
-    // What is held on its way out may hold a secret, so its text stays here whatever the setting.
+    // A held outgoing message may contain a secret, so its text is left out whatever the setting.
     const content = notifyText && !outbound;
     return {
       direction: outbound ? 'out' : 'in',
@@ -63,7 +62,10 @@ function commandInput({ name, project, store, clock }: Core, held: Held[], { not
   return `${JSON.stringify(event)}\n`;
 }
 
-/** Hands `send` what is new and still waits, one batch at a time. `send` gives how long to rest after it. */
+/**
+ * Returns an `afterFlush` step that passes newly held messages to `send`, one batch at a time, if they are still held.
+ * `send` returns the cooldown before the next batch.
+ */
 function inBatches(
   { store, log, clock }: Core,
   send: (held: Held[]) => Promise<number>,

@@ -1,3 +1,4 @@
+// Selects the held messages that an `accept`, a `reject` or a dialog applies to.
 import type { Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
@@ -16,7 +17,7 @@ export interface Selection {
   stillHeld: number;
 }
 
-/** In order of arrival, though a task that falls back enters the inbox late. */
+/** Sorted by arrival, because a task that returns to the inbox is inserted late. */
 export function allHeld({ store }: Core): Held[] {
   return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
@@ -43,7 +44,7 @@ function heldThread(daemon: Core, typed: string | undefined): string {
   );
 }
 
-/** One act never both lets a message in and lets another out. What came in goes first. */
+/** One decision covers either incoming or outgoing messages, never both. Incoming ones are decided first. */
 function oneDirection(held: Held[]): Held[] {
   return held.every(({ outbound }) => outbound) ? held : held.filter(({ outbound }) => !outbound);
 }
@@ -58,7 +59,7 @@ export function messagesThatFit(pending: Message[], characters: number): Message
   return end < 0 ? pending : pending.slice(0, Math.max(1, end));
 }
 
-/** A human decides on what they were shown. If they were shown nothing of the thread, they decide on all of it. */
+/** Selects the thread's held messages that the human was shown, or all of them if none was shown. */
 export function selectHeld(daemon: Core, typed: string | undefined, only?: number[]): Selection {
   const threadId = heldThread(daemon, typed);
   const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
@@ -95,7 +96,7 @@ export function dialogFor(
     room -= view.text.length + handoffLines(view).join('\n').length + 100;
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
-  // A host may answer a dialog without showing it, so this may narrow what a later `accept` releases, and never widen it.
+  // A host may answer a dialog without showing it, so this may only narrow what a later `accept` releases.
   if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPreviewed(daemon, only);
   if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };

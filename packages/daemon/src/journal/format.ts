@@ -38,7 +38,7 @@ function hasMessage({ message }: Record<string, unknown>): boolean {
   return [message.msgId, message.threadId, message.from, message.text].every((field) => typeof field === 'string');
 }
 
-/** Gives nothing for a header or a damaged line. */
+/** Returns nothing for a header or a damaged line. */
 export function parseEvent(line: string): JournalEvent | undefined {
   const event = parseObject(line);
   if (!event || !Number.isSafeInteger(event.n) || typeof event.at !== 'number' || !isEventType(event.t))
@@ -57,7 +57,7 @@ export function readRange(path: string, start: number, length: number): Buffer {
   }
 }
 
-/** Whether a file is a journal of ours, be its header damaged. Throws for one that a newer version wrote. */
+/** Whether a file is a nexscope journal, even if its header is damaged. Throws for one that a newer version wrote. */
 export function isJournal(path: string): boolean {
   const start = readRange(path, 0, 65_536).toString();
   const header = parseObject(start.split('\n', 1)[0] ?? '');

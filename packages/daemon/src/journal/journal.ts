@@ -26,12 +26,12 @@ export function syncFolder(folder: string): void {
   }
 }
 
-/** The writing end of the journal. */
+/** Appends to the journal's active file, and rotates it. */
 export class Journal {
   /** The number of the last closed segment. */
   segment: number;
   size: number;
-  /** Where a history.jsonl of another program's was moved. */
+  /** Where a history.jsonl in another program's format was moved. */
   readonly foreignFile: string | undefined;
   private fd: number;
 
@@ -53,7 +53,7 @@ export class Journal {
     syncFolder(folder);
   }
 
-  /** Deals with a last line that has no end. Nobody was told of it, so a broken one is only kept for inspection. */
+  /** Repairs a last line that has no line feed. It was never acknowledged, so a broken one is moved to history.torn. */
   repairTail(tail: Buffer): void {
     if (parseEvent(tail.toString())) {
       this.append('\n');

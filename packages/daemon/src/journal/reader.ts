@@ -1,11 +1,11 @@
-// Reads the journal in blocks of whole lines, and lets the daemon work between blocks.
+// Reads and searches the journal in blocks of whole lines, and yields to the event loop between blocks.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { KIB, MIB } from '@nexscope/protocol/limits';
 import type { JournalEvent } from '../state/events.ts';
 import { activePath, LF, parseEvent, segmentNumbers, segmentPath } from './format.ts';
 
-/** Hands over each line from byte `start` on, and returns what follows the last line feed. */
+/** Calls `onLine` for each line from byte `start` on, and returns what follows the last line feed. */
 export async function readForward(path: string, start: number, onLine: (line: string) => void): Promise<Buffer> {
   const fd = openSync(path, 'r');
   try {
@@ -43,7 +43,7 @@ function* blocksOf(fd: number): Generator<Buffer> {
 }
 
 /** Blocks of whole lines, from the journal's end to its start. Each is valid only until the next is asked for. */
-export async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
+async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
   // Listed and opened in one tick, so that a rotation meanwhile neither hides a file nor shows one twice.
   const older = segmentNumbers(folder).map((index) => segmentPath(folder, index));
   for (const path of [activePath(folder), ...older.reverse()]) {
@@ -59,8 +59,6 @@ export async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
   }
 }
 
-// Finds events by matching the journal's raw bytes, so that only the lines that match are parsed.
-
 /** A pattern for this text as it stands in the journal, which is matched one byte at a time. */
 export function literalPattern(text: string): string {
   const bytes = Buffer.from(JSON.stringify(text).slice(1, -1));
@@ -70,9 +68,9 @@ export function literalPattern(text: string): string {
 export const eventTypesPattern = (...types: string[]): string => `,"t":"(?:${types.join('|')})"`;
 
 /**
- * Yields, for each block from the journal's end to its start, the events on the lines that match, newest first.
+ * Matches the journal's raw bytes, parses only the lines that match, and yields their events, newest first.
  * `patternFor` is given the number of the block's first event. Returning nothing ends the scan.
- * A block that holds none of the `needles`, if there are any, is passed over undecoded, which is much quicker.
+ * If there are `needles`, a block that holds none of them is skipped without decoding, which is much quicker.
  */
 export async function* scanBackward(
   folder: string,

@@ -1,4 +1,4 @@
-// state.json spares a start the reading of the whole journal. Any doubt about it means reading the journal instead.
+// state.json lets a start skip reading the whole journal. If it fails any check, the journal is read instead.
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
@@ -23,7 +23,7 @@ export function encodeState(state: State): string {
   });
 }
 
-/** A walk of our own, because JSON.parse with a reviver is several times slower. */
+/** Restores Maps and Sets by hand, because JSON.parse with a reviver is several times slower. */
 function revive(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const fields = value as Record<string, unknown>;
@@ -35,7 +35,7 @@ function revive(value: unknown): unknown {
 
 export const decodeState = (json: string): State => revive(JSON.parse(json)) as State;
 
-/** Covers the content, the code that made it, and the place in the journal that it stands for. */
+/** Covers the content, the version that wrote it, and its position in the journal. */
 function checksum(journal: Journal, offset: number, damagedLines: number, state: string): string {
   const lastBytes = readRange(activePath(journal.folder), Math.max(0, offset - 256), Math.min(offset, 256));
   const context = [VERSION, Object.keys(emptyState()), journal.segment, offset, damagedLines].join();

@@ -1,6 +1,5 @@
-// Events are written and folded at once, and flushed together once in each tick.
-// Nobody outside may hear of one before `durable` resolves or the `tellers` run.
-
+// `commit` appends events to the journal and folds them into the state at once. `flush` then syncs all events of one
+// tick together. No peer, seat or caller may be told of an event before `durable` resolves or `afterFlush` runs.
 import { MIB } from '@nexscope/protocol/limits';
 import type { Logger } from 'pino';
 import type { Draft, JournalEvent } from '../state/events.ts';
@@ -39,7 +38,7 @@ export class Store {
     return store;
   }
 
-  /** Throws, and changes nothing, if the disk refuses. */
+  /** Appends and folds the events, and schedules `flush`. Throws, and changes nothing, if the write fails. */
   commit(...drafts: Draft[]): JournalEvent[] {
     const events = this.append(drafts);
     this.unflushed.push(...events);
@@ -52,7 +51,7 @@ export class Store {
     this.append([draft]);
   }
 
-  /** Has the deciders and tellers run soon, as they do after a commit. */
+  /** Schedules `flush` and its steps, also if nothing was committed. */
   scheduleFlush(): void {
     if (this.scheduled) return;
     this.scheduled = true;
@@ -78,7 +77,7 @@ export class Store {
     return events;
   }
 
-  /** Logs a failure of work that no caller waits for. */
+  /** For work that no caller waits for: a failure is logged as "could not WHAT", and not thrown. */
   tryOrLog(what: string, step: () => void): void {
     try {
       step();
@@ -94,7 +93,7 @@ export class Store {
     this.unflushed = [];
     this.flushWaiters = [];
     this.scheduled = false;
-    // A failure here ends the daemon: the state would be ahead of the disk, and the next start reads what is true.
+    // A failed sync ends the daemon, because the state would be ahead of the disk. The next start reads the journal.
     if (unflushed.length > 0) this.journal.sync();
     for (const step of this.afterFlush) this.tryOrLog('pass on news', () => step(unflushed));
     for (const resolve of flushWaiters) resolve();

@@ -1,3 +1,4 @@
+// Prepares a connection to the relay: its address, proxy, TLS options and credentials.
 import { readFileSync } from 'node:fs';
 import { type ConnectionOptions, checkServerIdentity, rootCertificates } from 'node:tls';
 import { NETWORK_VARIABLE } from '@nexscope/client/caller';
@@ -52,7 +53,7 @@ function trustedAuthorities({ NODE_EXTRA_CA_CERTS, SSL_CERT_FILE }: Record<strin
 
 /** As for any HTTP client, wss:// goes through HTTPS_PROXY and ws:// through HTTP_PROXY, unless NO_PROXY says not. */
 function proxyFor(url: string, network: Record<string, string>): URL | undefined {
-  // The library reads only the environment, and a daemon's own is that of whichever face revived it.
+  // proxy-from-env reads only `process.env`, which the daemon inherited from whichever process restarted it.
   for (const key of Object.keys(process.env)) if (NETWORK_VARIABLE.test(key)) delete process.env[key];
   Object.assign(process.env, network);
   const proxy = getProxyForUrl(url.replace(/^ws/, 'http'));

@@ -1,4 +1,4 @@
-// Turns the end of a connection into a sentence with a next step. A relay's own words are never repeated.
+// Turns a closed connection into an error with a next step. Text that the relay sent is never repeated.
 import { CLOSE, errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { NAME_RULE } from '@nexscope/protocol/names';
 
@@ -15,7 +15,7 @@ export interface Disconnect {
   error?: Error;
 }
 
-/** The relay was not reached, so it may only be away. */
+/** The relay was not reached, which may be temporary. */
 export const UNREACHABLE = 'relay_unreachable';
 
 function explainError({ url: relay, proxy, httpStatus: status }: Disconnect, error: Error): NexscopeError {

@@ -1,5 +1,4 @@
-// The one WebSocket to the relay: it connects, notices a dead line, and comes back.
-
+// The one WebSocket to the relay. It connects, detects a dead connection, and reconnects with backoff.
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
@@ -32,7 +31,7 @@ interface LinkEvents {
   signer: [name: string, key: string];
   /** Anything that `status` or `who` would show. */
   change: [];
-  /** Trying again cannot help, or would only fight another holder of the name. */
+  /** The link has stopped retrying: that cannot help, or would only take the name back from another holder. */
   evicted: [NexscopeError];
 }
 
@@ -44,9 +43,9 @@ export class Link extends EventEmitter<LinkEvents> {
   problem: NexscopeError | undefined;
   /** How long a ping may go unanswered. */
   timeoutMs = 10_000;
-  /** Set while a file goes out with no window, since a ping then waits behind all of it. */
+  /** Set while a file is sent without flow control, because a ping then queues behind all of it. */
   unwindowedUpload = false;
-  /** While set, the outbox waits. */
+  /** While set, nothing is sent from the outbox. */
   outboxPaused = false;
   /** In a sealed room: the key that signed each member's latest frame, and who uses another room key. */
   readonly signers: Map<string, string> = new Map();
@@ -61,7 +60,7 @@ export class Link extends EventEmitter<LinkEvents> {
   private attempt = 0;
   private failures = 0;
   private nameTakenSince: number | undefined;
-  /** When each attempt was given up that may still reach the relay, and take the name from a later one. */
+  /** When each connection attempt timed out. Such an attempt may still reach the relay, and replace a later one. */
   private abandonedAttempts: number[] = [];
 
   constructor(
@@ -80,7 +79,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.roomId = room?.id;
     this.seal = room && new Seal(room.key, signingKey ?? '');
     this.signers.clear();
-    // A daemon that was killed may have left one too.
+    // A previous daemon that was killed may have left an attempt too.
     this.abandonedAttempts = [this.clock.now()];
     this.connect(target);
   }
@@ -96,12 +95,12 @@ export class Link extends EventEmitter<LinkEvents> {
     if (socket) this.clock.setTimeout(() => socket.terminate(), 1000).unref();
   }
 
-  /** Cuts the wait before the next attempt short, because someone wants to send. */
+  /** Skips the rest of the backoff. Called when there is something to send. */
   reconnectNow(): void {
     if (this.target && !this.connected && !this.connecting) this.connect(this.target);
   }
 
-  /** Pings, and gives the connection up if nothing at all comes back. */
+  /** Pings, and terminates the connection if no data arrives before the timeout. */
   ping(): void {
     if (!this.connected || this.timer) return;
     this.socket?.ping();
@@ -137,7 +136,7 @@ export class Link extends EventEmitter<LinkEvents> {
   private startTimeout(withinMs: number): void {
     const { socket } = this;
     const timer = this.clock.setTimeout(() => {
-      // After a sleep or a long pause, timers fire before the answer that is already waiting is read.
+      // After a suspend or a long pause, timers fire before pending input is read. Let that be read first.
       setImmediate(() => {
         if (this.timer !== timer) return;
         if (!this.connected) this.abandonedAttempts = [...this.recentAbandonedAttempts(), this.clock.now()];
@@ -151,7 +150,10 @@ export class Link extends EventEmitter<LinkEvents> {
     return this.abandonedAttempts.filter((at) => this.clock.now() - at < STALE_NAME_MS);
   }
 
-  /** Each stray excuses one loss of the name, so two machines with one identity soon stop taking it from each other. */
+  /**
+   * Whether a `replaced` close can be due to an abandoned attempt of ours. Each attempt explains only one, so two
+   * machines with one identity soon stop taking the name from each other.
+   */
   private consumeAbandonedAttempt(): boolean {
     this.abandonedAttempts = this.recentAbandonedAttempts();
     return this.abandonedAttempts.shift() !== undefined;
@@ -204,7 +206,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.startTimeout(ADMISSION_MS);
     socket.on('upgrade', (response) => {
       this.stream = response.socket;
-      // Any byte is a sign of life: on a slow line one frame can take longer than our patience.
+      // Any byte cancels the ping timeout, because on a slow link one frame can take longer than that.
       socket.once('open', () => response.socket.on('data', () => current() && this.onActivity()));
     });
     socket.on('unexpected-response', (_request, response) => {

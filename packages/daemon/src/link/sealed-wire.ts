@@ -1,5 +1,5 @@
-// Stands between the daemon and one connection to a sealed room. It seals all that goes out, and lets in nothing
-// from a peer that is unsealed, altered, replayed or meant for someone else.
+// Seals every frame that goes out on one connection to a sealed room. Drops every frame from a peer that is
+// unsealed, altered, replayed or meant for someone else.
 import { type Cipher, randomBytes } from 'node:crypto';
 import {
   CAP,
@@ -41,7 +41,7 @@ export function contextOf(room: string, frame: Sealable): string {
   return JSON.stringify([room, type, from, to, msgId, role, threadId, attachment?.name, attachment?.size, offset]);
 }
 
-/** The outer frame, which is valid version 1 and says nothing. */
+/** The outer frame, which is valid in version 1 and has no content. */
 function outerFrame(frame: Sealable): Sealable {
   if (frame.type === 'info') return { type: 'info', from: frame.from, info: '' };
   if (frame.type === 'signal') return { type: 'signal', from: frame.from, to: frame.to, body: '' };
@@ -110,7 +110,7 @@ export class SealedWire {
     return this.encrypting.update(chunk);
   }
 
-  /** Gives nothing for a frame that must be ignored. */
+  /** Returns nothing for a frame that must be ignored. */
   incoming(frame: RelayFrame): RelayFrame | undefined {
     if (frame.type === 'presence') return this.presence(frame);
     if (frame.type === 'ack') {
@@ -129,7 +129,7 @@ export class SealedWire {
     return this.decrypting?.update(chunk);
   }
 
-  /** Every member counts as one that confirms, so that a relay cannot make its own ack final. */
+  /** Marks every member as sending receipts, so that a relay cannot make its own ack final. */
   private presence(frame: PresenceFrame): PresenceFrame {
     const entries = new Map(frame.members?.map((member) => [member.name, member]));
     const challengeOf = (name: string): string | undefined =>
@@ -195,7 +195,8 @@ export class SealedWire {
       if (!isKey(header.fileKey) || !frame.attachment.sha256) return refuse('malformed');
       this.decrypting = fileCipher(header.fileKey);
     }
-    // A stream's numbers count for one key only, or an impostor could use them up and so silence the member.
+    // Scope the stream id to the signing key, or an impostor could use up its numbers, and the member's real messages
+    // would be dropped as duplicates.
     const { nx } = (frame.type === 'signal' && isRecord(frame.body) ? frame.body : frame) as { nx?: unknown };
     if (isRecord(nx)) nx.stream = `${signer.slice(0, 16)}${String(nx.stream).slice(0, 16)}`;
     this.events.onSigner(frame.from, signer);

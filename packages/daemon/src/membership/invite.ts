@@ -32,7 +32,7 @@ function claimsOf(token: string): Partial<RoomClaims> {
   }
 }
 
-/** Takes an invite as it comes out of a mail: wrapped over lines, quoted, or with other words around it. */
+/** Accepts an invite as pasted from an email: wrapped over lines, quoted, or with other words around it. */
 export function readInvite(typed: string): Invitation {
   const joined = typed.replace(/[\s>\u00ad\u200b]/g, '');
   if (joined.split(`${PREFIX}.`).length > 2)

@@ -1,5 +1,4 @@
-// Joins and leaves, and keeps the join record and the settings in force in step.
-
+// Joins and leaves the room, and keeps the join record and the settings in force consistent.
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
@@ -25,7 +24,7 @@ export interface WithMembership extends WithSeats {
 
 /** Emits `change` whenever a join record has been put into force. */
 export class Membership extends EventEmitter<{ change: [] }> {
-  /** A join is under way, and deals with a refusal itself. */
+  /** Set while `join` runs, which handles a refusal by the relay itself. */
   joining = false;
 
   private queue: Promise<unknown> = Promise.resolve();
@@ -77,7 +76,7 @@ export class Membership extends EventEmitter<{ change: [] }> {
     const moves = record !== undefined && !sameRoom(record, plan);
     let { name } = plan;
     this.joining = true;
-    // What waits was meant for the members of the old room, and must not reach their namesakes.
+    // Queued messages are for members of the old room, and must not reach members of the same name in the new one.
     link.outboxPaused = moves;
     try {
       for (let number = 2; ; number++) {
@@ -121,7 +120,7 @@ export class Membership extends EventEmitter<{ change: [] }> {
     }
   }
 
-  /** The next `start` goes by the config again. */
+  /** Leaves a sealed room and deletes its keys. The next `start` uses the config again. */
   forgetRoom(): void {
     const { record, settings } = this.core;
     this.dropUnsent();
@@ -143,7 +142,7 @@ export class Membership extends EventEmitter<{ change: [] }> {
     this.core.link.close();
   }
 
-  /** All that was written for the room that is being left: the outbox, and what the outbound gate holds. */
+  /** Drops what was written for the room that is being left: the outbox, and held outgoing messages. */
   private dropUnsent(): void {
     const { store, files } = this.core;
     const { outbox, inbox } = store.state;

@@ -1,3 +1,4 @@
+// The `mode` operation: manual or auto, and the status line.
 import type { ValidParams } from '@nexscope/client/operations';
 import type { Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -14,7 +15,7 @@ import type { WithMembership } from './membership.ts';
 
 type ModeContext = WithMembership & WithScanner;
 
-/** Automatic tasks that no agent has read go back to the human, once their sender's mentions would be held. */
+/** Moves unread automatic tasks back to the inbox, if the gate would now hold their sender's mentions. */
 export function holdAutomaticTasks(daemon: Core): void {
   const { store } = daemon;
   const input = gateInputOf(daemon);

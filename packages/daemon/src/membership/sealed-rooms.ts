@@ -1,5 +1,4 @@
-// Sealed rooms: making one, joining one, and deciding who belongs. All of it is for humans.
-
+// The operations for sealed rooms: creating, joining, inviting, revoking and trusting. All are for humans only.
 import { randomBytes } from 'node:crypto';
 import type { Invited } from '@nexscope/client/api';
 import type { Operation, Params, Results } from '@nexscope/client/operations';
@@ -24,7 +23,7 @@ type OwnedRoom = Required<RoomCredentials>;
 
 const labelOf = (room: RoomCredentials): string => room.id.split('.')[0] ?? '';
 
-/** No tool offers these, so the question is for a face that someone else writes. */
+/** No MCP tool offers these operations, so the question is only for a third-party client. */
 function humanAct<Op extends Operation>(what: string, args: string[], params: Params<Op>): HumanAct<Op> {
   return { what, args, question: `Your agent wants to ${what}. Allow it?`, params };
 }
@@ -263,5 +262,3 @@ export const sealedRoomHandlers: Handlers<
     },
   },
 };
-
-// The owner's record is the list's true home. The relay gets all of it at each connect, in case it has no disk.

@@ -1,3 +1,4 @@
+// The operations `start` and `stop`.
 import { existsSync } from 'node:fs';
 import type { Status } from '@nexscope/client/api';
 import { NETWORK_VARIABLE } from '@nexscope/client/caller';
@@ -24,7 +25,9 @@ export interface PlannedJoin {
   warnings: string[];
 }
 
-/** What in the plan only a human may ask for. A first room may come from a config that they wrote themselves. */
+/**
+ * The parts of the plan that only a human may ask for. A first room may come from a config that they wrote themselves.
+ */
 function changesNeedingHuman(
   { record, settings: now, project }: WithMembership,
   { settings }: JoinPlan,
@@ -135,7 +138,7 @@ async function start(daemon: WithMembership, params: ValidParams<'start'>, sessi
 }
 
 export const startHandlers: Handlers<WithMembership, 'start' | 'stop'> = {
-  // What needs a human depends on the plan, so `run` decides that, in its turn.
+  // What needs a human depends on the plan, so `start` checks that itself, inside `serialize`.
   start: {
     unjoined: true,
     run: (daemon, params, session) => daemon.membership.serialize(() => start(daemon, params, session)),

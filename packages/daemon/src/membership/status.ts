@@ -1,3 +1,4 @@
+// The `status` operation, whose result `start` and `stop` also return.
 import type { SentSummary, Status } from '@nexscope/client/api';
 import { plainTextWarnings } from '@nexscope/project/relay-address';
 import { VERSION } from '@nexscope/system/installation';

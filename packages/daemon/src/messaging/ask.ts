@@ -1,5 +1,4 @@
 // Sends a question and waits. While the call is open, the answer goes to it and not through the inbox.
-
 import type { AskResult } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -79,7 +78,7 @@ async function openAsk(daemon: SendContext, params: ValidParams<'ask'>, session:
     const { detained, ...question } = await resumeAsk(daemon, params, session);
     return { question: { ...question, forAgent }, warnings: [], resumed: true, detained };
   }
-  // Checked before `prepare` copies a file.
+  // Checked before `prepareMessage` copies a file.
   const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;
   onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
   const prepared = await prepareMessage(daemon, params, session, 'question');
@@ -141,7 +140,7 @@ async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Ses
     if (state === 'rejected' && (from === daemon.name || declinedBefore)) return 'declined';
     if (!resumed && state === 'queued' && isAway(daemon, from)) return 'offline';
     if (localSeat && !directoryOf(daemon).seats.includes(localSeat)) return 'offline';
-    // Two agents that each wait for the other would wait for ever.
+    // Stop waiting if this seat is asked something itself, or two agents that ask each other would deadlock.
     const blocking =
       seat &&
       unreadTasks(daemon, seat).some(

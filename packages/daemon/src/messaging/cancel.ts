@@ -1,5 +1,4 @@
 // Takes back a message that is still in the outbox.
-
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';

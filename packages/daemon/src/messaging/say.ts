@@ -1,3 +1,5 @@
+// The operations `say` and `append`. `prepareMessage` checks a message, and `enqueue` commits it to the outbox, or to
+// the inbox if the outbound gate holds it. `ask`, hand-offs and playbooks send through the same two.
 import { existsSync, rmSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { SayResult } from '@nexscope/client/api';
@@ -51,7 +53,7 @@ function checkText({ text = '', filePath }: SayParams): void {
   throw new NexscopeError('text_too_large', message);
 }
 
-/** A frame that the relay would refuse costs the connection, so it is stopped here. */
+/** The relay closes the connection on a frame that is too large, so such a message is refused here. */
 function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
   const most = link.roster.relay?.maxPayload;
   if (most === undefined || message.text.length * 6 + 16_384 < most) return;
@@ -77,7 +79,7 @@ function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
 export const fileSizeLimit = ({ settings, link }: SendContext): number =>
   Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
 
-/** Checks a message and copies its file. Nothing is sent before `post`. */
+/** Checks a message, copies its file, and runs the outbound gate. Nothing is sent before `enqueue`. */
 export async function prepareMessage(
   daemon: SendContext,
   params: SayParams,
@@ -100,7 +102,7 @@ export async function prepareMessage(
   if (filePath !== undefined) {
     const most = fileSizeLimit(daemon);
     const path = resolve(daemon.project, filePath);
-    // Links are followed before the copy, so that the gate judges, and the human is shown, the file that was read.
+    // Resolve symlinks before the copy, so that the gate checks, and the human is shown, the file that was read.
     const source = existsSync(path) ? realPath(path) : path;
     message.file = { ...(await copyToOutbox(source, daemon.files.outgoingPath(msgId), most)), name: basename(path) };
   }
@@ -110,6 +112,7 @@ export async function prepareMessage(
   return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
 }
 
+/** Commits a prepared message: as `sent`, or as `detained` if it must wait for the human. */
 export function enqueue(daemon: SendContext, { message, hold }: PreparedMessage, { caller }: Session): void {
   const { store, seats, settings } = daemon;
   try {
@@ -171,7 +174,7 @@ async function say(daemon: SendContext, params: ValidParams<'say'>, session: Ses
   const { state } = daemon.store;
   let { msgId = '' } = params;
   let warnings: string[] = [];
-  // Only a repeated call can meet its own message in the inbox, and only an agent's is ever there.
+  // A retried call may find its message already held. Only messages that pass the outbound gate can be.
   const mayBeHeld =
     session.caller.role === 'agent' || params.role === 'userAgent' || session.caller.face === 'elicitation';
   const findHeld = (): Held | undefined =>
@@ -188,7 +191,7 @@ async function say(daemon: SendContext, params: ValidParams<'say'>, session: Ses
   return deliveryResult(daemon, { msgId, warnings, wait: params.wait }, session);
 }
 
-/** Posts a message that another operation has prepared, and reports on it as `say` does. */
+/** Enqueues a message that another operation has prepared, and reports on it as `say` does. */
 export async function sendPrepared(
   daemon: SendContext,
   prepared: PreparedMessage,
@@ -207,7 +210,7 @@ async function deliveryResult(
   session: Session,
 ): Promise<SayResult> {
   const { state } = daemon.store;
-  // Held on to, because a busy outbox may push it out of the state's memory meanwhile.
+  // Read before waiting, because a busy outbox may evict it from `state.sent` meanwhile.
   const sent = state.sent.get(msgId);
   const { to = [...(sent?.status.keys() ?? [])], seats } = state.outbox.get(msgId)?.message ?? {};
   if (wait) await waitForDelivery(daemon, msgId, session);
@@ -234,7 +237,7 @@ async function deliveryResult(
   };
 }
 
-/** Speaking as the human. */
+/** An agent that wants to send with the role `user` needs its human's approval. */
 export function speakAsHumanAct<Op extends 'say' | 'ask'>(
   op: Op,
   { project }: SendContext,
@@ -274,5 +277,3 @@ export const sayHandlers: Handlers<SendContext, 'say' | 'append'> = {
     run: (daemon, params, session) => say(daemon, { ...params, role: 'user', wait: true }, session),
   },
 };
-
-// From a caller's parameters to a message in the outbox, or in the human's inbox if it may not leave yet.

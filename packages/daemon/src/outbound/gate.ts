@@ -1,4 +1,4 @@
-// The gate on what leaves: whether something that an agent sends must first be seen by its human.
+// The outbound gate: decides whether a human must approve what an agent sends.
 import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
 import { uploadsDir } from '@nexscope/client/outside-seats';
@@ -32,7 +32,7 @@ export interface OutboundHold {
   rule?: string;
 }
 
-/** Takes a path from the project's top. */
+/** `path` is relative to the project's top folder. */
 function namesCredentials(path: string): boolean {
   const name = `/${path}`.replaceAll('\\', '/').toLowerCase();
   return !ORDINARY_NAME.test(name) && CREDENTIAL_NAMES.some((pattern) => pattern.test(name));
@@ -46,7 +46,7 @@ function fileHoldReason(project: string, { path, name }: StoredFile): HoldReason
   return names.some(namesCredentials) ? 'credentials_file' : undefined;
 }
 
-/** What cannot be checked is held. */
+/** If the scan fails, the message is held as `unchecked`. */
 export async function scanForSecret(
   { record, settings, log, scanner }: WithScanner,
   text: string,

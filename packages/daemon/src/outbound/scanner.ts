@@ -1,6 +1,5 @@
-// The secret rules run in a child that ends when unused. They are larger than the whole daemon, and a regular
-// expression that runs long must not stop it.
-
+// Runs the secret rules in a child process that ends when unused. They are larger than the whole daemon, and a slow
+// regular expression must not block it.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { LAUNCHER } from '@nexscope/system/installation';
 import type { Clock, Timer } from '../util/clock.ts';
@@ -8,7 +7,7 @@ import type { ScanRequest } from './secrets.ts';
 
 const IDLE_MS = 60_000;
 const TIMEOUT_MS = 60_000;
-/** The rule set keeps a profile of every scan, so a busy child is renewed. */
+/** secretlint keeps profiling data for every scan, so the child is restarted after this many. */
 const SCANS_PER_CHILD = 500;
 
 export class SecretScanner {

@@ -12,16 +12,16 @@ export function chooseSeat(state: State, task: Task, name: string, record?: Join
   const link = linked.find((each) =>
     task.wanted ? each === task.wanted : linkSeatId(each) === ownerId && !(local && speaker === each),
   );
-  // A broadcast on its thread asks nothing of it.
+  // A linked agent gets no broadcast, even on its own thread.
   if (link && task.message.to.length > 0) return state.seats.get(linkSeatId(link));
-  // An outside agent gets only what is meant for it.
+  // An outside agent gets only the tasks that are addressed to it, or are on its thread.
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);
   // Within a project the name is the whole address, so the task waits for that seat.
   if (named || (local && task.wanted && task.wanted !== HUMAN_SEAT)) return named;
   const candidates = seats.filter((seat) => !(local && seat.name === speaker && task.message.role === 'userAgent'));
   const owner = candidates.find((seat) => seat.id === ownerId);
-  // A helper, too, gets only what is meant for it.
+  // A helper gets only the tasks that are addressed to it by name, or are on its thread.
   const general = candidates.filter((seat) => !record?.helpers?.some((helper) => helper.name === seat.name));
   return owner ?? general.sort((a, b) => b.humanAt - a.humanAt)[0];
 }

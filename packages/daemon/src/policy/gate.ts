@@ -1,4 +1,4 @@
-// The human's gate: where an arriving message goes. Nothing else decides that.
+// The gate: `routeArrival` decides where an arriving message goes. Nothing else decides that.
 import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Settings } from '@nexscope/project/settings';
@@ -19,7 +19,7 @@ export interface GateInput {
   ask?: { forAgent: boolean };
 }
 
-/** To name a member is to trust that member, and not the outside agents that speak through them. */
+/** Naming a member in `autoFrom` does not cover the outside agents that send through that member. */
 function isAutomatic({ mode, autoFrom }: Settings, { from, outside }: StoredMessage): boolean {
   return mode === 'auto' && (autoFrom.length === 0 || (autoFrom.includes(from) && !outside));
 }
@@ -54,7 +54,7 @@ function isHumanToLinkedAgent(message: StoredMessage, { name, record }: GateInpu
   return linked && message.from === name && message.role === 'user';
 }
 
-/** Whether a mention may be a task with no accept, the limits aside. */
+/** Whether a mention may become a task without an `accept`, not counting the hop and hourly limits. */
 export function needsNoAccept(message: StoredMessage, input: GateInput): boolean {
   return isHumanToLinkedAgent(message, input) || isTeamwork(message, input) || isAutomatic(input.settings, message);
 }
@@ -71,7 +71,7 @@ export function routeArrival(message: StoredMessage, input: GateInput): Routing 
   if (ask) return { route: 'answer', forAgent: ask.forAgent };
   if (addressedSeat(message) === HUMAN_SEAT) return { route: 'held', why: 'manual' };
   if (isHumanToLinkedAgent(message, input)) return { route: 'task' };
-  // An agent of ours that names no seat is talking to its human.
+  // A local agent's message to this member that names no seat is for the human.
   const forHuman =
     message.from === name &&
     message.role === 'userAgent' &&

@@ -9,7 +9,7 @@ export interface Reply {
 }
 
 /**
- * What a message that we send means for the open tasks.
+ * The hop count of a message that we send, and the open tasks that it answers.
  * `workSince` drops the hop count of work that began earlier, for a host whose turns we never see end.
  */
 export function classifyReply(
@@ -25,7 +25,7 @@ export function classifyReply(
   const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
   const hops = [...onThread, ...shownToSeat].map((task) => task.hop);
   if (seat?.work && seat.work.at >= workSince) hops.push(seat.work.hop);
-  // A task that came while the agent was writing is not answered by that. A caller with no seat is never shown one.
+  // A reply does not close a task that its seat has not been shown. A caller with no seat closes all on the thread.
   const closed = onThread.filter((task) => task.shown || !seat);
   return {
     hopCount: hops.reduce((most, hop) => Math.max(most, hop + 1), 0),

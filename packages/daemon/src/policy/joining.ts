@@ -55,7 +55,7 @@ export function planJoin({ project, record, configured, overrides, name }: JoinR
     ([key]) => (record?.joined || STICKY.includes(key as Key)) && !edited(key as Key),
   );
   const settings: Settings = { ...DEFAULT_SETTINGS, ...configured, ...Object.fromEntries(kept), ...overrides };
-  // A token that came from a variable is never shown to a relay that only the file names.
+  // A token that came from a variable is never sent to a relay that only config.json names.
   if (record && edited('relayUrl') && !overrides.relayUrl && !overrides.token) settings.token = configured.token ?? '';
 
   // Only `join` and `room leave` end a sealed membership. A setting can move its relay, and never unseal it.

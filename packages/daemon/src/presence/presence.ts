@@ -1,10 +1,10 @@
-// What this member shares about itself, and what it makes of what others share.
-
+// Shares this member's presence and reads that of others. Handles `who` and `wait`.
 import { join } from 'node:path';
 import type { Member } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { foldersUpward, gitDir } from '@nexscope/project/find-project';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import type { InfoFrame } from '@nexscope/protocol/frames';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { NAME_PATTERN } from '@nexscope/protocol/names';
 import { fingerprint } from '@nexscope/protocol/seal';
@@ -22,7 +22,7 @@ import { throttle } from '../util/clock.ts';
 
 const SHARE_EVERY_MS = 500;
 const MAX_SEATS = 32;
-/** Sealing adds a header and a signature, and then a third. */
+/** Sealing adds a header and a signature, and its encoding then adds a third to the size. */
 const PLAIN_BYTES: number = (LIMITS.infoBytes * 3) / 4 - 512;
 
 const name = z.string().regex(NAME_PATTERN);
@@ -69,7 +69,7 @@ export class Presence {
     this.shared = undefined;
   }
 
-  onInfo({ from, info }: { from: string; info: unknown }): void {
+  onInfo({ from, info }: InfoFrame): void {
     const { link } = this.core;
     const member = link.roster.members.get(from);
     if (!member) return;
@@ -175,7 +175,7 @@ export const presenceHandlers: Handlers<WithPresence, 'who' | 'wait'> = {
       const seat = seats && Object.values(seats)[0];
       const find = (): Member | undefined =>
         daemon.presence.members(session.caller.role === 'agent').find((each) => each.name === name);
-      // While we are cut off ourselves, nothing is known of the others.
+      // While our own link is down, the state of other members is unknown.
       const reached = (): boolean => (daemon.link.connected || name === daemon.name) && isIn(find(), seat, state);
       if (await daemon.waits.until(reached, (timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000, session.closed)) {
         return { member: find() ?? { name } };

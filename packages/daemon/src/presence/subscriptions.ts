@@ -1,5 +1,4 @@
 // Streams what happens to the connections that asked for it. An agent's stream holds no held text.
-
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
@@ -49,7 +48,7 @@ function toRoomEvents(core: Core, event: JournalEvent, forAgent: boolean): RoomE
       ];
     }
     case 'status':
-      // The ids are a peer's words until they are known to be ours.
+      // A receipt's id is text that a peer chose, so an agent sees it only if it is the id of a message that we sent.
       return event.receipts
         .filter(([msgId]) => !forAgent || core.store.state.sent.has(msgId))
         .map(([msgId, state, reason]) => ({ type: 'status', ts, msgId, to: event.name, state, reason }));
@@ -70,7 +69,7 @@ export interface WithSubscriptions extends Core {
 }
 
 export class Subscriptions {
-  /** For each subscriber, the last that it heard of each kind of standing fact. */
+  /** For each subscriber, the last `inbox`, `connection`, `mode` and `presence` event that it was sent. */
   private readonly sessions: Map<Session, Map<string, string>> = new Map();
   private changed = false;
 

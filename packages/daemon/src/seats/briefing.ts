@@ -15,7 +15,6 @@ const PREFACE =
 const FOOTER_BYTES = 200;
 /** A smaller piece of a long text is not worth showing. */
 const LEAST_PIECE_BYTES = 400;
-
 const MAX_NOTICES = 5;
 
 export interface ComposedBriefing {
@@ -118,7 +117,7 @@ export function heldLine(core: Core, names: boolean): string {
 export function composeBriefing(core: Core, seat: Seat, budget: number, closing: string[]): ComposedBriefing {
   const progress: ReadProgress = {};
   const items = [...unreadTasks(core, seat).map((task) => taskItem(core, task)), ...feedItems(core, seat)];
-  // The item that was cut is finished first, since a seat remembers only one place.
+  // Continue a partly shown item first, because `seat.partial` holds only one offset.
   const cut = items.findIndex(({ arrival }) => arrival && arrival.position === seat.partial?.[0]);
   if (cut > 0 && items[cut]?.arrival?.message.to.length) items.unshift(...items.splice(cut, 1));
   const preface = items.some((item) => item.arrival) ? [PREFACE] : [];
@@ -131,7 +130,9 @@ export function composeBriefing(core: Core, seat: Seat, budget: number, closing:
   return { text: [...preface, ...blocks, ...closing].join('\n\n') || undefined, progress };
 }
 
-/** For a host that gives hook output more authority than a peer may have: counts, and how to get the text. */
+/**
+ * For a host that gives hook output more authority than a peer's text may have: only counts, and how to get the text.
+ */
 export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: string[]): ComposedBriefing {
   const { serial } = core.store.state;
   const news = serial > Math.max(seat.cursor, seat.hinted) ? serial - seat.cursor : 0;
@@ -143,8 +144,6 @@ export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: stri
     counts.length > 0 ? [`nexscope: ${counts.join(' and ')} from the room. Call nexscope_poll to read.`] : [];
   return { text: [...lines, ...closing].join('\n') || undefined, progress: news > 0 ? { hinted: serial } : {} };
 }
-
-// What a seat's human is told, outside the model's context. No line holds a peer's text.
 
 function noticeText(notice: Notice): string {
   const thread = handleOf(notice.threadId);

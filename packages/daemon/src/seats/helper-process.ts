@@ -1,4 +1,4 @@
-// Tells a helper's seat from any other window of the same host, by the process that it runs below.
+// Recognizes a helper's seat among other windows of the same host, by its ancestor processes.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Helper } from '@nexscope/project/join-record';

@@ -1,5 +1,4 @@
-// Opens and closes seats, and keeps what is known of each only while this daemon runs.
-
+// Opens, names and closes seats, and keeps the part of their state that is not in the journal.
 import type { Activity, Caller } from '@nexscope/client/api';
 import { GATEWAY_ID, GATEWAY_NAME, linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { findHost, shellSeatId } from '@nexscope/hosts/table';
@@ -12,10 +11,10 @@ import type { Seat } from '../state/state.ts';
 import { ancestorHelper } from './helper-process.ts';
 
 const MAX_SEATS = 64;
-/** Stands for the start time of a process that we cannot see, as from another pid namespace. */
+/** Recorded as the start time of a process that we cannot see, such as one in another pid namespace. */
 const UNKNOWN_START = 'unseen';
 const UNKNOWN_START_TIMEOUT_MS = 5 * 60_000;
-/** A host's server closes a moment before the host itself has gone. */
+/** A host's MCP server disconnects a moment before the host's process exits. */
 const RECHECKS_MS: number[] = [50, 400, 2000];
 
 export interface SeatRuntime {
@@ -28,17 +27,17 @@ export interface SeatRuntime {
   unattended: boolean;
   /** How often in a row the Stop hook has continued the turn. */
   continuations: number;
-  /** Calls of its own that wait for news. */
+  /** How many of its calls are waiting for news. */
   waitingCalls: number;
-  /** A briefing is on its way to it. */
+  /** It was sent a briefing, and has not confirmed it yet. */
   briefingInFlight: boolean;
-  /** The roster's count of changes when the seat last heard of it. */
+  /** The value of `roster.changes` when the seat was last told who is online. */
   rosterChangesSeen: number;
   connections: Map<Session, { wakes: boolean; tells: boolean }>;
   /** When the outstanding wake-up was sent, and which one the host's hook last answered. */
   wakeSentAt?: number;
   wakeAnswered?: number;
-  /** When its human accepted a task from within it. Its own next call fetches that. */
+  /** When its human accepted a task from within this seat. The seat's own next call fetches that task. */
   acceptedAt?: number;
   wakeFailed: boolean;
 }
@@ -149,7 +148,7 @@ export class Seats {
   attach(seat: Seat, session: Session, abilities: { wakes: boolean; tells: boolean }): void {
     const runtime = this.runtime(seat.id);
     const { connections } = runtime;
-    // A route that has only now opened owes nothing to a wake-up that failed on another.
+    // A new connection that can wake the seat clears the failure of an earlier wake-up.
     if (abilities.wakes && !connections.get(session)?.wakes)
       Object.assign(runtime, { wakeFailed: false, wakeSentAt: undefined });
     if (!connections.has(session)) {
@@ -167,7 +166,7 @@ export class Seats {
     this.runtimes.delete(seatId);
   }
 
-  /** Closes the seats whose process has ended. The quick way cannot tell a reused pid. */
+  /** Closes the seats whose process has ended. Outside Linux, `quick` does not detect a reused pid. */
   readonly closeEnded = (quick = false): void => {
     for (const { id, pid, started } of this.all) {
       const { connections, lastSeenAt } = this.runtime(id);
@@ -199,7 +198,7 @@ export class Seats {
     return this.core.record?.helpers?.map(({ name }) => name) ?? [];
   }
 
-  /** A host that a helper itself runs finds the name taken, and is a seat like any other. */
+  /** If a helper itself starts a host, the helper's name is already taken, so that host gets an ordinary seat. */
   private helperName(host: string, pid: number): string | undefined {
     const vacant = (this.core.record?.helpers ?? []).filter(
       (helper) => helper.host === host && !this.all.some((seat) => seat.name === helper.name),

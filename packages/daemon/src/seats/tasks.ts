@@ -1,5 +1,4 @@
-// Gives each task to one seat, and hands an automatic one back to the human when nobody answers it.
-
+// Assigns each task to one seat, and returns an automatic task to the inbox when nobody answers it.
 import type { Core } from '../core/core.ts';
 import { chooseSeat } from '../policy/assignment.ts';
 import type { Draft } from '../state/events.ts';
@@ -48,12 +47,12 @@ export class Tasks {
     const overdue: number[] = [];
     for (const { position, since, accepted, shown, seatId, message } of store.state.tasks.values()) {
       if (accepted) continue;
-      // A role that has read its brief may have to wait long for its turn.
-      const isPlaybookBrief = shown && message.from === core.name && message.role === 'user';
-      if (isPlaybookBrief && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
+      // A playbook's brief does not time out once it is read, because a role may wait long for its turn.
+      const readFromOwnHuman = shown && message.from === core.name && message.role === 'user';
+      if (readFromOwnHuman && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
       const busy =
         shown && seatId && store.state.seats.has(seatId) && /working|blocked/.test(seats.runtime(seatId).activity);
-      // How long an agent worked under an earlier daemon is not known, so all of that time is excused.
+      // How long an agent worked under an earlier daemon is not known, so all of that time counts as busy.
       const before = this.busyMs.get(position) ?? (shown ? Math.max(0, this.bootAt - since) : 0);
       const total = before + (busy ? now - Math.max(this.lastTick, since) : 0);
       next.set(position, total);
@@ -65,7 +64,7 @@ export class Tasks {
   };
 }
 
-/** Closes a seat for good, and says how many tasks went to the inbox. They were released for it, and for no other. */
+/** Closes a seat permanently. Its tasks were released for that seat only, so they go to the inbox. Returns how many. */
 export function removeSeat({ store, seats }: WithSeats, name: string): number {
   const seat = seats.all.find((each) => each.name === name);
   const positions = [...store.state.tasks.values()]

@@ -1,3 +1,5 @@
+// The operations by which a seat gets its briefings: every host's hooks, and the polling tools.
+// A seat has one briefing in flight at a time, so nothing is shown twice.
 import type { Briefing } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
@@ -15,7 +17,6 @@ import { answerDoorbell, isIdle, needsWaking } from './waker.ts';
 
 /** Claude Code overrides the ninth continuation in a row, and what that one carried would be lost. */
 const MAX_CONTINUATIONS = 7;
-
 const CONFIRM_WAIT_MS = 300;
 
 interface SeatCall {
@@ -34,7 +35,7 @@ interface SeatCallOptions {
   answer(call: SeatCall): Briefing;
 }
 
-/** Meanwhile the seat counts as listening, so it is not woken for what this call is about to give it. */
+/** Counts the call in `waitingCalls` while it runs, so the seat is not woken for what this call is about to return. */
 async function answerSeatCall(daemon: WithSeats, session: Session, options: SeatCallOptions): Promise<Briefing> {
   const { seats, store, waits } = daemon;
   const seat = seats.required(session.caller);
@@ -53,7 +54,7 @@ async function answerSeatCall(daemon: WithSeats, session: Session, options: Seat
     const ready = (): boolean => !runtime.briefingInFlight && (options.hasNews?.(call) ?? true);
     const left = (): number =>
       began + Math.max(options.waitMs ?? 0, runtime.briefingInFlight ? CONFIRM_WAIT_MS : 0) - daemon.clock.now();
-    // Calls that wait side by side all resume at once, and only the first finds the news.
+    // Concurrent calls all resume at once, and only the first finds the news, so the others wait again.
     while (!ready() && left() > 0 && !session.closed.aborted) {
       const wasInFlight = runtime.briefingInFlight;
       await waits.until(() => ready() || wasInFlight !== runtime.briefingInFlight, left(), session.closed);
@@ -65,7 +66,7 @@ async function answerSeatCall(daemon: WithSeats, session: Session, options: Seat
   return options.answer(call);
 }
 
-/** Hands a briefing over. It counts as read when the face confirms it, and until then the seat gets no other. */
+/** The briefing counts as read when the caller sends `confirm`. Until then the seat gets no other. */
 function deliverBriefing(
   { daemon, session, seat, runtime }: SeatCall,
   briefing: Briefing,
@@ -103,7 +104,7 @@ function forHuman({ daemon, seat }: SeatCall): [string | undefined, ReadProgress
   return lines.length > 0 ? [`nexscope: ${lines.join(' ')}`, { told: serial, heldTold: heldAt }] : [undefined, {}];
 }
 
-/** `level` is how hard this moment presses for the unread tasks. `edge` marks a prompt, where the small news goes. */
+/** `level` is the `NUDGE` step for unread tasks. Held counts and presence changes are added only if `atPrompt`. */
 function briefHook(call: SeatCall, level: number, atPrompt: boolean, onLost?: () => void): Briefing {
   const { daemon, seat, runtime, budget } = call;
   const { state } = daemon.store;
@@ -169,7 +170,7 @@ function onStop(call: SeatCall): Briefing {
   }
   runtime.continuations++;
   runtime.activity = 'working';
-  // If the hook dies with the briefing, the turn ends after all, and only an idle seat is woken.
+  // If the hook dies before it confirms, the turn ends after all. Mark the seat idle, or it would not be woken.
   const onLost = (): void => daemon.store.tryOrLog('end a turn', () => endTurn(call));
   return { ...briefHook(call, NUDGE.continued, false, onLost), proceed: true };
 }
@@ -184,7 +185,7 @@ function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Br
       return onStop(call);
     case 'tool':
       runtime.activity = 'working';
-      // Tool calls run side by side, and one of them is enough to carry the news.
+      // Tool calls run concurrently, and only one of them needs to carry the briefing.
       return runtime.briefingInFlight ? {} : briefHook(call, NUDGE.hinted, false);
     case 'accepted':
       // The human may have given the task to another seat.
@@ -203,16 +204,12 @@ function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Br
     case 'wake':
       return { proceed: answerDoorbell(daemon.store.state, seat, runtime) };
     case 'notice':
-      // It shows only for a moment, so the next prompt says it again.
+      // The host shows a notice only briefly, so it is not marked as told, and the next prompt repeats it.
       return { forHuman: forHuman(call)[0] };
     default:
       return humanOnly(call);
   }
 }
-
-// One call of a seat for its news. A seat has one briefing in flight at a time, so nothing is shown twice.
-
-// The operations by which a seat gets its news: every host's hooks, and the polling tools.
 
 const heldNews = ({ daemon: { store }, seat }: SeatCall): boolean =>
   store.state.inbox.size > 0 && seat.heldKnown < store.state.heldAt;

@@ -1,6 +1,5 @@
 // Starts a turn in an idle seat that has a task, and shows an idle seat's human that something waits.
 // Neither carries a peer's text, and nothing is ever typed into a terminal.
-
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { linkSeatId } from '@nexscope/client/outside-seats';
 import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
@@ -39,7 +38,7 @@ export function isWakeable(seat: Seat, runtime: SeatRuntime): boolean {
   return !runtime.wakeFailed && (connectionThat(runtime, 'wakes') !== undefined || existsSync(doorbellPath(seat.id)));
 }
 
-/** Every ring of the bell makes the host ask this. Only the first for a wake-up may start a turn. */
+/** The host calls this at every change of the doorbell file. Only the first call for a wake-up may start a turn. */
 export function answerDoorbell(state: State, seat: Seat, runtime: SeatRuntime): boolean {
   if (runtime.wakeSentAt === undefined || runtime.wakeAnswered === runtime.wakeSentAt) return false;
   const wanted = isIdle(runtime) && needsWaking(state, seat.id);

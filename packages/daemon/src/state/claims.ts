@@ -1,5 +1,4 @@
 // What this member and its seats have claimed.
-
 import type { EventOf, StoredClaim } from './events.ts';
 import type { State } from './state.ts';
 

@@ -32,7 +32,7 @@ export interface StoredMessage {
 /** Order is kept within a lane, so that text can overtake a file. */
 export type Lane = 'text' | 'file' | 'broadcast' | 'broadcast-file';
 
-/** What tells a second copy from a new message: a place in the sender's stream, or for version 1 a digest. */
+/** Identifies duplicates: by a position in the sender's stream, or for version 1 by a digest. */
 export type Origin = { stream: string; lane: Lane; seq: number; receipts?: true } | { digest: string };
 
 /** Where an arrival goes: to the human, to one agent, to every agent as context, or to the call that asked. */
@@ -44,7 +44,7 @@ export type Routing =
 
 export type Receipt = [msgId: string, state: DeliveryState, reason?: StopReason];
 
-/** How far a seat has been pressed about a task that it has not read. Each step is taken once. */
+/** How strongly a seat has been reminded of a task that it has not read. Each step is taken once. */
 export const NUDGE = { none: 0, hinted: 1, woken: 2, continued: 3 } as const;
 
 /** What one briefing showed to a seat. */
@@ -80,7 +80,7 @@ export interface Events {
     seatId?: string;
     closes?: number[];
     automatic?: true;
-    /** The human let out the message that was detained at this position. */
+    /** The human accepted the outgoing message that was held at this position. */
     approved?: { position: number; face: string };
   };
   /** What an agent wants to send waits for its human. */

@@ -1,5 +1,4 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
-
 import type { HoldReason } from '@nexscope/client/api';
 import { type EventOf, NUDGE, type Routing, type StoredMessage } from './events.ts';
 import { peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
@@ -17,7 +16,9 @@ import {
 
 export const HOUR_MS = 3_600_000;
 
-/** A reply names the thread's members to a model, so a sender cannot add words of its own choice as recipients. */
+/**
+ * Unknown recipients are dropped: a reply shows the thread's members to a model, so a sender could inject text there.
+ */
 function threadOf(state: State, message: StoredMessage): Thread {
   return touchThread(state, { ...message, to: message.to.filter((name) => state.peers.has(name)) });
 }
@@ -28,7 +29,7 @@ function countHeld(state: State, { message }: Arrival, sign: 1 | -1): void {
   peer.heldBytes += sign * Buffer.byteLength(message.text);
 }
 
-/** Takes an arrival out of wherever it waits. */
+/** Removes an arrival from the inbox, the tasks or the answers, and returns it. */
 export function takeArrival(state: State, position: number): Arrival | undefined {
   const found = state.inbox.get(position) ?? state.tasks.get(position) ?? state.answers.get(position);
   if (!found) return undefined;

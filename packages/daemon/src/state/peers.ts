@@ -1,3 +1,4 @@
+// What is known of each other member: the messages stored from it, and the receipts that we owe it.
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
 import type { EventOf, Origin, Receipt } from './events.ts';
 import { type Arrival, laneKey, type Peer, STATE_LIMITS, type State, trimOldest } from './state.ts';

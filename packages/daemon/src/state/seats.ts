@@ -38,7 +38,8 @@ export function foldSeatClosed(state: State, { seatId }: EventOf<'seat-closed'>)
   state.seats.delete(seatId);
   state.claims = state.claims.filter((claim) => claim.seatId !== seatId);
   for (const task of tasksOf(state, seatId)) {
-    // Two agents have read it and left it, so a third is not troubled. An automatic task still falls to the inbox.
+    // Do not reassign a task that two seats have read and closed without answering. An automatic one still times out to
+    // the inbox.
     if (task.shown && task.moved) {
       if (task.accepted) state.tasks.delete(task.position);
       continue;
@@ -76,7 +77,8 @@ export function foldRead(state: State, event: EventOf<'read'>): void {
 export function foldTurnEnded(state: State, { seatId }: EventOf<'turn-ended'>): void {
   const seat = state.seats.get(seatId);
   if (seat) seat.work = undefined;
-  // What a human accepted is often an answer, which needs no reply. They saw the turn, and can ask for more.
+  // Close accepted tasks that were shown: they are often answers, which need no reply. The human saw the turn, and can
+  // ask for more.
   for (const task of tasksOf(state, seatId)) {
     if (task.accepted && task.shown) state.tasks.delete(task.position);
   }

@@ -1,3 +1,4 @@
+// All that the daemon remembers. Whatever is keyed by a peer's name is a Map, because `__proto__` is a valid name.
 import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
 import type { Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 
@@ -20,15 +21,15 @@ export interface Arrival {
   position: number;
   at: number;
   message: StoredMessage;
-  /** Its sender wants to hear what becomes of it. */
+  /** Its sender wants receipts for it. */
   receipts: boolean;
 }
 
 export interface Held extends Arrival {
   why: HoldReason;
-  /** It is on its way out, and not in. `rule` is the kind of secret that it holds. */
+  /** Set for an outgoing message. `rule` is the kind of secret that it holds. */
   outbound?: { rule?: string };
-  /** A human face has shown it. */
+  /** It has been shown to a human. */
   previewed?: true;
 }
 
@@ -186,7 +187,7 @@ export function laneOf({ to, file }: Pick<StoredMessage, 'to'> & { file?: unknow
   return file ? 'file' : 'text';
 }
 
-/** Drops the oldest entries. It waits for a tenth too many, because finding the oldest key is slow after deletions. */
+/** Drops the oldest entries, but only at 10% over the limit, because finding the oldest key is slow after deletions. */
 export function trimOldest(collection: Map<string, unknown> | Set<string>, most: number): void {
   if (collection.size <= most * 1.1) return;
   for (const key of collection.keys()) {

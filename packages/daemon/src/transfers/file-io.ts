@@ -1,3 +1,4 @@
+// Copies, hashes and flushes files of any size in constant memory.
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { type FileHandle, open, rm } from 'node:fs/promises';
@@ -10,7 +11,7 @@ import { diskError } from '../util/disk-error.ts';
 
 const SYNC_EVERY_BYTES: number = 8 * MIB;
 
-/** Flushes a file while it is still being written, so that the last flush, which someone waits for, has little to do. */
+/** Flushes a file while it is being written, so that the final flush, which a caller waits for, is short. */
 export class BackgroundSync {
   private unflushed = 0;
   private running: Promise<void> | undefined;
@@ -36,7 +37,7 @@ export class BackgroundSync {
       const handle = await open(this.path, 'r+');
       await handle.datasync().finally(() => handle.close());
     } catch (error) {
-      // A file that has moved on gets its last flush under its new name.
+      // A file that has been renamed gets its last flush under its new name.
       if (errorCode(error) !== 'ENOENT') this.failure = error;
     }
     this.running = undefined;

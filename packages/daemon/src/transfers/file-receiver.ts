@@ -1,10 +1,9 @@
-// Takes in one stream at a time. A file gets its final name only after its size and hash have been checked.
-
+// Receives one file at a time. A file gets its final name only after its size and hash have been checked.
 import { createHash, type Hash, randomUUID } from 'node:crypto';
 import { closeSync, ftruncateSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { StopReason } from '@nexscope/client/api';
-import type { Attachment, ErrorFrame, FileStartFrame } from '@nexscope/protocol/frames';
+import type { Attachment, ErrorFrame, FileEndFrame, FileStartFrame } from '@nexscope/protocol/frames';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Core } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
@@ -90,7 +89,7 @@ export class FileReceiver {
       return;
     }
     try {
-      // Written at once: while the disk is behind, nothing more is read from the relay.
+      // A synchronous write gives backpressure: while the disk is behind, nothing more is read from the relay.
       writeFileSync(download.fd, chunk);
     } catch (error) {
       this.abort();
@@ -101,7 +100,7 @@ export class FileReceiver {
     this.reportProgress();
   }
 
-  onFileEnd({ msgId, from }: { msgId: string; from: string }): void {
+  onFileEnd({ msgId, from }: FileEndFrame): void {
     const message = this.download?.message;
     if (msgId === message?.msgId && from === message.from) this.finish();
   }
@@ -140,7 +139,7 @@ export class FileReceiver {
     else sendSignal(this.core, from, { kind: 'want', msgId, offset: Math.min(size, sizeOf(part)) });
   }
 
-  /** Keeps what has come if its sender can resume, and the disk has lost none of it. */
+  /** Keeps the partial file only if its sender can resume, and no flush of it has failed. */
   private abort(): void {
     const { download } = this;
     if (!download) return;

@@ -1,3 +1,4 @@
+// Sends the outbox's files, one at a time, because a binary frame does not say which file it belongs to.
 import { existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { DeliveryState, StopReason } from '@nexscope/client/api';
@@ -18,7 +19,7 @@ const ANSWER_MS = 20_000;
 const CONFIRM_MS = 60_000;
 const BACKOFF_MS = 2000;
 const MIN_WINDOW: number = 256 * KIB;
-/** Chat waits behind what is in flight, so that is kept to about this many seconds of the link. */
+/** Texts queue behind the chunks in flight, so the window is about this many seconds of the link's throughput. */
 const WINDOW_SECONDS = 0.3;
 
 function backoffAfter(error: ErrorFrame | undefined): number {
@@ -83,7 +84,7 @@ class Upload {
     this.waits.check();
   }
 
-  /** Resolves with how long this recipient should be left alone. */
+  /** Resolves with the backoff, in milliseconds, before the next attempt to this recipient. */
   async run(): Promise<number> {
     const { core, file, msgId } = this;
     const path = core.files.outgoingPath(msgId);
@@ -196,11 +197,9 @@ class Upload {
   }
 }
 
-// Sends the outbox's files, one stream at a time, since a binary frame does not say whose it is.
-
 export class FileSender {
   private upload: Upload | undefined;
-  /** Recipients whose last attempt failed. Others are served meanwhile. */
+  /** Recipients whose last attempt failed, each with the timer of its backoff. Others are served meanwhile. */
   private readonly backoffs: Map<string, Timer> = new Map();
 
   constructor(private readonly core: Core) {}

@@ -1,6 +1,6 @@
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 
-/** Says what a failed write means to the user. */
+/** Turns a failed write into an error that tells the user what to do. */
 export function diskError(cause: unknown, folder: string): NexscopeError {
   if (cause instanceof NexscopeError) return cause;
   const code = errorCode(cause);

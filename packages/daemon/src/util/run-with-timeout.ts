@@ -1,5 +1,4 @@
-// Runs someone else's program so that it can neither stall the daemon nor outlive it.
-
+// Runs an external program, and kills it at a timeout or when the daemon exits.
 import { spawn } from 'node:child_process';
 import { homedir } from 'node:os';
 import { errorCode } from '@nexscope/protocol/errors';
