@@ -77,7 +77,7 @@ export function importFaults(packages: Package[], sources: Sources): string[] {
     packageGraph.set(owner.name, used);
     for (const [path, source] of filesOf(owner, sources)) {
       const targets: string[] = [];
-      if (owner.layers || !/daemon|relay/.test(owner.name)) fileGraph.set(path, targets);
+      fileGraph.set(path, targets);
       const layer = layerOf(owner, path);
       if (layer && owner.layers && !owner.layers.includes(layer))
         faults.push(`${path}: add ${layer} to "layers" in ${owner.folder}/package.json, after all that it imports.`);

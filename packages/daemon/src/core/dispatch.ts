@@ -1,4 +1,5 @@
 // Runs every call: validates its parameters, checks who is calling, runs the handler, and waits for the flush.
+
 import { API_VERSION, type Caller } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
 import {
@@ -9,6 +10,7 @@ import {
   type Results,
   type ValidParams,
 } from '@nexscope/client/operations';
+import { slashCommand } from '@nexscope/commands/table';
 import { findHost } from '@nexscope/hosts/table';
 import { notJoined } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
@@ -64,8 +66,8 @@ export function needsHuman<Op extends Operation>(
   const variables = act.variables?.length ? ['env', ...act.variables] : [];
   const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
   const prefix = findHost(caller.seat?.host)?.slashPrefix;
-  // A slash command cannot wait for an answer, or set a variable.
-  const typable = prefix && !['ask', 'room', 'a2a'].includes(act.args[0] ?? '') && variables.length === 0;
+  // A slash command cannot set a variable.
+  const typable = prefix && slashCommand(act.args[0] ?? '') && variables.length === 0;
   const slash = typable ? `type ${prefix}${act.args[0]} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
