@@ -58,6 +58,8 @@ export function showHelp(commands: Listed[], args: string[]): void {
   program.helpCommand(true);
   try {
     program.parse(args, { from: 'user' });
+    // Commander has found a command behind a form of option that we do not take, such as -CFOLDER.
+    program.error('error: write an option and its value as two words, or with = between them');
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     process.exitCode = error.exitCode === 0 ? 0 : 2;

@@ -131,7 +131,9 @@ export function parseLine(syntax: Syntax, line: string): Parsed {
 /** How many of the first words are these options and their values. */
 export function countLeadingOptions(options: OptionSpec[], words: string[]): number {
   try {
-    const { operands, unknown } = silentParser(options).passThroughOptions().parseOptions(words);
+    // Marked as in `parseWords`, or a word that counts as an option here could be sent as text there.
+    const marked = words.map((word) => mark({ name: '', options }, word));
+    const { operands, unknown } = silentParser(options).passThroughOptions().parseOptions(marked);
     return words.length - operands.length - unknown.length;
   } catch (error) {
     if (isMissingValue(error)) return words.length;

@@ -70,7 +70,7 @@ async function runCommand<Result>(
   const runAs = (caller: Caller, approved?: object): Promise<Result> =>
     (command as Command<Result>).run(
       values,
-      { caller, folder: cwd, cwd, env: process.env, view: VIEW, load },
+      { caller, folder: requester.project, cwd, env: process.env, view: VIEW, load },
       { signal, listeners, deliver, amend: (params) => approved ?? params },
     );
   try {

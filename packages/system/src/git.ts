@@ -38,6 +38,8 @@ export interface GitSettings {
   env?: Env;
   /** Runs git as the user would in this environment, with their hooks and remotes. Errors are then `program_*`. */
   userEnv?: Env;
+  /** Two minutes by default. It does not apply with `userEnv`. */
+  timeoutMs?: number;
 }
 
 export interface GitOptions {
@@ -64,22 +66,25 @@ export class GitError extends NexscopeError {
 
 const noGit = (): NexscopeError => new NexscopeError('no_git', 'git could not be started. Install it, then try again.');
 
-function failureOf(args: string[], { failure, stderr }: Exit): NexscopeError {
+function failureOf(args: string[], { failure, stderr }: Exit, timeoutMs = TIMEOUT_MS): NexscopeError {
   if (failure?.kind === 'not_started') return noGit();
-  const limits = `it took over ${TIMEOUT_MS / 1000} s, or printed over ${formatBytes(MAX_OUTPUT_BYTES)}`;
+  const limits = `it took over ${timeoutMs / 1000} s, or printed over ${formatBytes(MAX_OUTPUT_BYTES)}`;
   const why = failure?.kind === 'stopped' ? limits : quoteInline(stderr.slice(0, QUOTED_ERROR_CHARS).trim());
   return new GitError(`git ${args[0]} failed: ${why}`);
 }
 
 /** The program, if it is installed, the arguments that come before a command's own, and the options to spawn it with. */
-function invocation(cwd: string, { env, userEnv }: GitSettings): [string | undefined, string[], SpawnOptions] {
+function invocation(
+  cwd: string,
+  { env, userEnv, timeoutMs = TIMEOUT_MS }: GitSettings,
+): [string | undefined, string[], SpawnOptions] {
   const inherited = Object.fromEntries(
     Object.entries(userEnv ?? process.env).filter(([name]) => !REPOSITORY_VARIABLE.test(name)),
   );
   if (userEnv) return [requireProgram('git', userEnv), [], { cwd, env: { ...inherited, ...env } }];
   const restricted = { ...inherited, LC_ALL: 'C', GIT_NO_REPLACE_OBJECTS: '1', GIT_OPTIONAL_LOCKS: '0', ...env };
   const program = findProgram('git', { PATH: process.env.PATH ?? DEFAULT_PATH });
-  return [program, RESTRICTIONS, { cwd, env: restricted, timeoutMs: TIMEOUT_MS, killSignal: 'SIGKILL' }];
+  return [program, RESTRICTIONS, { cwd, env: restricted, timeoutMs, killSignal: 'SIGKILL' }];
 }
 
 export function gitIn(cwd: string, settings: GitSettings = {}): Git {
@@ -88,7 +93,8 @@ export function gitIn(cwd: string, settings: GitSettings = {}): Git {
     if (program === undefined) throw noGit();
     const source = typeof input === 'string' ? Readable.from([Buffer.from(input, 'latin1')]) : input;
     const exit = await spawnProgram(program, [...leading, ...args], { ...options, input: source });
-    if (exit.failure) throw settings.userEnv ? programFailed(['git', ...args], exit) : failureOf(args, exit);
+    if (exit.failure)
+      throw settings.userEnv ? programFailed(['git', ...args], exit) : failureOf(args, exit, options.timeoutMs);
     return exit.stdout.toString('latin1');
   };
 }

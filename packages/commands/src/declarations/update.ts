@@ -15,6 +15,14 @@ export const UPDATE: Command = localCommand({
     human: 'update nexscope',
     question: 'Your agent wants to update nexscope, which installs and runs new code. Allow it?',
   },
-  run: ({ from }, context) => context.load('update').runUpdate(requesterOf(context), { env: context.env, from }),
+  // In a shell, --from starts in the shell's own folder, also with -C.
+  run: ({ from }, context) =>
+    context
+      .load('update')
+      .runUpdate(requesterOf(context), {
+        env: context.env,
+        from,
+        cwd: context.caller.face === 'cli' ? process.cwd() : context.cwd,
+      }),
   show: (report) => ({ text: report.lines.join('\n') }),
 });

@@ -9,6 +9,7 @@ import { fields, gitIn } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
 
 export const MAX_ROOTS = 4;
+const GIT_TIMEOUT_MS = 30_000;
 
 /** The git folder that a checkout shares with its worktrees. */
 function commonDir(folder: string): string | undefined {
@@ -68,7 +69,7 @@ export class Repository {
     this.foundShallow = this.shallow;
     const args = ['rev-list', '--max-parents=0', '--reverse', '--ignore-missing', 'HEAD', '--'];
     // Replace refs are honoured here, so that a clone with grafted history has the same first commit as a full one.
-    const git = gitIn(this.core.project, { env: { GIT_NO_REPLACE_OBJECTS: undefined } });
+    const git = gitIn(this.core.project, { env: { GIT_NO_REPLACE_OBJECTS: undefined }, timeoutMs: GIT_TIMEOUT_MS });
     this.roots = fields(await git(args)).slice(0, MAX_ROOTS);
     if (this.roots.length > 0) this.onFound();
   }
