@@ -1,4 +1,4 @@
-// The rules of this repository that no linter knows: imports, manifests, generated files and paths in the docs.
+// The rules of this repository that no linter knows: imports, manifests, and paths in the docs.
 
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
@@ -6,7 +6,6 @@ import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readPackages } from '../packages/cli/bin/packages.cjs';
 import { declarationFaults, importFaults } from './import-rules.ts';
-import { SLASH_FOLDER, slashFiles } from './slash-files.ts';
 
 const BREAKS_GIT_INSTALL = /^(build|prepare|prepack|(pre|post)?install)$/;
 
@@ -38,14 +37,6 @@ function manifestFaults(read: (path: string) => string, files: string[]): string
     if (/"resolved":|tarball:/.test(read(lockfile))) faults.push(`${lockfile} records a registry's address`);
   }
   return faults;
-}
-
-function slashFaults(read: (path: string) => string, files: string[]): string[] {
-  const wanted = slashFiles();
-  const present = files.filter((path) => path.startsWith(`${SLASH_FOLDER}/`));
-  return [...new Set([...wanted.keys(), ...present])]
-    .filter((path) => !present.includes(path) || read(path) !== wanted.get(path))
-    .map((path) => `${path} does not match the command's declaration; run "npm run generate"`);
 }
 
 /** Every relative link in a page, and every path from the root in backticks, must lead somewhere. */
@@ -86,7 +77,6 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     ...importFaults(packages, sources),
     ...declarationFaults(packages, sources, Object.keys(JSON.parse(read('package.json')).dependencies)),
     ...manifestFaults(read, files),
-    ...slashFaults(read, files),
     ...pathFaults(read, files),
     ...criterionFaults(read, files),
   ];

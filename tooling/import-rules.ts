@@ -9,6 +9,7 @@ type Sources = Map<string, string>;
 /** The formatter puts every specifier in single quotes. */
 const IMPORT = /(?<![\w'"`-]|\w\.)(?:from |import |import\(\s*|require\(\s*)'([\w@./:-]+)'/g;
 const LAUNCHER = 'packages/cli/bin/nexscope.cjs';
+const CYCLE_ADVICE = 'Types count too. Move what they share to the lowest of them, or pass it in.';
 const ROOT_JSON = /^[^/]+\.json$/;
 
 const specifiersIn = (source: string): string[] =>
@@ -47,7 +48,7 @@ function relativeFault(owner: Package, path: string, target: string): string | u
   const { layers = [] } = owner;
   const [from = '', to = ''] = [path, target].map((each) => layerOf(owner, each));
   if (!layers.includes(from) || layers.indexOf(to) <= layers.indexOf(from)) return undefined;
-  return `${from} may not import ${to}, which comes after it in "layers" in ${owner.folder}/package.json.`;
+  return `${from} may not import ${to}, which comes after it in "layers" in ${owner.folder}/package.json. Move what both need to an earlier layer, or pass it in.`;
 }
 
 function namedFault(
@@ -61,7 +62,7 @@ function namedFault(
   if (name.startsWith('@nexscope/') && !ours) return `${name} is not a package that the product may import.`;
   if (ours === owner) return `import ${specifier} by a relative path, since it is in the same package.`;
   if (!owner.imports.some((pattern) => matches(pattern, name)))
-    return `${owner.name} does not declare ${name}. If it should, add it to "nexscope.imports" in ${owner.folder}/package.json.`;
+    return `${owner.name} does not declare ${name}. If it is third-party, or comes earlier in the table of packages in docs/architecture.md, add it to "nexscope.imports" in ${owner.folder}/package.json.`;
   if (ours && !exported.has(specifier))
     return `${specifier} is not exported. If it should be, add it to "exports" in ${ours.folder}/package.json.`;
   return undefined;
@@ -91,7 +92,7 @@ export function importFaults(packages: Package[], sources: Sources): string[] {
     }
   }
   const cycles = [...cyclesIn(packageGraph), ...cyclesIn(fileGraph)];
-  return [...faults, ...cycles.map((cycle) => `an import cycle: ${cycle.join(' → ')}`)];
+  return [...faults, ...cycles.map((cycle) => `an import cycle: ${cycle.join(' → ')}. ${CYCLE_ADVICE}`)];
 }
 
 /** What a manifest declares must exist, and be used. `dependencies` are the root's, which every install gets. */

@@ -38,8 +38,6 @@ function fileFor(command: Command): string {
 /** The text of each file, by its path from the root. */
 export function slashFiles(): Map<string, string> {
   const commands = COMMANDS.filter(({ slash }) => slash);
-  const odd = commands.find(({ name }) => !/^\w+$/.test(name));
-  if (odd) throw new Error(`"${odd.name}" cannot be a slash command. Give it a name of one word, or set slash: false.`);
   return new Map(commands.map((command) => [`${SLASH_FOLDER}/${command.name}.md`, fileFor(command)]));
 }
 

@@ -37,14 +37,14 @@ test('a cycle of files is named in full, also if only a type closes it', () => {
     'packages/mcp/src/b.ts': "export { c } from './c.ts';",
     'packages/mcp/src/c.ts': "import type {\n  A,\n} from './a.ts';",
   };
-  expect(faults(files)).toEqual([expect.stringMatching(/cycle: .*a\.ts → .*b\.ts → .*c\.ts → .*a\.ts$/)]);
+  expect(faults(files)).toEqual([expect.stringMatching(/cycle: .*a\.ts → .*b\.ts → .*c\.ts → .*a\.ts\. /)]);
 });
 
 test('a cycle of packages fails, although each declares the other', () => {
   const pair = (name, other) => declared(name, { exports: { './x': './src/x.ts' }, imports: [`@nexscope/${other}`] });
   const files = { 'packages/a/src/y.ts': "import '@nexscope/b/x';", 'packages/b/src/y.ts': "import '@nexscope/a/x';" };
   expect(faults(files, [pair('a', 'b'), pair('b', 'a')])).toEqual([
-    'an import cycle: @nexscope/a → @nexscope/b → @nexscope/a',
+    expect.stringContaining('an import cycle: @nexscope/a → @nexscope/b → @nexscope/a.'),
   ]);
 });
 

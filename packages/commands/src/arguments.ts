@@ -142,3 +142,9 @@ export const THREAD: Argument<string | undefined> = option({
 
 export const timeout = (help: string): Argument<number | undefined> =>
   option({ name: 'timeout', value: 'SECONDS', help }, SECONDS);
+
+/** The keys of the words and the text that may not be left out. */
+export const requiredKeys = (args: Arguments): string[] =>
+  Object.entries(args).flatMap(([key, { position }]) =>
+    'label' in position && !position.label.startsWith('[') ? key : [],
+  );

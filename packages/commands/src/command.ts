@@ -1,4 +1,4 @@
-// How a command is declared. The CLI, slash commands, the chat and the MCP tools all run the result.
+// How a command is declared. The CLI, slash commands and the MCP tools run any kind, and the chat a `daemonCommand`.
 import type { Caller } from '@nexscope/client/api';
 import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
 import { NeedsHuman } from '@nexscope/client/connection';
@@ -207,9 +207,11 @@ export interface LocalDeclaration<Args extends Arguments, Result, Face extends C
   run(values: Values<Args>, context: Face, fail: (problem: string) => never): Promise<Result>;
 }
 
-function checkAccess(name: string, access: Access, context: Context): void {
+function checkAccess({ name, words = [], text }: Described, access: Access, context: Context): void {
   if (typeof access === 'string' || context.caller.role === 'human') return;
-  const command = shellCommand([process.execPath, LAUNCHER, '-C', findProject(context.folder), ...name.split(' ')]);
+  const placeholders = [...words, text ?? []].flat().filter((label) => !label.startsWith('['));
+  const project = findProject(context.folder);
+  const command = shellCommand([process.execPath, LAUNCHER, '-C', project, ...name.split(' '), ...placeholders]);
   const message = `Only a human can ${access.human}. Ask yours to run this in a terminal of their own:\n${command}`;
   throw new NeedsHuman(message, { command, question: access.question });
 }
@@ -222,7 +224,7 @@ export function localCommand<Args extends Arguments, Result, Face extends Contex
     ...(declaration as Declaration<Arguments> & Shown<Result>),
     ...syntaxOf(declaration.args),
     async run(values, context, { deliver } = {}) {
-      checkAccess(declaration.name, declaration.access, context);
+      checkAccess(command, declaration.access, context);
       const result = await declaration.run(values as Values<Args>, context, (problem) => {
         throw new UsageError(command, problem);
       });

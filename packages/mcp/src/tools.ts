@@ -1,6 +1,6 @@
 // The tools as a model sees them, made from the commands' declarations. Every character is paid for on every turn.
 import type { Tool as McpTool } from '@modelcontextprotocol/sdk/types.js';
-import { type Arguments, SECONDS } from '@nexscope/commands/arguments';
+import { type Arguments, requiredKeys, SECONDS } from '@nexscope/commands/arguments';
 import { type Command, type Tool, toolName } from '@nexscope/commands/command';
 import { COMMANDS } from '@nexscope/commands/table';
 
@@ -36,11 +36,7 @@ export interface OfferedTool {
 }
 
 function listingOf(name: string, tool: Tool, args: Arguments): McpTool {
-  const isNeeded = (key: string): boolean => {
-    const position = args[key]?.position;
-    return position !== undefined && 'label' in position && !position.label.startsWith('[');
-  };
-  const required = tool.required ?? tool.args.filter(isNeeded);
+  const required = tool.required ?? requiredKeys(args);
   const properties = { ...Object.fromEntries(tool.args.map((key) => [key, args[key]?.schema ?? {}])), ...tool.extra };
   return {
     name: `nexscope_${name}`,

@@ -17,12 +17,10 @@ export const UPDATE: Command = localCommand({
   },
   // In a shell, --from starts in the shell's own folder, also with -C.
   run: ({ from }, context) =>
-    context
-      .load('update')
-      .runUpdate(requesterOf(context), {
-        env: context.env,
-        from,
-        cwd: context.caller.face === 'cli' ? process.cwd() : context.cwd,
-      }),
+    context.load('update').runUpdate(requesterOf(context), {
+      env: context.env,
+      from,
+      cwd: context.caller.face === 'cli' ? process.cwd() : context.cwd,
+    }),
   show: (report) => ({ text: report.lines.join('\n') }),
 });

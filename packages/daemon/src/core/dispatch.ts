@@ -36,7 +36,7 @@ export interface HumanAct<Op extends Operation> {
 export interface Handler<Context, Op extends Operation> {
   /** It also works while the project is in no room. */
   unjoined?: true;
-  /** Called before an agent's call runs. For an operation that is only for humans, it always returns an act. */
+  /** Called before an agent's call runs. If it returns an act, the call fails with `needs_human`. */
   humanAct?: (
     daemon: Context,
     params: ValidParams<Op>,
@@ -45,7 +45,12 @@ export interface Handler<Context, Op extends Operation> {
   run: (daemon: Context, params: ValidParams<Op>, session: Session) => Promise<Results[Op]> | Results[Op];
 }
 
-export type Handlers<Context, Ops extends Operation> = { [Op in Ops]: Handler<Context, Op> };
+/** Without `humanAct`, an agent would pass a `depends` operation unchecked, and get no next step from a `human` one. */
+type CheckedHandler<Context, Op extends Operation> = (typeof OPERATIONS)[Op]['access'] extends 'anyone'
+  ? Handler<Context, Op>
+  : Handler<Context, Op> & Required<Pick<Handler<Context, Op>, 'humanAct'>>;
+
+export type Handlers<Context, Ops extends Operation> = { [Op in Ops]: CheckedHandler<Context, Op> };
 
 /** The dispatcher answers `hello` and `shutdown` itself, even while the journal is still being read. */
 export type AllHandlers<Context> = Handlers<Context, Exclude<Operation, 'hello' | 'shutdown'>>;

@@ -46,6 +46,8 @@ export const playbookHandlers: Handlers<PlaybookContext, 'cast' | 'brief'> = {
     },
   },
   brief: {
+    // `run` calls `cast` first, which gives an agent the command for its human. A direct call is simply refused.
+    humanAct: () => undefined,
     async run(daemon, { briefs }, session) {
       const threadId = newId('t');
       const prepared = await Promise.all(
