@@ -39,6 +39,7 @@ export function showHelp(commands: Listed[], args: string[]): void {
     )
     .version(VERSION)
     .exitOverride()
+    .allowExcessArguments()
     .showHelpAfterError('Run "nexscope --help" for the commands.')
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'error (usage):')) })
     .configureHelp({
@@ -58,8 +59,10 @@ export function showHelp(commands: Listed[], args: string[]): void {
   program.helpCommand(true);
   try {
     program.parse(args, { from: 'user' });
-    // Commander has found a command behind a form of option that we do not take, such as -CFOLDER.
-    program.error('error: write an option and its value as two words, or with = between them');
+    // Commander has found a command where we do not take one, as behind -CFOLDER or in `room --json leave`.
+    program.error(
+      'error: only --json and "-C FOLDER", with a space, may come before a command, and nothing between its words',
+    );
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     process.exitCode = error.exitCode === 0 ? 0 : 2;

@@ -93,6 +93,7 @@ test('wrong usage exits 2 and a failure 1, each with its code, and nothing is se
     ]),
     ['-C. say @eve secret', 2, 'usage'],
     ['-C. status', 2, 'usage'],
+    ['room --json rekey', 2, 'usage'],
     ['-- say @eve secret', 2, 'usage'],
     ['say @eve --file missing', 1, 'no_such_file'],
     ['say @eve --file .', 1, 'not_a_file'],

@@ -69,8 +69,10 @@ function parseOptions(
     parser.on(`option:${name}`, (given: string = '') => {
       const value = unmark(given);
       const earlier = options[name];
-      if (label && value === '') throw new UsageError(syntax, `--${name} needs a ${label}.`);
-      if (label && earlier !== undefined && !repeats) throw new UsageError(syntax, `--${name} is given twice.`);
+      const flag = (): string | undefined =>
+        words.map(flagOf).find((each) => each && optionFor(syntax, each)?.name === name);
+      if (label && value === '') throw new UsageError(syntax, `${flag()} needs a ${label}.`);
+      if (label && earlier !== undefined && !repeats) throw new UsageError(syntax, `${flag()} is given twice.`);
       options[name] = earlier ? `${earlier},${value}` : value;
     });
   }

@@ -93,7 +93,7 @@ test.each([
   ['say', ['--flie', 'x'], 'There is no option --flie. Did you mean --file?'],
   ['say', ['x', '-f'], '-f needs a PATH.'],
   ['say', ['--file='], '--file needs a PATH.'],
-  ['say', ['-t', 'a', '--thread=b'], '--thread is given twice.'],
+  ['say', ['-t', 'a', '--thread=b'], '-t is given twice.'],
   ['start', ['--here=1'], '--here takes no value.'],
   ['cancel', ['a', 'b'], '"b" is one word too many.'],
   ['append', ['t-1'], 'TEXT is missing.'],

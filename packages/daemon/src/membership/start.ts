@@ -141,7 +141,6 @@ export const startHandlers: Handlers<WithMembership, 'start' | 'stop'> = {
   // What needs a human depends on the plan, so `start` checks that itself, inside `serialize`.
   start: {
     unjoined: true,
-    // `run` checks the plan that it applies, so that the config cannot change between the check and the act.
     humanAct: () => undefined,
     run: (daemon, params, session) => daemon.membership.serialize(() => start(daemon, params, session)),
   },
