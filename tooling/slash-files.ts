@@ -1,12 +1,14 @@
 // Writes the plugin's command files from the commands' declarations. Claude Code reads them before any code of ours runs.
+
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Command, toolName } from '@nexscope/commands/command';
 import { optionUsage, usageOf } from '@nexscope/commands/syntax';
 import { COMMANDS } from '@nexscope/commands/table';
+import { HOSTS } from '@nexscope/hosts/table';
 
-export const SLASH_FOLDER = 'packages/claude-code/commands';
+export const SLASH_FOLDER: string = HOSTS.claude.slash.folder;
 
 const IF_RAN = 'If nexscope has added context to this prompt, the command has already run: act on that context.';
 

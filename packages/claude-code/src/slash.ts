@@ -41,7 +41,7 @@ export async function runSlash(
   const command = slashCommand(name);
   if (!command) return undefined;
   const caller = typingCaller(seat);
-  const view = viewFor(caller, HOSTS.claude.slashPrefix);
+  const view = viewFor(caller, HOSTS.claude.slash.prefix);
   const context = { caller, folder, cwd, env: process.env, view, characters: MAX_CHARACTERS - 1000, load };
   try {
     const parsed = parseLine(command, args);

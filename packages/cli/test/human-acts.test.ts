@@ -138,3 +138,11 @@ test("an agent's first start cannot override a tighter config", async () => {
   project.configure({ hopLimit: 1 });
   expect((await inAgentShell(project, ['start'], { NEXSCOPE_HOP_LIMIT: '3' })).stderr).toContain('from 1 to 3');
 });
+
+test('a refusal offers a slash command only where there is one', async () => {
+  const { bob } = await room();
+  const refusal = async (env, ...args) => (await bob.spawn(args, { env }).ended).stderr;
+  expect(await refusal({ CLAUDECODE: '1' }, 'mode', 'auto')).toContain('type /nexscope:mode here, or run this');
+  expect(await refusal({ GEMINI_CLI: '1' }, 'mode', 'auto')).toContain('Ask yours to run this');
+  expect(await refusal({ CLAUDECODE: '1' }, 'ask', '@eve', '--role', 'user', 'x')).toContain('Ask yours to run this');
+});

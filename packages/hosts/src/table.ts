@@ -30,8 +30,8 @@ export interface Host {
    * `connection`: our MCP server or plugin in it gets a `wake` notification, once it has had a first prompt.
    */
   wake: 'doorbell' | 'connection' | 'never';
-  /** What its slash commands start with, if it has ours. */
-  slashPrefix?: string;
+  /** If it has our slash commands: what they start with, and the folder that has a Markdown file for each. */
+  slash?: { prefix: string; folder: string };
   /** The arguments that open it as a helper. Unless it has a doorbell, a first prompt follows them. */
   launchArgs: string[];
 }
@@ -50,7 +50,7 @@ export const HOSTS = {
     },
     hookCarriesPeerText: true,
     wake: 'doorbell',
-    slashPrefix: '/nexscope:',
+    slash: { prefix: '/nexscope:', folder: 'packages/claude-code/commands' },
     launchArgs: [],
   },
   codex: {

@@ -1,5 +1,7 @@
 // Runs every call: validates its parameters, checks who is calling, runs the handler, and waits for the flush.
 
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { API_VERSION, type Caller } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
 import {
@@ -10,11 +12,10 @@ import {
   type Results,
   type ValidParams,
 } from '@nexscope/client/operations';
-import { slashCommand } from '@nexscope/commands/table';
 import { findHost } from '@nexscope/hosts/table';
 import { notJoined } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER, VERSION } from '@nexscope/system/installation';
+import { LAUNCHER, ROOT, VERSION } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
 import { type Core, isJoined, type Session } from './core.ts';
 import type { Dispatch } from './server.ts';
@@ -63,6 +64,12 @@ interface DispatcherOptions<Context> {
   quit: () => void;
 }
 
+/** It looks for the command's file. With the table of commands in the daemon, sending a file took a quarter more CPU. */
+function slashCommandIn(host: string | undefined, name: string | undefined): string | undefined {
+  const slash = findHost(host)?.slash;
+  return slash && existsSync(join(ROOT, slash.folder, `${name}.md`)) ? `${slash.prefix}${name}` : undefined;
+}
+
 export function needsHuman<Op extends Operation>(
   { project }: Core,
   { caller }: Session,
@@ -70,10 +77,9 @@ export function needsHuman<Op extends Operation>(
 ): NeedsHuman {
   const variables = act.variables?.length ? ['env', ...act.variables] : [];
   const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
-  const prefix = findHost(caller.seat?.host)?.slashPrefix;
   // A slash command cannot set a variable.
-  const typable = prefix && slashCommand(act.args[0] ?? '') && variables.length === 0;
-  const slash = typable ? `type ${prefix}${act.args[0]} here, or ` : '';
+  const typed = variables.length === 0 && slashCommandIn(caller.seat?.host, act.args[0]);
+  const slash = typed ? `type ${typed} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
 }

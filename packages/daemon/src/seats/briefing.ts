@@ -163,7 +163,7 @@ export function humanLines({ store: { state }, name: me }: Core, seat: Seat): st
   const senders = [...state.peers]
     .filter(([, peer]) => peer.heldCount > 0)
     .map(([name]) => (name === me ? 'this project' : name));
-  const slash = findHost(seat.host)?.slashPrefix;
+  const slash = findHost(seat.host)?.slash?.prefix;
   const how = slash ? `Type ${slash}inbox to read.` : 'Run "nexscope inbox", or ask your agent to accept.';
   return [
     ...lines,
