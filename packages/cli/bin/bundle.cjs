@@ -5,11 +5,12 @@ const fs = require('node:fs');
 const { homedir } = require('node:os');
 const { join } = require('node:path');
 const { buildPage, buildProgram } = require('./build.cjs');
+const { makeCache } = require('./code-cache.cjs');
 const { readPackages } = require('./packages.cjs');
 
 const LOCK_WAIT_MS = 10 * 60_000;
 /** A change to one of these makes every bundle stale. */
-const BUNDLER = ['build', 'bundle', 'packages'].map((name) => `packages/cli/bin/${name}.cjs`);
+const BUNDLER = ['build', 'bundle', 'code-cache', 'packages'].map((name) => `packages/cli/bin/${name}.cjs`);
 
 /**
  * @typedef {object} Job
@@ -142,7 +143,7 @@ function changeTimes(root) {
 function bundle({ root, entry, source }, folder) {
   // Taken before the sources are read, so that one which is saved meanwhile no longer matches the stamp.
   const times = changeTimes(root);
-  const { code, map, read } = entry === 'console-page' ? buildPage(root) : buildProgram(root, source, 'cjs');
+  const { code: built, map, read } = entry === 'console-page' ? buildPage(root) : buildProgram(root, source, 'cjs');
   const sources = read.filter((input) => !input.includes('node_modules/'));
   const manifests = readPackages(root)
     .filter((each) => sources.some((path) => path.startsWith(`${each.folder}/`)))
@@ -150,12 +151,16 @@ function bundle({ root, entry, source }, folder) {
   const inputs = [...new Set(['package.json', ...BUNDLER, ...manifests, ...sources])];
   const fingerprint = inputs.map((input) => times.get(input) ?? 'new').join();
   const outfile = join(folder, `${entry}.cjs`);
+  const { code, cache } = entry === 'cli' ? makeCache(built) : { code: built, cache: undefined };
+  /** @type {[string, string | Buffer | undefined][]} */
   const files = [
-    ...(map ? [[`${outfile}.map`, map]] : []),
+    [`${outfile}.map`, map],
+    [`${outfile}.v8`, cache],
     [outfile, code],
     [join(folder, `${entry}.json`), JSON.stringify({ root, inputs, fingerprint, size: Buffer.byteLength(code) })],
   ];
-  for (const [path = '', content = ''] of files) {
+  for (const [path, content] of files) {
+    if (content === undefined) continue;
     fs.writeFileSync(`${path}.tmp`, content);
     fs.renameSync(`${path}.tmp`, path);
   }

@@ -73,7 +73,7 @@ function load(entry, source = `packages/cli/src/entries/${entry}.ts`) {
     freshBundle(join(root, 'dist'), entry) ||
     require('./bundle.cjs').ensureBundle({ root, entry, source, freshBundle });
   lastLoadedAt = Date.now();
-  return require(bundle);
+  return entry === 'cli' ? require('./code-cache.cjs').loadCached(bundle) : require(bundle);
 }
 
 /**

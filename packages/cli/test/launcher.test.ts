@@ -1,7 +1,7 @@
 // The launcher, in a copy of the checkout whose sources the tests may change.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { appendFileSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CHECKOUT, Program } from '@nexscope/testkit/program';
 import { testWorld } from '@nexscope/testkit/test-world';
@@ -49,6 +49,32 @@ test('a source that is saved while it is being bundled is bundled again', () => 
   const report =
     "process.on('exit', () => console.log(Object.keys(require.cache).some((path) => /esbuild/.test(path))))";
   expect(run(['probe-hook'], report).stdout).toBe('new\nfalse\n');
+});
+
+test("the CLI's code cache is used only for the bundle that it was made from", () => {
+  const { root, run } = copy();
+  const [cache, manifest] = [join(root, 'dist/cli.cjs.v8'), join(root, 'package.json')];
+  const setVersion = (version) =>
+    writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, 'utf8')), version }));
+  setVersion('7.0.0');
+  expect(run(['--version']).stdout).toBe('7.0.0\n');
+  const earlier = readFileSync(cache);
+  // The same length, which is all that V8 compares.
+  setVersion('8.0.0');
+  expect(run(['--version']).stdout).toBe('8.0.0\n');
+  const reportRejection = `
+    const vm = require('node:vm');
+    vm.Script = class extends vm.Script { runInThisContext() { console.log(this.cachedDataRejected); return super.runInThisContext(); } };`;
+  expect(run(['--version'], reportRejection).stdout).toBe('false\n8.0.0\n');
+  const own = readFileSync(cache);
+  for (const damage of [
+    () => writeFileSync(cache, earlier),
+    () => writeFileSync(cache, own.subarray(0, 5000)),
+    () => rmSync(cache),
+  ]) {
+    damage();
+    expect(run(['--version']).stdout).toBe('8.0.0\n');
+  }
 });
 
 test('a crash names source files and lines, and a hook still exits 0', () => {

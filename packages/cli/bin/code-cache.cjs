@@ -1,0 +1,57 @@
+// Runs the CLI's bundle from V8's code cache. Compiling commander and every command anew would cost each call a quarter
+// of a bare Node start. V8 matches a cache to its source only by length, so both files carry the bundle's id.
+const { existsSync, readFileSync } = require('node:fs');
+const { Script } = require('node:vm');
+
+const ID_LENGTH = 32;
+
+/**
+ * @param {string} code
+ * @param {import('node:vm').ScriptOptions} [options]
+ * @returns {Script}
+ */
+const compile = (code, options) =>
+  new Script(`(function (module, exports, require) {\n${code}\n})`, { ...options, lineOffset: -1 });
+
+/**
+ * V8 takes a cache only from a process with the same flags, so a new process makes it.
+ * @param {string} source
+ * @returns {{ code: string, cache: Buffer }} what to write to the bundle, and to its `.v8` file
+ */
+function makeCache(source) {
+  const id = require('node:crypto').createHash('sha256').update(source).digest('hex').slice(0, ID_LENGTH);
+  const code = `${source}// ${id}`;
+  const data = require('node:child_process').execFileSync(process.execPath, [__filename], {
+    input: code,
+    maxBuffer: 64 * 2 ** 20,
+    env: { ...process.env, NODE_OPTIONS: '' },
+  });
+  return { code, cache: Buffer.concat([Buffer.from(id), data]) };
+}
+
+/**
+ * V8 ignores a cache that another version of Node made. The bundle is then compiled as usual.
+ * @param {string} bundle its path
+ * @returns {unknown} its exports
+ */
+function loadCached(bundle) {
+  const code = readFileSync(bundle, 'utf8');
+  const cache = existsSync(`${bundle}.v8`) ? readFileSync(`${bundle}.v8`) : Buffer.alloc(0);
+  const matches = cache.toString('latin1', 0, ID_LENGTH) === code.slice(-ID_LENGTH);
+  const script = compile(code, { filename: bundle, cachedData: matches ? cache.subarray(ID_LENGTH) : undefined });
+  const loaded = { exports: {} };
+  script.runInThisContext()(loaded, loaded.exports, require);
+  return loaded.exports;
+}
+
+module.exports = { makeCache, loadCached };
+
+if (require.main === module) {
+  const { setFlagsFromString } = require('node:v8');
+  const code = readFileSync(0, 'utf8');
+  // Compiles every function now, instead of at its first call, so that the cache has them all.
+  setFlagsFromString('--no-lazy');
+  const script = compile(code);
+  setFlagsFromString('--lazy');
+  process.stdout.write(script.createCachedData());
+}
