@@ -151,7 +151,7 @@ function bundle({ root, entry, source }, folder) {
   const inputs = [...new Set(['package.json', ...BUNDLER, ...manifests, ...sources])];
   const fingerprint = inputs.map((input) => times.get(input) ?? 'new').join();
   const outfile = join(folder, `${entry}.cjs`);
-  const { code, cache } = entry === 'cli' ? makeCache(built) : { code: built, cache: undefined };
+  const { code, cache } = entry === 'cli' ? makeCache(outfile, built) : { code: built, cache: undefined };
   /** @type {[string, string | Buffer | undefined][]} */
   const files = [
     [`${outfile}.map`, map],

@@ -15,13 +15,14 @@ const compile = (code, options) =>
 
 /**
  * V8 takes a cache only from a process with the same flags, so a new process makes it.
+ * @param {string} bundle its path, which the cache keeps for stack traces
  * @param {string} source
  * @returns {{ code: string, cache: Buffer }} what to write to the bundle, and to its `.v8` file
  */
-function makeCache(source) {
+function makeCache(bundle, source) {
   const id = require('node:crypto').createHash('sha256').update(source).digest('hex').slice(0, ID_LENGTH);
   const code = `${source}// ${id}`;
-  const data = require('node:child_process').execFileSync(process.execPath, [__filename], {
+  const data = require('node:child_process').execFileSync(process.execPath, [__filename, bundle], {
     input: code,
     maxBuffer: 64 * 2 ** 20,
     env: { ...process.env, NODE_OPTIONS: '' },
@@ -51,7 +52,7 @@ if (require.main === module) {
   const code = readFileSync(0, 'utf8');
   // Compiles every function now, instead of at its first call, so that the cache has them all.
   setFlagsFromString('--no-lazy');
-  const script = compile(code);
+  const script = compile(code, { filename: process.argv[2] });
   setFlagsFromString('--lazy');
   process.stdout.write(script.createCachedData());
 }

@@ -85,6 +85,14 @@ test('a crash names source files and lines, and a hook still exits 0', () => {
   expect(status).toBe(0);
 });
 
+test('a crash of the CLI, which runs from its code cache, names source lines too', () => {
+  const { root, run } = copy();
+  const file = 'packages/cli/src/output.ts';
+  const line = readFileSync(join(root, file), 'utf8').split('\n').length;
+  appendFileSync(join(root, file), "setImmediate(() => { throw new Error('broken'); });\n");
+  expect(run(['--version'])).toMatchObject({ status: 1, stderr: expect.stringContaining(`at ${file}:${line}:`) });
+});
+
 test("a stack in the daemon's log names source files and lines", () => {
   const { root, project, run } = copy();
   const file = 'packages/project/src/relay-address.ts';
