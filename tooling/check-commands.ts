@@ -47,10 +47,9 @@ function staleFiles(root: string): string[] {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const faults = [
-    ...commandFaults(COMMANDS, CLI_COMMANDS),
-    ...staleFiles(fileURLToPath(new URL('..', import.meta.url))),
-  ];
+  const faults = commandFaults(COMMANDS, CLI_COMMANDS);
+  // Files that were generated from faulty declarations would be wrong too.
+  if (faults.length === 0) faults.push(...staleFiles(fileURLToPath(new URL('..', import.meta.url))));
   for (const fault of faults) console.error(fault);
   console.log(`Checked ${COMMANDS.length + CLI_COMMANDS.length} commands: ${faults.length} faults.`);
   process.exitCode = faults.length > 0 ? 1 : 0;

@@ -4,7 +4,7 @@ import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Command, toolName } from '@nexscope/commands/command';
-import { optionUsage, usageOf } from '@nexscope/commands/syntax';
+import { optionUsage } from '@nexscope/commands/syntax';
 import { COMMANDS } from '@nexscope/commands/table';
 import { HOSTS } from '@nexscope/hosts/table';
 
@@ -13,9 +13,11 @@ export const SLASH_FOLDER: string = HOSTS.claude.slash.folder;
 const IF_RAN = 'If nexscope has added context to this prompt, the command has already run: act on that context.';
 
 /** Options come before the text, as they must in a typed line. */
-function argumentHint({ options = [], text, ...command }: Command): string {
-  const operands = usageOf(command).slice(command.name.length);
-  return [operands, ...options.map((option) => `[${optionUsage(option)}]`), text ?? ''].join(' ').trim();
+function argumentHint({ mentions, words = [], options = [], text, args, tool }: Command): string {
+  const needsName = tool && tool.required?.some((key) => args[key]?.position.kind === 'mentions');
+  const names = mentions && (needsName ? '@name' : '[@name ...]');
+  const flags = options.map((option) => option.hint ?? `[${optionUsage(option)}]`);
+  return [names, ...words, ...flags, text].filter(Boolean).join(' ');
 }
 
 function fileFor(command: Command): string {

@@ -10,6 +10,8 @@ export interface OptionSpec {
   value?: string;
   /** It may be given several times. The values are joined with commas. */
   repeats?: true;
+  /** Its form in a slash command's hint, if `[--name VALUE]` would mislead: say it needs quotes, or is required. */
+  hint?: string;
   help: string;
 }
 

@@ -82,7 +82,12 @@ export const GATE: Command[] = [
       from: mentions('several'),
       mode: word('[manual|auto]', choice(['manual', 'auto'], 'The mode')),
       status: option(
-        { name: 'status', value: 'LINE', help: 'the line that "who" shows beside you; "-" clears it' },
+        {
+          name: 'status',
+          value: 'LINE',
+          hint: '[--status "LINE"]',
+          help: 'the line that "who" shows beside you; "-" clears it',
+        },
         { ...STRING, read: (typed) => (typed === '-' ? '' : typed) },
       ),
     },

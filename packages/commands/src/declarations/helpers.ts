@@ -20,9 +20,9 @@ export const HELPERS: Command[] = [
     section: 'Working together',
     args: {
       host: word('HOST', choice(HOST_NAMES)),
-      name: option({ name: 'as', value: 'NAME', help: 'the name of its seat' }, NAME),
+      name: option({ name: 'as', value: 'NAME', hint: '--as NAME', help: 'the name of its seat' }, NAME),
       worktree: flag('worktree', 'give it a git worktree and a branch of its own'),
-      task: option({ name: 'task', value: 'TEXT', help: 'its first task' }),
+      task: option({ name: 'task', value: 'TEXT', hint: '[--task "TEXT"]', help: 'its first task' }),
     },
     check: ({ name, task }) =>
       name === undefined ? 'Name the helper with --as NAME.' : task?.trim() === '' && '--task needs a TEXT.',
@@ -54,7 +54,13 @@ export const HELPERS: Command[] = [
     section: 'Working together',
     args: {
       playbook: word('[PLAYBOOK]'),
-      roles: option({ name: 'with', value: 'ROLE=WHO', repeats: true, help: 'who takes a role; once for each role' }),
+      roles: option({
+        name: 'with',
+        value: 'ROLE=WHO',
+        repeats: true,
+        hint: '[--with ROLE=WHO]...',
+        help: 'who takes a role; once for each role',
+      }),
       subject: text('[TEXT]'),
     },
     check: ({ playbook, roles }) => playbook === undefined && roles !== undefined && 'PLAYBOOK is missing.',

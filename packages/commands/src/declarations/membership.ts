@@ -91,7 +91,10 @@ export const MEMBERSHIP: Command[] = [
     section: 'Talking',
     args: {
       name: option({ name: 'name', short: 'n', value: 'NAME', help: "this member's name (default: the folder's)" }),
-      mode: option({ name: 'mode', value: 'MODE', help: 'manual or auto' }, choice(['manual', 'auto'])),
+      mode: option(
+        { name: 'mode', value: 'MODE', hint: '[--mode manual|auto]', help: 'manual or auto' },
+        choice(['manual', 'auto']),
+      ),
       here: HERE,
       as: option({ name: 'as', value: 'SEAT', help: "name this agent's seat" }),
     },

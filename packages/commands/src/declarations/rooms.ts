@@ -71,7 +71,12 @@ export const ROOMS: Command[] = [
     args: {
       name: word('NAME', NAME),
       expiresInSeconds: option(
-        { name: 'expires', value: 'TIME', help: 'end the membership after this long, such as 12h or 7d' },
+        {
+          name: 'expires',
+          value: 'TIME',
+          hint: '[--expires 7d]',
+          help: 'end the membership after this long, such as 12h or 7d',
+        },
         LIFETIME,
       ),
     },

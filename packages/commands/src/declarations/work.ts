@@ -51,7 +51,7 @@ export const WORK: Command[] = [
     section: 'Working together',
     args: {
       paths: words('PATH...'),
-      why: option({ name: 'why', value: 'TEXT', help: 'a short reason that the others see' }),
+      why: option({ name: 'why', value: 'TEXT', hint: '[--why "TEXT"]', help: 'a short reason that the others see' }),
       seconds: option(
         { name: 'for', value: 'TIME', help: 'how long it lasts, such as 30m or 1d (default: 2h)' },
         CLAIM_TIME,
