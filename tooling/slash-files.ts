@@ -14,7 +14,7 @@ const IF_RAN = 'If nexscope has added context to this prompt, the command has al
 
 /** Options come before the text, as they must in a typed line. */
 function argumentHint({ mentions, words = [], options = [], text, args, tool }: Command): string {
-  const needsName = tool && tool.required?.some((key) => args[key]?.position.kind === 'mentions');
+  const needsName = (tool ? (tool.required ?? []) : []).some((key) => args[key]?.position.kind === 'mentions');
   const names = mentions && (needsName ? '@name' : '[@name ...]');
   const flags = options.map((option) => option.hint ?? `[${optionUsage(option)}]`);
   return [names, ...words, ...flags, text].filter(Boolean).join(' ');
