@@ -143,6 +143,8 @@ export interface Status {
   mode: Mode;
   pid: number | null;
   project: string;
+  /** The project's private folder. Missing if it has never joined. */
+  dataDir?: string;
   version?: string;
   relayUrl?: string;
   /** Set in a sealed room. */

@@ -13,6 +13,7 @@ const START_WHEN: Partial<Record<Operation, StartWhen>> = {
   leaveRoom: 'history',
   inbox: 'history',
   history: 'history',
+  prune: 'history',
 };
 /** These change nothing, or carry an id that makes a second attempt harmless. */
 const REPEATABLE = new Set<Operation>(['start', 'stop', 'status', 'who', 'mode', 'inbox', 'history', 'say', 'append']);

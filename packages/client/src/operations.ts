@@ -205,6 +205,18 @@ export const OPERATIONS = {
     /** `more`: the page is full, so there may be older messages. */
     result: returns<{ messages: Message[]; withheld: number; more: boolean }>(),
   },
+  prune: {
+    access: 'human',
+    /** `before` is a time in milliseconds. `args` are the command's words, which an agent passes on to its human. */
+    params: z.object({ before: z.number(), dryRun: z.boolean().default(false), args: args.default(['prune']) }),
+    /** `bytes` is the space that is freed. `kept` counts the old messages that still wait or are queued. */
+    result: returns<{
+      before: number;
+      dryRun: boolean;
+      removed: { messages: number; files: number; bytes: number };
+      kept: number;
+    }>(),
+  },
   turn: {
     access: 'anyone',
     params: z.object({

@@ -1,5 +1,6 @@
 // Assembles the daemon. Features register nothing themselves: this file lists, in order, what runs for a call,
 // around a flush, at each heartbeat, and for each event of the relay link.
+
 import type { JoinRecord } from '@nexscope/project/join-record';
 import { dataDir } from '@nexscope/project/paths';
 import type { RelayFrame } from '@nexscope/protocol/frames';
@@ -37,6 +38,7 @@ import { SecretScanner } from './outbound/scanner.ts';
 import { settingsOf } from './policy/joining.ts';
 import { Presence, presenceHandlers } from './presence/presence.ts';
 import { Subscriptions, subscriptionHandlers } from './presence/subscriptions.ts';
+import { Pruner, pruneHandlers } from './pruning/pruner.ts';
 import { recordHumanCommand, Seats } from './seats/seats.ts';
 import { Tasks } from './seats/tasks.ts';
 import { turnHandlers } from './seats/turns.ts';
@@ -57,6 +59,7 @@ export interface Daemon extends Core {
   readonly waker: Waker;
   readonly scanner: SecretScanner;
   readonly notifier: Notifier;
+  readonly pruner: Pruner;
   readonly membership: Membership;
   readonly claims: Claims;
   readonly presence: Presence;
@@ -82,6 +85,7 @@ const HANDLERS: AllHandlers<Daemon> = {
   ...cancelHandlers,
   ...handoffHandlers,
   ...inboxHandlers,
+  ...pruneHandlers,
   ...startHandlers,
   ...statusHandlers,
   ...modeHandlers,
@@ -129,6 +133,7 @@ function createHeartbeat(daemon: Daemon, checkFolder: () => void): (seconds: num
     linkedAgents.keepRunning,
     claims.refresh,
     presence.share,
+    daemon.pruner.applyKeepDays,
     checkFolder,
   ];
   let timer: Timer | undefined;
@@ -241,6 +246,7 @@ function addServices(core: Core): Daemon {
     waker: new Waker(core, seats),
     scanner: new SecretScanner(core.clock),
     notifier: new Notifier(core),
+    pruner: new Pruner(core),
     membership: new Membership(core),
     claims,
     presence,
@@ -279,6 +285,7 @@ export async function assemble({ project, record, log, clock, checkFolder }: Dae
   daemon.membership.resume();
   store.tryOrLog('close the seats that ended', () => daemon.seats.closeEnded());
   store.tryOrLog('pass on answers that no call took', () => rerouteAnswers(daemon, [...store.state.answers.keys()]));
+  store.tryOrLog('remove old messages', daemon.pruner.applyKeepDays);
   return daemon;
 }
 

@@ -1,5 +1,5 @@
 import { lstatSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
 /** macOS allows 104 bytes for a socket's path, and Linux 108. */
@@ -16,7 +16,17 @@ export const configPath = (project: string): string => join(dataDir(project), 'c
 export const journalPath = (project: string): string => join(dataDir(project), 'history.jsonl');
 export const lockPath = (project: string): string => join(dataDir(project), 'daemon.lock');
 export const logPath = (project: string): string => join(dataDir(project), 'daemon.log');
-export const userDir = (...parts: string[]): string => join(homedir(), '.nexscope', ...parts);
+
+/** Where `userDir` is unless NEXSCOPE_HOME moves it. */
+export const defaultUserDir = (): string => join(homedir(), '.nexscope');
+
+/** The folder for all that is private. Every face must find the same one, so a relative path is refused. */
+export function userDir(...parts: string[]): string {
+  const moved = process.env.NEXSCOPE_HOME?.trim().replace(/^~(?=$|[/\\])/, homedir);
+  if (!moved) return join(defaultUserDir(), ...parts);
+  if (isAbsolute(moved)) return resolve(moved, ...parts);
+  throw new NexscopeError('bad_config', 'NEXSCOPE_HOME is a relative path. Set it to a full one, or unset it.');
+}
 
 /** Names a project in a file name. It is 64-bit FNV-1a, because loading node:crypto would slow every hook. */
 export function projectKey(project: string): string {

@@ -19,6 +19,17 @@ export function writeAtomically(path: string, content: string | Uint8Array, mode
   }
 }
 
+/** Makes the names in a folder survive a power cut. */
+export function syncFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const fd = openSync(folder, 'r');
+  try {
+    fsyncSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
 export function readIfPresent(path: string): Buffer | undefined {
   try {
     return readFileSync(path);

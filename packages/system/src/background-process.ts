@@ -3,7 +3,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER } from './installation.ts';
 
 const INHERITED =
-  /^(HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|XDG_CONFIG_HOME|GIT_CONFIG_GLOBAL|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS|XDG_RUNTIME_DIR)$/i;
+  /^(HOME|NEXSCOPE_HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|XDG_CONFIG_HOME|GIT_CONFIG_GLOBAL|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS|XDG_RUNTIME_DIR)$/i;
 
 export interface Launched {
   /** Set once the process has ended: `true` if it found another in its place, else why it failed. */

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { makePrivateDir } from '@nexscope/project/paths';
 import type { Store } from '../journal/store.ts';
-import type { JournalEvent, StoredMessage } from '../state/events.ts';
+import type { JournalEvent, StoredFile, StoredMessage } from '../state/events.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
 import type { Clock } from '../util/clock.ts';
 import { digest } from '../util/ids.ts';
@@ -58,6 +58,11 @@ export class FileStore {
 
   discard({ message, outbound }: Held): void {
     if (message.file && !outbound) rmSync(this.path('held', message.file.path), { force: true });
+  }
+
+  /** Where copies of a received file lie now. */
+  copiesOf({ path: name }: StoredFile): string[] {
+    return [this.path('held', name), this.path('files', name)].filter((path) => existsSync(path));
   }
 
   /** Run at start. Repairs what a crash between a commit and the matching file move left behind. */

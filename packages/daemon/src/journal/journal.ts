@@ -4,27 +4,17 @@ import {
   existsSync,
   fdatasyncSync,
   fstatSync,
-  fsyncSync,
   ftruncateSync,
   openSync,
   renameSync,
+  statSync,
   writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from '@nexscope/system/atomic-file';
+import { syncFolder, writeAtomically } from '@nexscope/system/atomic-file';
 import type { Clock } from '../util/clock.ts';
 import { diskError } from '../util/disk-error.ts';
 import { activePath, HEADER, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
-
-export function syncFolder(folder: string): void {
-  if (process.platform === 'win32') return;
-  const fd = openSync(folder, 'r');
-  try {
-    fsyncSync(fd);
-  } finally {
-    closeSync(fd);
-  }
-}
 
 /** Appends to the journal's active file, and rotates it. */
 export class Journal {
@@ -75,6 +65,12 @@ export class Journal {
       throw diskError(error, this.folder);
     }
     this.size += bytes.length;
+  }
+
+  /** False once someone else has replaced, cut or deleted the active file, as a restore from a backup does. */
+  isIntact(): boolean {
+    const onDisk = statSync(activePath(this.folder), { throwIfNoEntry: false });
+    return onDisk?.size === this.size && onDisk.ino === fstatSync(this.fd).ino;
   }
 
   sync(): void {

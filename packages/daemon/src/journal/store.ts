@@ -11,6 +11,8 @@ import { Journal } from './journal.ts';
 import { readForward } from './reader.ts';
 import { readSnapshot, writeSnapshot } from './snapshot.ts';
 
+const PROGRESS_EVERY_EVENTS = 10_000;
+
 export class Store {
   state: State = emptyState();
   damagedLines = 0;
@@ -32,9 +34,10 @@ export class Store {
     private readonly clock: Clock,
   ) {}
 
-  static async open(folder: string, log: Logger, clock: Clock): Promise<Store> {
+  /** `onProgress` is given the number of events so far, now and then, while the whole journal has to be read. */
+  static async open(folder: string, log: Logger, clock: Clock, onProgress?: (events: number) => void): Promise<Store> {
     const store = new Store(new Journal(folder, clock), log, clock);
-    await store.load();
+    await store.load(onProgress);
     return store;
   }
 
@@ -126,10 +129,14 @@ export class Store {
     }
   }
 
-  private async load(): Promise<void> {
+  private async load(onProgress?: (events: number) => void): Promise<void> {
     const { journal } = this;
     const snapshot = readSnapshot(journal);
-    const replay = (line: string): void => this.replay(line);
+    let lines = 0;
+    const replay = (line: string): void => {
+      this.replay(line);
+      if (++lines % PROGRESS_EVERY_EVENTS === 0) onProgress?.(lines);
+    };
     if (snapshot) {
       ({ state: this.state, damagedLines: this.damagedLines } = snapshot);
       ({ offset: this.snapshotOffset, size: this.snapshotSize } = snapshot);

@@ -51,6 +51,7 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
     mode: settings.mode,
     pid: process.pid,
     project,
+    dataDir: store.journal.folder,
     version: VERSION,
     relayUrl: settings.relayUrl,
     problem: link.problem?.message,

@@ -72,6 +72,8 @@ export interface StoredClaim {
 }
 
 export interface Events {
+  /** The events from here on belong to this room. The first one also names the room of those before it. */
+  entered: { room: string };
   /** `closes` lists the tasks that it answers, and `automatic` counts it against the hop limit. */
   sent: {
     message: StoredMessage;

@@ -3,6 +3,7 @@ import type { EventOf, EventType, JournalEvent } from './events.ts';
 import { foldAccepted, foldPreviewed, foldReceived, foldRejected, foldRerouted, foldReturned } from './inbox.ts';
 import { foldDetained, foldSent, foldSpread, foldStatus, foldThreadLeft } from './outbox.ts';
 import { foldMet, foldNoted, foldPinned, foldRefused, foldTried } from './peers.ts';
+import { foldEntered } from './rooms.ts';
 import {
   foldAssigned,
   foldPrompted,
@@ -16,6 +17,7 @@ import type { State } from './state.ts';
 
 /** How each type of event changes the state. */
 const FOLDS: { [Type in EventType]: (state: State, event: EventOf<Type>) => void } = {
+  entered: foldEntered,
   sent: foldSent,
   detained: foldDetained,
   'thread-left': foldThreadLeft,

@@ -7,6 +7,10 @@ export function tasksOf(state: State, seatId: string): Task[] {
   return [...state.tasks.values()].filter((task) => task.seatId === seatId);
 }
 
+export function unassign(task: Task): void {
+  Object.assign(task, { seatId: undefined, moved: task.moved ?? task.shown, shown: undefined, nudge: NUDGE.none });
+}
+
 function markShown(state: State, seat: Seat, { at, tasks = [] }: EventOf<'read'>): void {
   const shown = tasks.map((position) => state.tasks.get(position)).filter((task) => task !== undefined);
   for (const task of shown) {
@@ -44,7 +48,7 @@ export function foldSeatClosed(state: State, { seatId }: EventOf<'seat-closed'>)
       if (task.accepted) state.tasks.delete(task.position);
       continue;
     }
-    Object.assign(task, { seatId: undefined, moved: task.moved ?? task.shown, shown: undefined, nudge: NUDGE.none });
+    unassign(task);
   }
 }
 

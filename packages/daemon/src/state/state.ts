@@ -118,24 +118,14 @@ export interface Seat {
   work?: { hop: number; at: number };
 }
 
-export interface State {
-  n: number;
-  stream?: string;
-  seq: number;
+/** What belongs to one room. It is set aside while the project is in another, so that nothing reaches a namesake. */
+export interface RoomState {
   inbox: Map<number, Held>;
-  /** The event that last put something in the inbox. */
-  heldAt: number;
   tasks: Map<number, Task>;
   /** Answers on their way to the call that asked. */
   answers: Map<number, Arrival>;
   /** The threads on which the gateway waits for an answer, each with the member that was asked. */
   gatewayThreads: Map<string, string>;
-  /** When each automatic task of the last hour began. */
-  automatic: number[];
-  feed: FeedItem[];
-  serial: number;
-  /** How far seats that have ended had read the feed. */
-  retiredCursor: number;
   outbox: Map<string, Outgoing>;
   outboxBytes: number;
   /** The ids in the outbox for each recipient and lane, oldest first. */
@@ -144,6 +134,27 @@ export interface State {
   threads: Map<string, Thread>;
   peers: Map<string, Peer>;
   contacts: number;
+}
+
+/** The fields of `RoomState` are those of the current room. */
+export interface State extends RoomState {
+  n: number;
+  stream?: string;
+  seq: number;
+  /** The key of the current room. Missing until the first join. */
+  room?: string;
+  /** The rooms that this project was in before, by key. */
+  otherRooms: Map<string, RoomState>;
+  /** Each change of room, oldest first: the event at which a room was left, and that room. */
+  departures: [n: number, room: string][];
+  /** The event that last put something in the inbox. */
+  heldAt: number;
+  /** When each automatic task of the last hour began. */
+  automatic: number[];
+  feed: FeedItem[];
+  serial: number;
+  /** How far seats that have ended had read the feed. */
+  retiredCursor: number;
   /** The trusted signing key of each `room/name`. */
   pins: Map<string, string>;
   seats: Map<string, Seat>;
@@ -151,19 +162,12 @@ export interface State {
   claims: StoredClaim[];
 }
 
-export function emptyState(): State {
+export function emptyRoomState(): RoomState {
   return {
-    n: 0,
-    seq: 0,
     inbox: new Map(),
-    heldAt: 0,
     tasks: new Map(),
     answers: new Map(),
     gatewayThreads: new Map(),
-    automatic: [],
-    feed: [],
-    serial: 0,
-    retiredCursor: 0,
     outbox: new Map(),
     outboxBytes: 0,
     lanes: new Map(),
@@ -171,6 +175,21 @@ export function emptyState(): State {
     threads: new Map(),
     peers: new Map(),
     contacts: 0,
+  };
+}
+
+export function emptyState(): State {
+  return {
+    ...emptyRoomState(),
+    n: 0,
+    seq: 0,
+    otherRooms: new Map(),
+    departures: [],
+    heldAt: 0,
+    automatic: [],
+    feed: [],
+    serial: 0,
+    retiredCursor: 0,
     pins: new Map(),
     seats: new Map(),
     claims: [],

@@ -5,7 +5,7 @@ import { type FileHandle, open, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { errorCode, errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, MIB } from '@nexscope/protocol/limits';
-import { syncFolder } from '../journal/journal.ts';
+import { syncFolder } from '@nexscope/system/atomic-file';
 import type { StoredFile } from '../state/events.ts';
 import { diskError } from '../util/disk-error.ts';
 
