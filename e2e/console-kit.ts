@@ -59,6 +59,6 @@ export function writeJournal(project: Project, count: number, held: number, at: 
     const origin = { stream: 's-written', lane: n <= held ? 'text' : 'broadcast', seq: n };
     return `${JSON.stringify({ n, at: at + n, t: 'received', message, origin, ...routing })}\n`;
   });
-  mkdirSync(project.data, { recursive: true, mode: 0o700 });
-  writeFileSync(activePath(project.data), HEADER + lines.join(''));
+  mkdirSync(project.folder, { recursive: true, mode: 0o700 });
+  writeFileSync(activePath(project.folder), HEADER + lines.join(''));
 }

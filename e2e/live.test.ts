@@ -19,7 +19,7 @@ const setMode = async (project, mode) => (await project.connect()).call('mode', 
 beforeAll(async () => {
   [windows.claude, windows.codex] = await Promise.all([openClaude(alice), openCodex(bob)]);
   const { claude, codex } = windows;
-  expect([alice.data, bob.data].filter(existsSync)).toEqual([]);
+  expect([alice.folder, bob.folder].filter(existsSync)).toEqual([]);
   await claude.command('/nexscope:start --mode auto', 'joined as alice (mode=auto)');
   const joined = await codex.begin({ mcp: 'nexscope_start', input: { mode: 'auto' } });
   await codex.host.answerElicitation(codex.terminal, 'Yes');

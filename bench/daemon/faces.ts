@@ -1,7 +1,7 @@
 // What a host, or a person, waits for.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { socketPath } from '@nexscope/project/paths';
+import { publishedSocketPath } from '@nexscope/project/paths';
 import type { ClaudeWindow } from '../../tooling/testkit/claude-window.ts';
 import type { Project } from '../../tooling/testkit/project.ts';
 import { until } from '../../tooling/testkit/until.ts';
@@ -33,7 +33,7 @@ export async function quietHook(project: Project): Promise<() => Promise<number>
 export async function commands(world: World): Promise<Row[]> {
   const { project } = (await sealedPair(world)).alice;
   const hello = JSON.stringify({ id: 1, method: 'hello', params: { caller: { role: 'agent', face: 'bench' } } });
-  const oneCall = `require('node:net').connect(${JSON.stringify(socketPath(project.dir))})
+  const oneCall = `require('node:net').connect(${JSON.stringify(publishedSocketPath(project.dir))})
     .once('data', () => process.exit()).write('${hello}\\n');`;
   const { bare, call, hook, say } = await interleave(25, {
     bare: bareNode(project),

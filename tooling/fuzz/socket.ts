@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { OPERATIONS, type Operation } from '@nexscope/client/operations';
-import { logPath, socketPath } from '@nexscope/project/paths';
+import { logPath, publishedSocketPath } from '@nexscope/project/paths';
 import { isRecord } from '@nexscope/protocol/parse-frame';
 import fc from 'fast-check';
 import { BareClient } from '../testkit/bare-client.ts';
@@ -67,7 +67,7 @@ function wantsAnswer(line: string): boolean {
 
 /** Ending our side makes the calls that wait answer. */
 async function exchange(project: Project, lines: string[]): Promise<string[]> {
-  const socket = connect(socketPath(project.dir));
+  const socket = connect(publishedSocketPath(project.dir));
   const chunks: Buffer[] = [];
   socket.on('data', (chunk: Buffer) => chunks.push(chunk)).end(`${lines.join('\n')}\n`);
   await once(socket, 'close', { signal: AbortSignal.timeout(TIMEOUT_MS) }).finally(() => socket.destroy());
@@ -98,7 +98,7 @@ export async function fuzzSocket({ seed, count }: Run): Promise<Tally> {
       const outcomes = await exchange(bob, lines);
       assert.equal(outcomes.length, lines.filter(wantsAnswer).length, `Batch ${batch} lacks answers, or has too many.`);
       for (const outcome of outcomes) tally[outcome] = (tally[outcome] ?? 0) + 1;
-      const faults = readFileSync(logPath(bob.dir), 'utf8').match(/^.*"(a call failed|crashed)".*$/m);
+      const faults = readFileSync(logPath(bob.data), 'utf8').match(/^.*"(a call failed|crashed)".*$/m);
       assert(!tally.internal && !faults, `Batch ${batch} met a fault: ${faults?.[0]}`);
     }
     assert((await human.call('status', {})).joined, 'The daemon left its room.');

@@ -5,7 +5,8 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { ElicitRequestSchema, type ElicitResult } from '@modelcontextprotocol/sdk/types.js';
 import type { Caller } from '@nexscope/client/api';
 import { Connection } from '@nexscope/client/connection';
-import { dataDir, socketPath } from '@nexscope/project/paths';
+import { folderMarkerPath, readMarkers } from '@nexscope/project/markers';
+import { projectFolder, publishedSocketPath } from '@nexscope/project/paths';
 import { startTime } from '@nexscope/system/process-identity';
 import type { Loose } from './bare-client.ts';
 import { ClaudeWindow } from './claude-window.ts';
@@ -31,8 +32,8 @@ export interface Agent {
 
 /** One project folder, and the faces that a person or an agent uses in it. */
 export class Project {
-  readonly dir: string;
-  readonly data: string;
+  /** A test that renames the folder sets this. */
+  dir: string;
 
   constructor(
     readonly world: World,
@@ -41,8 +42,19 @@ export class Project {
     readonly launcher: string = world.launcher,
   ) {
     this.dir = join(world.root, name);
-    this.data = dataDir(this.dir);
     mkdirSync(this.dir, { recursive: true });
+  }
+
+  /** Our folder in the work tree. */
+  get folder(): string {
+    return projectFolder(this.dir);
+  }
+
+  /** The private folder, once the project has started. */
+  get data(): string {
+    const id = readMarkers(folderMarkerPath(this.dir))[0]?.id;
+    if (id === undefined) throw new Error(`${this.dir} has no marker`);
+    return join(this.env.NEXSCOPE_HOME ?? join(this.env.HOME ?? '', '.nexscope'), 'projects', id);
   }
 
   /** Returns the file's path. */
@@ -54,8 +66,8 @@ export class Project {
   }
 
   configure(config: Record<string, unknown>): void {
-    mkdirSync(this.data, { recursive: true, mode: 0o700 });
-    writeFileSync(join(this.data, 'config.json'), JSON.stringify(config), { mode: 0o600 });
+    mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    writeFileSync(join(this.folder, 'config.json'), JSON.stringify(config), { mode: 0o600 });
   }
 
   spawn(
@@ -82,7 +94,7 @@ export class Project {
 
   /** A connection to the running daemon, which is far quicker than a command. */
   async connect(caller: Caller = { role: 'human', face: 'test' }): Promise<Connection> {
-    const connection = await Connection.open(socketPath(this.dir));
+    const connection = await Connection.open(publishedSocketPath(this.dir));
     this.world.defer(() => connection.close());
     await connection.call('hello', { caller });
     return connection;

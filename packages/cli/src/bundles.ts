@@ -7,6 +7,7 @@ export interface Bundles extends Modules {
   relay: typeof import('./entries/relay.ts');
   setup: typeof import('./entries/setup.ts');
   doctor: typeof import('./entries/doctor.ts');
+  projects: typeof import('./entries/projects.ts');
   export: typeof import('./entries/export.ts');
   chat: typeof import('./entries/chat.ts');
   ui: typeof import('./entries/ui.ts');

@@ -14,6 +14,7 @@ export const GLOBAL_OPTIONS: OptionSpec[] = [
 /** The first words of the commands that have two. */
 const GROUPS: Record<string, string> = {
   a2a: 'Talk with agents that speak Agent2Agent',
+  projects: 'List your projects, with their room, state and size; or stop, forget or adopt one',
   room: 'Make and manage a sealed room',
 };
 
@@ -48,6 +49,11 @@ export function showHelp(commands: Listed[], args: string[]): void {
   for (const described of commands.toSorted((a, b) => SECTIONS.indexOf(a.section) - SECTIONS.indexOf(b.section))) {
     program.commandsGroup(`${described.section}:`);
     const [first = '', second] = described.name.split(' ');
+    // A command that also begins longer ones is shown as their group.
+    if (!second && Object.hasOwn(GROUPS, first)) {
+      addOptions(groupOf(program, first, commands), GLOBAL_OPTIONS);
+      continue;
+    }
     const command = (second ? groupOf(program, first, commands) : program)
       .command(second ?? first)
       .description(described.summary);

@@ -23,7 +23,7 @@ test('doctor reports on config, permissions, daemon, relay and outbox', async ()
   await alice.killDaemon();
   await world.relay.program.kill();
   alice.configure({ hoplimit: 2 });
-  chmodSync(join(alice.data, 'config.json'), 0o644);
+  chmodSync(join(alice.folder, 'config.json'), 0o644);
   const ill = await doctor(alice);
   expect(ill).toMatch(/warn config: .*line 1.*Did you mean "hopLimit"/);
   expect(ill).toMatch(/warn permissions: .*chmod 600/);
@@ -31,7 +31,7 @@ test('doctor reports on config, permissions, daemon, relay and outbox', async ()
   expect(ill).toMatch(/fail relay: No relay answers/);
   expect(ill).toMatch(new RegExp(`warn outbox: 1 message queued, for bob.*cancel ${msgId}`));
 
-  writeFileSync(join(alice.data, 'config.json'), '{\n"mode": auto\n}');
+  writeFileSync(join(alice.folder, 'config.json'), '{\n"mode": auto\n}');
   expect(await doctor(alice)).toMatch(/fail config: .*config.json, line 2/);
 });
 

@@ -17,7 +17,7 @@ test('nothing of a held or rejected message reaches a model, through any face', 
   eve.sendFile(['bob'], 'SECRET.md', Buffer.from('SECRET bytes'), { text: 'SECRET caption' });
   await bob.holds(3);
   expect(JSON.stringify(await human.call('inbox', {}))).toContain('SECRET text');
-  expect(readdirSync(join(bob.data, 'files'))).toEqual([]);
+  expect(readdirSync(join(bob.folder, 'files'))).toEqual([]);
   await human.call('reject', { threadId: 'SECRET rejected thread' });
 
   const threadId = /thread=(h-\w+)/.exec((await codex.call('inbox')).text)[1];

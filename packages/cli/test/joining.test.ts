@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { socketPath } from '@nexscope/project/paths';
+import { publishedSocketPath, socketPath } from '@nexscope/project/paths';
 import { inAgentShell, room } from '@nexscope/testkit/room';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';
@@ -21,7 +21,7 @@ test('20 racing starts with no config make one daemon in the local room, where a
   expect(new Set(started.map(({ pid }) => pid)).size).toBe(1);
   expect(started).toMatchObject(Array(20).fill({ joined: true, connected: true, name: 'app', mode: 'manual' }));
   const modes = ['.', 'config.json', 'history.jsonl', 'daemon.sock'].map(
-    (name) => statSync(join(project.data, name)).mode & 0o777,
+    (name) => statSync(join(project.folder, name)).mode & 0o777,
   );
   expect(modes).toEqual([0o700, 0o600, 0o600, 0o600]);
 
@@ -76,7 +76,7 @@ test('a cloned config joins nothing by itself, nor at the word of an agent', asy
   }
   expect((await (await clone.agent()).call('poll')).text).toContain('not_joined');
   expect((await clone.run('say', 'hi')).stderr).toContain('not_joined');
-  expect(existsSync(join(clone.data, 'daemon.lock'))).toBe(false);
+  expect(existsSync(join(clone.folder, 'project-id'))).toBe(false);
   expect((await inAgentShell(clone, ['start'])).stderr).toContain('Only a human can join the room');
   expect(JSON.stringify(eve.frames)).not.toContain('clone');
 });
@@ -100,7 +100,7 @@ test('the root, a subfolder, a symlink and a worktree are one member, until --he
 test('a project whose path is too long for a socket works, whatever TMPDIR says', async () => {
   const project = testWorld().project(`${'deep folder/'.repeat(12)}app`);
   const { pid } = await project.json('start');
-  expect(socketPath(project.dir)).toMatch(/^\/tmp\/nexscope-\d+\/\w+\.sock$/);
+  expect(publishedSocketPath(project.dir)).toMatch(/^\/tmp\/nexscope-\d+\/\w+\.sock$/);
   const { stdout } = await project.spawn(['status', '--json'], { env: { TMPDIR: project.dir } }).ended;
   expect(JSON.parse(stdout).pid).toBe(pid);
   await project.ok('stop');
@@ -120,7 +120,7 @@ test('a daemon of an older version is replaced', async () => {
       socket.end();
     }),
   );
-  await once(old.listen(socketPath(bob.dir)), 'listening');
+  await once(old.listen(socketPath(bob.data)), 'listening');
   expect(await bob.json('status')).toMatchObject({ joined: true, name: 'bob' });
   expect(asked).toEqual(['hello', 'shutdown']);
 });
@@ -135,7 +135,7 @@ test('a sandbox that denies the socket is named, and nothing is deleted or start
     };`,
   );
   const traces = () => [
-    statSync(socketPath(bob.dir)).ino,
+    statSync(socketPath(bob.data)).ino,
     readFileSync(join(bob.data, 'daemon.log'), 'utf8').match(/"started"/g),
   ];
   const before = traces();

@@ -114,11 +114,11 @@ test("Gemini's hook is silent outside a room and on bad input, and guards the da
   const quiet = [
     hook('{'),
     hook({ hook_event_name: 'AfterAgent' }),
-    tool('read_file', { file_path: join(project.data, 'files/a') }),
+    tool('read_file', { file_path: join(project.folder, 'files/a') }),
   ];
   for (const outcome of await Promise.all(quiet)) expect(outcome).toEqual({ status: 0, stdout: '', stderr: '' });
   const denied = [
-    tool('grep_search', { pattern: '.', dir_path: project.data }),
+    tool('grep_search', { pattern: '.', dir_path: project.folder }),
     tool('read_many_files', { include: ['.claude/plugin-data/nexscope/*'] }),
     tool('run_shell_command', { command: 'cat .claude/plugin-data/nexscope/history.jsonl' }),
   ];

@@ -9,6 +9,10 @@ export const MAX_ROLES = 8;
 
 export type { Mode };
 
+/** Whether the daemon exits after this answer, because the project is in no room any more. */
+export const endsDaemon = (operation: string, result: object): boolean =>
+  operation === 'stop' || (operation === 'leaveRoom' && !('stillJoined' in result));
+
 export interface SeatIdentity {
   /** `claude:PID`, `codex:THREAD` and so on. */
   id: string;
@@ -74,6 +78,8 @@ export interface Message {
   /** The message's place in this member's journal. */
   position: number;
   direction: 'in' | 'out';
+  /** Set if it belongs to another room than the current one. */
+  room?: string;
   from: string;
   to: string[];
   role: Role;
@@ -136,6 +142,19 @@ export interface SentSummary {
   status: Record<string, DeliveryState>;
 }
 
+export interface RoomSummary {
+  /** Names it to `room switch` and `room leave`: a sealed room's name, or else the relay's address. */
+  room: string;
+  /** This member's name there. */
+  name: string;
+  relayUrl: string;
+  sealed: boolean;
+  owner: boolean;
+  current: boolean;
+  held: number;
+  queued: number;
+}
+
 export interface Status {
   joined: boolean;
   connected: boolean;
@@ -161,6 +180,10 @@ export interface Status {
   /** What is still queued, then the latest sent messages. */
   sent?: SentSummary[];
   seat?: string;
+  /** The rooms that the project was in before. Missing if there are none. */
+  otherRooms?: RoomSummary[];
+  /** What a join found or changed: a moved folder, a new clone, a room that was left. */
+  notes?: string[];
   warnings?: string[];
   /** Those of `warnings` that are about the journal. Missing if there are none. */
   journalWarnings?: string[];

@@ -1,6 +1,7 @@
-import { readRecord } from '@nexscope/project/join-record';
+import { locate } from '@nexscope/project/identity';
+import { otherInstallation, recordOf } from '@nexscope/project/project-data';
 import { errorCode } from '@nexscope/protocol/errors';
-import type { Status } from './api.ts';
+import { endsDaemon, type Status } from './api.ts';
 import type { Listeners } from './connection.ts';
 import { findDaemon, type Requester, type StartWhen } from './find-daemon.ts';
 import type { Operation, Params, Results } from './operations.ts';
@@ -11,6 +12,8 @@ const START_WHEN: Partial<Record<Operation, StartWhen>> = {
   createRoom: 'always',
   joinRoom: 'always',
   leaveRoom: 'history',
+  switchRoom: 'history',
+  rooms: 'history',
   inbox: 'history',
   history: 'history',
   prune: 'history',
@@ -33,9 +36,12 @@ function newMessageId(): string {
 }
 
 function notJoinedStatus(project: string): Status {
-  const record = readRecord(project);
+  const record = recordOf(project);
   const mode = record?.settings.mode ?? 'manual';
-  return { joined: false, connected: false, name: null, mode, pid: null, project, problem: record?.leftBecause };
+  const dataDir = locate(project)?.dataDir;
+  const other = dataDir === undefined ? otherInstallation(project) : undefined;
+  const nobody = { joined: false, connected: false, name: null, pid: null };
+  return { ...nobody, mode, project, dataDir, problem: record?.leftBecause, ...(other && { warnings: [other] }) };
 }
 
 /** Runs one operation on a connection of its own. */
@@ -55,7 +61,7 @@ export async function callDaemon<Op extends Operation>(
       try {
         signal?.throwIfAborted();
         const result = await connection.call(operation, complete);
-        if (operation === 'stop' || operation === 'leaveRoom') await connection.closed;
+        if (endsDaemon(operation, result)) await connection.closed;
         await deliver?.(result);
         if ('needsConfirm' in result && result.needsConfirm) await connection.call('confirm', {});
         return result;

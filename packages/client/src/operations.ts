@@ -16,6 +16,7 @@ import {
   type Member,
   type Message,
   type Mode,
+  type RoomSummary,
   type SayResult,
   type Status,
   type Trace,
@@ -36,23 +37,34 @@ const returns = <Result extends object>(): { type?: Result } => ({});
 const name = z.string().regex(NAME_PATTERN, NAME_RULE);
 const mode = z.enum(['manual', 'auto']);
 const role = z.enum(['user', 'userAgent']);
-const threadId = z.string();
+const atMost = (characters: number): z.ZodString =>
+  z.string().max(characters, `It may have at most ${characters} characters`);
+const word = atMost(1024);
+const path = atMost(4096);
+/** A message's own text has a limit in bytes, with an error of its own. This is for the words around it. */
+const remark = atMost(1_048_576);
+const threadId = word;
+const MAX_ADDRESSES = 1000;
+const addresses = z.union([atMost(66 * MAX_ADDRESSES), z.array(word).max(MAX_ADDRESSES)]);
 const seconds = z.number().min(0).max(2_000_000);
 /** The caller's NEXSCOPE_, proxy and CA variables. */
-const env = z.record(z.string(), z.string()).default({});
+const env = z
+  .record(word, atMost(32_768))
+  .refine((all) => Object.keys(all).length <= 200, 'There may be at most 200')
+  .default({});
 const none = z.object({});
 const budget = z.number().int().min(1000).max(100_000).default(9000);
 /** Chosen by the face, so that repeating a call after a lost connection sends nothing twice. */
 const msgId = z.string().regex(/^[\w-]{8,64}$/);
 /** Limits an act to the messages that a dialog showed. */
-const only = z.array(z.number().int());
+const only = z.array(z.number().int()).max(100_000);
 const WEEK_SECONDS = 604_800;
 const paths = z.array(z.string().min(1).max(4096)).max(1000);
 /** Where relative paths start. Without it, in the project's folder. */
-const cwd = z.string().optional();
+const cwd = path.optional();
 const ticket = z.string().max(64);
 /** The words of the command, which an agent is told to pass on to its human. */
-const args = z.array(z.string());
+const args = z.array(remark).max(1000);
 
 const caller = z.object({
   role: z.enum(['human', 'agent']),
@@ -66,8 +78,9 @@ const caller = z.object({
 export const OPERATIONS = {
   hello: {
     access: 'anyone',
-    params: z.object({ api: z.number().default(1), caller }),
-    result: returns<{ api: number; version: string; pid: number }>(),
+    /** `project` is the project's path as the caller sees it. */
+    params: z.object({ api: z.number().default(1), caller, project: path.optional() }),
+    result: returns<{ api: number; version: string; pid: number; nodeIsGone?: true }>(),
   },
   shutdown: { access: 'anyone', params: none, result: returns<Record<string, never>>() },
   start: {
@@ -87,7 +100,7 @@ export const OPERATIONS = {
   wait: {
     access: 'anyone',
     params: z.object({
-      to: z.string(),
+      to: word,
       state: z.enum(['idle', 'working', 'blocked', 'done', 'online', 'offline']).default('idle'),
       timeoutSeconds: seconds.optional(),
     }),
@@ -105,11 +118,11 @@ export const OPERATIONS = {
   say: {
     access: 'depends',
     params: z.object({
-      to: z.union([z.string(), z.array(z.string())]).optional(),
+      to: addresses.optional(),
       text: z.string().optional(),
       role: role.optional(),
       threadId: threadId.optional(),
-      filePath: z.string().optional(),
+      filePath: path.optional(),
       msgId: msgId.optional(),
       /** False returns as soon as the message is in the outbox. */
       wait: z.boolean().default(true),
@@ -124,11 +137,11 @@ export const OPERATIONS = {
   ask: {
     access: 'depends',
     params: z.object({
-      to: z.union([z.string(), z.array(z.string())]).optional(),
+      to: addresses.optional(),
       /** Without a text, the call goes on waiting on `threadId`. */
       text: z.string().optional(),
       threadId: threadId.optional(),
-      filePath: z.string().optional(),
+      filePath: path.optional(),
       role: role.optional(),
       timeoutSeconds: seconds.default(300),
     }),
@@ -136,7 +149,7 @@ export const OPERATIONS = {
   },
   cancel: {
     access: 'depends',
-    params: z.object({ msgId: z.string().min(1) }),
+    params: z.object({ msgId: word.min(1) }),
     result: returns<{ msgId: string; cancelled: string[]; mayHaveArrived: string[] }>(),
   },
   inbox: {
@@ -153,9 +166,13 @@ export const OPERATIONS = {
   joinRoom: { access: 'human', params: z.object({ invite: z.string().max(8192), env }), result: returns<Status>() },
   leaveRoom: {
     access: 'human',
-    params: z.object({ force: z.boolean().default(false) }),
-    result: returns<{ room: string }>(),
+    /** Without `room`, the current one. */
+    params: z.object({ force: z.boolean().default(false), room: word.optional() }),
+    /** `expired`: how many unsent messages were dropped. `stillJoined`: it was not the current room. */
+    result: returns<{ room: string; expired: number; held: number; stillJoined?: true }>(),
   },
+  rooms: { access: 'anyone', params: none, result: returns<{ rooms: RoomSummary[] }>() },
+  switchRoom: { access: 'human', params: z.object({ room: word, env }), result: returns<Status>() },
   invite: {
     access: 'human',
     params: z.object({ name, expiresInSeconds: z.number().positive().max(1e9).optional() }),
@@ -177,7 +194,7 @@ export const OPERATIONS = {
     access: 'human',
     params: z.object({
       threadId: threadId.optional(),
-      extra: z.string().optional(),
+      extra: remark.optional(),
       seat: name.optional(),
       only: only.optional(),
     }),
@@ -185,7 +202,7 @@ export const OPERATIONS = {
   },
   reject: {
     access: 'human',
-    params: z.object({ threadId, reason: z.string().optional(), only: only.optional() }),
+    params: z.object({ threadId, reason: remark.optional(), only: only.optional() }),
     result: returns<{ threadId: string; handle: string; rejected: number; stillHeld: number }>(),
   },
   history: {
@@ -253,7 +270,7 @@ export const OPERATIONS = {
   },
   overview: {
     access: 'anyone',
-    params: z.object({ msgIds: z.array(msgId).default([]) }),
+    params: z.object({ msgIds: z.array(msgId).max(100_000).default([]) }),
     /** `traces` lacks a message that was never let out, or is long forgotten. */
     result: returns<{ name: string; members: string[]; traces: Record<string, Trace> }>(),
   },
@@ -310,13 +327,13 @@ export const OPERATIONS = {
   handoff: {
     access: 'anyone',
     params: z.object({
-      to: z.union([z.string(), z.array(z.string())]).optional(),
+      to: addresses.optional(),
       text: z.string(),
-      threadId: z.string().optional(),
+      threadId: threadId.optional(),
       /** A commit that the recipient has. By default, all that is on a remote. */
       base: z.string().min(1).max(1000).optional(),
       /** A folder in the checkout to hand off. Outside the project's repository, it means the project's own. */
-      cwd: z.string().optional(),
+      cwd: path.optional(),
     }),
     result: returns<SayResult & { checkout: string; summary: HandoffSummary }>(),
   },
@@ -325,8 +342,8 @@ export const OPERATIONS = {
     params: z.object({
       name,
       host: z.enum(HOST_NAMES),
-      folder: z.string(),
-      worktree: z.object({ branch: z.string(), base: z.string() }).optional(),
+      folder: path,
+      worktree: z.object({ branch: word, base: word }).optional(),
       args: args.default(['spawn']),
     }),
     result: returns<{ helper: Helper }>(),
@@ -336,7 +353,7 @@ export const OPERATIONS = {
     params: z.object({
       ticket,
       pid: z.number().int().positive(),
-      pane: z.object({ socket: z.string(), id: z.string().regex(/^%\d+$/) }).optional(),
+      pane: z.object({ socket: path, id: z.string().regex(/^%\d{1,10}$/) }).optional(),
     }),
     result: returns<{ helper: Helper }>(),
   },
@@ -352,7 +369,7 @@ export const OPERATIONS = {
     access: 'human',
     params: z.object({
       /** `spawns`: `who` is the name of a helper that is still to be spawned. */
-      players: z.array(z.object({ who: z.string(), spawns: z.boolean() })).max(MAX_ROLES),
+      players: z.array(z.object({ who: word, spawns: z.boolean() })).max(MAX_ROLES),
       args: args.default(['run']),
     }),
     /** The full address of each player in the order given, and of this member's human. */
@@ -362,7 +379,7 @@ export const OPERATIONS = {
     access: 'human',
     params: z.object({
       briefs: z
-        .array(z.object({ to: z.string(), text: z.string() }))
+        .array(z.object({ to: word, text: z.string() }))
         .min(1)
         .max(MAX_ROLES),
     }),

@@ -1,6 +1,6 @@
 // The seats through which agents outside the room speak: the A2A gateway's, and one for each linked agent.
 import { join } from 'node:path';
-import { dataDir } from '@nexscope/project/paths';
+import { dataDirOf } from '@nexscope/project/project-data';
 import type { SeatIdentity } from './api.ts';
 
 export const OUTSIDE_HOST = 'a2a';
@@ -22,5 +22,6 @@ export const linkSeat = (name: string): SeatIdentity => ({
 });
 
 /** Where these seats keep their own files. What they send must lie in `uploads`, or the outbound gate holds it. */
-export const outsideDir = (project: string): string => join(dataDir(project), 'a2a');
-export const uploadsDir = (project: string): string => join(outsideDir(project), 'uploads');
+export const outsideDir = (project: string): string => join(dataDirOf(project), 'a2a');
+export const uploadsIn = (dataDir: string): string => join(dataDir, 'a2a', 'uploads');
+export const uploadsDir = (project: string): string => uploadsIn(dataDirOf(project));

@@ -1,7 +1,6 @@
 // For a face that outlives daemons: it connects whenever the project is in a room, and waits while it is not.
 import { type FSWatcher, watch } from 'node:fs';
-import { recordsDir } from '@nexscope/project/join-record';
-import { makePrivateDir } from '@nexscope/project/paths';
+import { makePrivateDir, projectsDir } from '@nexscope/project/paths';
 import { errorCode } from '@nexscope/protocol/errors';
 import type { Connection } from './connection.ts';
 import { findDaemon, type Requester } from './find-daemon.ts';
@@ -65,7 +64,7 @@ export function stayConnected({ requester, onConnect, onDisconnect }: Connection
   }
 
   try {
-    watcher = watch(makePrivateDir(recordsDir()), onRecordChange).on('error', onDisconnect);
+    watcher = watch(makePrivateDir(projectsDir()), onRecordChange).on('error', onDisconnect);
   } catch (error) {
     onDisconnect(error);
   }

@@ -14,7 +14,7 @@ import type { Parsed } from './parse.ts';
 import { type Described, UsageError } from './syntax.ts';
 
 /** The headings of `--help`, in their order. */
-export const SECTIONS = ['Talking', 'The gate', 'Working together', 'Sealed rooms', 'Setting up'] as const;
+export const SECTIONS = ['Talking', 'The gate', 'Working together', 'Sealed rooms', 'Your data', 'Setting up'] as const;
 
 /** Code that few commands need. It is in bundles of its own, so that the others start quickly. */
 export interface Modules {

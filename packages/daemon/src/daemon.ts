@@ -2,7 +2,6 @@
 // around a flush, at each heartbeat, and for each event of the relay link.
 
 import type { JoinRecord } from '@nexscope/project/join-record';
-import { dataDir } from '@nexscope/project/paths';
 import type { RelayFrame } from '@nexscope/protocol/frames';
 import type { Logger } from 'pino';
 import { LinkedAgentsProcess, linkHandlers } from './a2a/links.ts';
@@ -10,7 +9,7 @@ import { outsideSeatHandlers } from './a2a/outside-seats.ts';
 import { Claims } from './claims/claims.ts';
 import { claimHandlers } from './claims/handlers.ts';
 import type { Core } from './core/core.ts';
-import { type AllHandlers, dispatcher } from './core/dispatch.ts';
+import { type AllHandlers, dispatcher, type ProcessSteps } from './core/dispatch.ts';
 import { FileStore } from './core/file-store.ts';
 import type { Dispatch } from './core/server.ts';
 import { pinFirstKey } from './delivery/keys.ts';
@@ -18,6 +17,7 @@ import { Outbox } from './delivery/outbox.ts';
 import { Receipts } from './delivery/receipts.ts';
 import { MessageReceiver } from './delivery/receiver.ts';
 import { parseSignal, type Signal } from './delivery/signals.ts';
+import type { Upkeep } from './folder/upkeep.ts';
 import { handoffHandlers } from './handoffs/handlers.ts';
 import { helperHandlers } from './helpers/helpers.ts';
 import { playbookHandlers } from './helpers/playbooks.ts';
@@ -28,6 +28,7 @@ import { Store } from './journal/store.ts';
 import { Link } from './link/link.ts';
 import { Membership } from './membership/membership.ts';
 import { modeHandlers } from './membership/mode.ts';
+import { roomHandlers } from './membership/rooms.ts';
 import { sealedRoomHandlers, sendRevocations } from './membership/sealed-rooms.ts';
 import { startHandlers } from './membership/start.ts';
 import { statusHandlers } from './membership/status.ts';
@@ -61,6 +62,7 @@ export interface Daemon extends Core {
   readonly notifier: Notifier;
   readonly pruner: Pruner;
   readonly membership: Membership;
+  readonly upkeep: Upkeep;
   readonly claims: Claims;
   readonly presence: Presence;
   readonly subscriptions: Subscriptions;
@@ -72,8 +74,9 @@ export interface DaemonOptions {
   record: JoinRecord | undefined;
   log: Logger;
   clock: Clock;
-  /** The last step of each heartbeat. It ends the process if the project's folder is gone. */
-  checkFolder: () => void;
+  upkeep: Upkeep;
+  /** Tells the callers who wait for the daemon how far it is. */
+  report: (line: string) => void;
 }
 
 /** An operation that has no handler here is a type error. */
@@ -89,6 +92,7 @@ const HANDLERS: AllHandlers<Daemon> = {
   ...startHandlers,
   ...statusHandlers,
   ...modeHandlers,
+  ...roomHandlers,
   ...sealedRoomHandlers,
   ...claimHandlers,
   ...presenceHandlers,
@@ -121,8 +125,8 @@ function orderFlushSteps(daemon: Daemon): void {
   ];
 }
 
-/** The heartbeat is the only timer of an idle daemon. Returns the function that starts it, or changes its interval. */
-function createHeartbeat(daemon: Daemon, checkFolder: () => void): (seconds: number) => void {
+/** Returns the function that starts the heartbeat, or changes its interval. */
+function createHeartbeat(daemon: Daemon): (seconds: number) => void {
   const { clock, link, store, seats, outbox, receipts, tasks, waker, linkedAgents, claims, presence } = daemon;
   const steps: (() => void)[] = [
     seats.closeEnded,
@@ -134,7 +138,6 @@ function createHeartbeat(daemon: Daemon, checkFolder: () => void): (seconds: num
     claims.refresh,
     presence.share,
     daemon.pruner.applyKeepDays,
-    checkFolder,
   ];
   let timer: Timer | undefined;
   let current = 0;
@@ -230,7 +233,7 @@ function listenToLink(daemon: Daemon): void {
 }
 
 /** Adds the services to the core itself and not to a copy, because some of its fields change. */
-function addServices(core: Core): Daemon {
+function addServices(core: Core, upkeep: Upkeep): Daemon {
   const receiver = new MessageReceiver(core);
   const seats = new Seats(core);
   const claims = new Claims(core);
@@ -248,6 +251,7 @@ function addServices(core: Core): Daemon {
     notifier: new Notifier(core),
     pruner: new Pruner(core),
     membership: new Membership(core),
+    upkeep,
     claims,
     presence,
     subscriptions: new Subscriptions(core, presence),
@@ -255,26 +259,33 @@ function addServices(core: Core): Daemon {
   });
 }
 
-export async function assemble({ project, record, log, clock, checkFolder }: DaemonOptions): Promise<Daemon> {
-  const store = await Store.open(dataDir(project), log, clock);
-  const files = new FileStore(dataDir(project), store, clock);
+export async function assemble({ project, record, log, clock, upkeep, report }: DaemonOptions): Promise<Daemon> {
+  const { dataDir } = upkeep.bound;
+  const store = await Store.open(dataDir, log, clock, (events) =>
+    report(`Reading the history: ${events} events so far.`),
+  );
+  const files = new FileStore(dataDir, project, upkeep, store, clock);
   files.recover();
-  const daemon = addServices({
-    project,
-    log,
-    clock,
-    store,
-    files,
-    record,
-    name: record?.name ?? '',
-    settings: settingsOf(record),
-    link: new Link(log, clock),
-    waits: new Waits(clock),
-    asks: new Set(),
-  });
+  const daemon = addServices(
+    {
+      project,
+      dataDir,
+      log,
+      clock,
+      store,
+      files,
+      record,
+      name: record?.name ?? '',
+      settings: settingsOf(record),
+      link: new Link(log, clock),
+      waits: new Waits(clock),
+      asks: new Set(),
+    },
+    upkeep,
+  );
   orderFlushSteps(daemon);
   listenToLink(daemon);
-  const setHeartbeat = createHeartbeat(daemon, checkFolder);
+  const setHeartbeat = createHeartbeat(daemon);
   daemon.membership.on('change', () => {
     daemon.linkedAgents.onMembershipChange();
     daemon.claims.onMembershipChange();
@@ -289,5 +300,5 @@ export async function assemble({ project, record, log, clock, checkFolder }: Dae
   return daemon;
 }
 
-export const dispatcherFor = (ready: Promise<Daemon>, quit: () => void): Dispatch =>
-  dispatcher({ ready, handlers: HANDLERS, onHumanCommand: recordHumanCommand, quit });
+export const dispatcherFor = (ready: Promise<Daemon>, process: ProcessSteps): Dispatch =>
+  dispatcher({ ready, handlers: HANDLERS, onHumanCommand: recordHumanCommand, ...process });

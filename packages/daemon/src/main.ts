@@ -1,39 +1,34 @@
 // The entry point of the daemon's process, one for each project: takes the lock, serves the socket, and exits.
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, rmSync, watch, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { dirname, join } from 'node:path';
+import { chmodSync, existsSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { type JoinRecord, readRecord } from '@nexscope/project/join-record';
-import { dataDir, lockPath, logPath, makePrivateDir, socketPath } from '@nexscope/project/paths';
-import { errorCode } from '@nexscope/protocol/errors';
-import { type Lock, tryLock } from '@nexscope/system/process-lock';
+import { explainDenied } from '@nexscope/project/ownership';
+import { logPath, socketPath, userDir } from '@nexscope/project/paths';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { launchInBackground } from '@nexscope/system/background-process';
+import { nodeIsGone } from '@nexscope/system/installation';
+import { RENEW_EVERY_MS } from '@nexscope/system/process-lock';
+import { findProgram } from '@nexscope/system/programs';
 import type { Logger } from 'pino';
+import type { Session } from './core/core.ts';
 import { openLog } from './core/log.ts';
-import { serve } from './core/server.ts';
+import { type Dispatch, serve } from './core/server.ts';
 import { assemble, type Daemon, dispatcherFor } from './daemon.ts';
-import { systemClock } from './util/clock.ts';
+import { type Claim, claimProject } from './folder/claim.ts';
+import { Upkeep } from './folder/upkeep.ts';
+import { systemClock as clock } from './util/clock.ts';
 import { diskError } from './util/disk-error.ts';
 
 const MAX_CONNECTIONS = 1000;
 /** How long a daemon that is in no room waits for the caller that started it. */
 const UNUSED_AFTER_MS = 10_000;
+const REPORT_EVERY_MS = 1000;
 
-function prepareFolder(project: string): Lock | undefined {
-  const folder = dataDir(project);
+function loadRecord(dataDir: string, log: Logger): JoinRecord | undefined {
   try {
-    chmodSync(makePrivateDir(folder), 0o700);
-    for (const name of ['.gitignore', '.ignore']) {
-      if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), '*\n');
-    }
-    return tryLock(lockPath(project));
-  } catch (error) {
-    throw diskError(error, folder);
-  }
-}
-
-function loadRecord(project: string, log: Logger): JoinRecord | undefined {
-  try {
-    return readRecord(project);
+    return readRecord(dataDir);
   } catch (error) {
     if (errorCode(error) !== 'bad_record') throw error;
     log.warn('the join record is damaged; "start" writes a new one');
@@ -41,102 +36,184 @@ function loadRecord(project: string, log: Logger): JoinRecord | undefined {
   }
 }
 
-export async function runDaemon(project: string): Promise<void> {
-  // Create the parent folders before the umask changes, because they belong to the project.
-  if (existsSync(project)) mkdirSync(dirname(dataDir(project)), { recursive: true });
-  process.umask(0o077);
-  const folderIsNew = !existsSync(lockPath(project));
-  const lock = existsSync(project) ? prepareFolder(project) : undefined;
-  if (!lock) return;
-  const clock = systemClock;
-  const log = openLog(logPath(project));
-  const path = socketPath(project);
-  let daemon: Daemon | undefined;
-  let connections = 0;
-  let calls = 0;
-  let loaded = false;
-  let quitting = false;
+class DaemonProcess {
+  private readonly log: Logger;
+  private readonly socket: string;
+  private readonly upkeep: Upkeep;
+  private daemon: Daemon | undefined;
+  /** The data has been opened, or could not be. */
+  private loaded = false;
+  private quitting = false;
+  private connections = 0;
+  private calls = 0;
+  /** The callers who wait for the data to open, and what they were last told. */
+  private readonly waiting: Set<Session> = new Set();
+  private progress: { text: string; at: number } | undefined;
+  /** The project for which the next daemon is started, as this one exits. */
+  private successor: string | undefined;
 
-  const exit = (status: number): never => {
-    // Once the lock's file is gone, the folder and the socket may be another daemon's.
-    if (existsSync(lock.file)) {
-      if (status === 0) daemon?.store.tryOrLog('close the journal', () => daemon?.store.close());
-      rmSync(path, { force: true });
+  constructor(
+    private readonly project: string,
+    private readonly claim: Claim,
+    umask: number,
+  ) {
+    const { bound } = claim;
+    this.log = openLog(logPath(bound.dataDir));
+    this.socket = socketPath(bound.dataDir);
+    this.upkeep = new Upkeep({ project, bound, clock, umask, log: this.log, report: this.report });
+  }
+
+  async run(): Promise<void> {
+    const { log } = this;
+    process.on('SIGTERM', this.quit).on('SIGINT', this.quit).on('SIGHUP', this.quit);
+    process.on('uncaughtException', (error) => {
+      log.fatal({ err: error }, 'crashed');
+      this.exit(1);
+    });
+    // The process that started this one stops reading once the socket answers.
+    process.stderr.on('error', (error) => log.debug({ cause: error.message }, 'standard error is closed'));
+
+    const ready = this.load();
+    const settled = ready
+      .catch((error: unknown) => log.error({ err: error }, 'could not open the data'))
+      .then(() => {
+        this.loaded = true;
+        this.waiting.clear();
+      });
+    const dispatch = dispatcherFor(ready, { greet: this.greet, quit: this.quit });
+    await this.listen(dispatch);
+    clock.setTimeout(() => settled.then(() => this.quitIfUnused()), UNUSED_AFTER_MS);
+    clock.setInterval(() => {
+      this.tick(dispatch).catch((error: unknown) => log.error({ err: error }, "could not check the project's folder"));
+    }, RENEW_EVERY_MS);
+  }
+
+  private async load(): Promise<Daemon> {
+    const { project, log, upkeep, report } = this;
+    try {
+      await upkeep.open();
+      const record = loadRecord(upkeep.bound.dataDir, log);
+      const daemon = await assemble({ project, record, log, clock, upkeep, report });
+      daemon.link.on('evicted', () => daemon.membership.joined || daemon.membership.joining || this.quit());
+      this.daemon = daemon;
+      log.info({ joined: record?.joined ?? false }, 'started');
+      return daemon;
+    } catch (error) {
+      const denied = errorCode(error) === 'EACCES' ? diskError(error, upkeep.bound.dataDir) : error;
+      throw explainDenied(denied, project);
+    }
+  }
+
+  private readonly report = (text: string): void => {
+    if (this.progress && clock.monotonic() - this.progress.at < REPORT_EVERY_MS) return;
+    this.progress = { text, at: clock.monotonic() };
+    for (const session of this.waiting) session.notify('note', { text });
+  };
+
+  private async listen(dispatch: Dispatch): Promise<void> {
+    const server = createServer({ allowHalfOpen: true }, (socket) => this.accept(socket, dispatch));
+    server.maxConnections = MAX_CONNECTIONS;
+    if (process.platform !== 'win32') rmSync(this.socket, { force: true, recursive: true });
+    await once(server.listen(this.socket), 'listening');
+    if (process.platform !== 'win32') chmodSync(this.socket, 0o600);
+  }
+
+  private accept(socket: Socket, dispatch: Dispatch): void {
+    if (this.quitting) {
+      socket.destroy();
+      return;
+    }
+    this.connections++;
+    socket.on('close', () => {
+      this.connections--;
+      this.quitIfUnused();
+    });
+    const call: Dispatch = async (session, method, params) => {
+      if (this.quitting) return new Promise(() => socket.destroy());
+      if (!this.loaded && method !== 'hello' && !this.waiting.has(session)) {
+        this.waiting.add(session);
+        if (this.progress) session.notify('note', { text: this.progress.text });
+      }
+      this.calls++;
+      try {
+        return await dispatch(session, method, params);
+      } finally {
+        this.calls--;
+        this.quitIfUnused();
+      }
+    };
+    serve(socket, call, this.log);
+  }
+
+  /** Returns false, and ends the process, if its data or its project is no longer where it was. */
+  private checkPlace(): boolean {
+    if (!this.claim.lock.isHeld() || this.daemon?.store.journal.isIntact() === false) {
+      this.log.warn('the data folder was deleted or replaced');
+      this.exit(1);
+    }
+    if (this.upkeep.isInPlace()) return true;
+    this.log.info("the project's folder was moved, replaced or deleted");
+    if (this.daemon?.membership.joined) this.successor = this.upkeep.follow();
+    this.quit();
+    return false;
+  }
+
+  private readonly greet = (theirs: string | undefined): Promise<void> | undefined => {
+    // The caller's connection ends with this process, and it then starts the daemon that it needs.
+    if (!this.checkPlace()) return new Promise(() => undefined);
+    if (theirs !== undefined && theirs !== this.project) {
+      const cause = `This project's daemon runs on the host ${hostname()}, and sees the folder as ${this.project}, not as ${theirs}.`;
+      const next =
+        'Use nexscope there, or run "nexscope stop" there first. For a second member, set another NEXSCOPE_HOME.';
+      throw new NexscopeError('other_side', `${cause} ${next}`);
+    }
+    const mending = this.daemon && this.upkeep.onCaller();
+    return mending?.catch((error: unknown) => this.log.error({ err: error }, "could not mend the project's folder"));
+  };
+
+  private async tick(dispatch: Dispatch): Promise<void> {
+    if (this.quitting) return;
+    this.claim.lock.renew();
+    if (!this.checkPlace() || !this.daemon) return;
+    // Cleaners of /tmp remove old sockets. The old server is not closed, because that would remove the new socket.
+    if (process.platform !== 'win32' && !existsSync(this.socket)) await this.listen(dispatch);
+    if (this.calls === 0 && nodeIsGone() && findProgram('node', process.env)) {
+      this.successor = this.project;
+      this.quit();
+    } else await this.upkeep.tick();
+  }
+
+  private quitIfUnused(): void {
+    if (this.loaded && this.connections === 0 && this.calls === 0 && !this.daemon?.membership.joined) this.quit();
+  }
+
+  private readonly quit = (): void => {
+    if (this.quitting) return;
+    this.quitting = true;
+    this.daemon?.link.close();
+    // Long enough for the last answers and the WebSocket's close frame to be written.
+    clock.setTimeout(() => this.exit(0), 20);
+  };
+
+  private exit(status: number): never {
+    const { lock } = this.claim;
+    const store = this.daemon?.store;
+    // Once the lock's file is gone, the data and the socket may be another daemon's.
+    if (lock.isHeld()) {
+      if (status === 0) store?.tryOrLog('close the journal', () => store.close());
+      rmSync(this.socket, { force: true });
       lock.release();
     }
-    log.info({ status }, 'exiting');
+    if (this.successor !== undefined) launchInBackground(['daemon', this.successor]);
+    this.log.info({ status }, 'exiting');
     return process.exit(status);
-  };
-  const quit = (): void => {
-    if (quitting) return;
-    quitting = true;
-    daemon?.link.close();
-    // Long enough for the last answers and the WebSocket's close frame to be written.
-    clock.setTimeout(() => exit(0), 20);
-  };
-  const quitIfUnused = (): void => {
-    if (loaded && connections === 0 && calls === 0 && !daemon?.membership.joined) quit();
-  };
-  process.on('SIGTERM', quit).on('SIGINT', quit).on('SIGHUP', quit);
-  process.on('uncaughtException', (error) => {
-    log.fatal({ err: error }, 'crashed');
-    exit(1);
-  });
-  // The process that started this one stops reading once the socket answers.
-  process.stderr.on('error', (error) => log.debug({ cause: error.message }, 'standard error is closed'));
+  }
+}
 
-  const stored = loadRecord(project, log);
-  // A record that outlived its folder must not join a new clone at the same path.
-  const record = folderIsNew ? undefined : stored;
-  const checkFolder = (): void => {
-    if (existsSync(lock.file) || quitting) return;
-    if (!existsSync(lockPath(project))) {
-      daemon?.store.tryOrLog('record the leaving', () => daemon?.membership.leave("The project's folder was deleted."));
-    }
-    quit();
-  };
-  const ready = assemble({ project, record, log, clock, checkFolder }).then((assembled) => {
-    daemon = assembled;
-    assembled.link.on('evicted', () => assembled.membership.joined || assembled.membership.joining || quit());
-    assembled.store.tryOrLog('watch the folder', () => {
-      // A recursive delete removes the lock's file a moment before its folder.
-      watch(dirname(lock.file), () => clock.setTimeout(checkFolder, 200)).on('error', checkFolder);
-    });
-    return assembled;
+export async function runDaemon(project: string): Promise<void> {
+  const umask = process.umask(0o077);
+  const claim = await claimProject(project).catch((error: unknown) => {
+    throw explainDenied(diskError(error, userDir()), project);
   });
-  const settled = ready
-    .catch((error: unknown) => log.error({ err: error }, 'could not open the journal'))
-    .then(() => {
-      loaded = true;
-    });
-
-  const dispatch = dispatcherFor(ready, quit);
-  const server = createServer({ allowHalfOpen: true }, (socket) => {
-    if (quitting) return void socket.destroy();
-    connections++;
-    socket.on('close', () => {
-      connections--;
-      quitIfUnused();
-    });
-    serve(
-      socket,
-      async (...request) => {
-        if (quitting) return new Promise(() => socket.destroy());
-        calls++;
-        try {
-          return await dispatch(...request);
-        } finally {
-          calls--;
-          quitIfUnused();
-        }
-      },
-      log,
-    );
-  });
-  server.maxConnections = MAX_CONNECTIONS;
-  if (process.platform !== 'win32') rmSync(path, { force: true, recursive: true });
-  await once(server.listen(path), 'listening');
-  if (process.platform !== 'win32') chmodSync(path, 0o600);
-  clock.setTimeout(() => settled.then(quitIfUnused), UNUSED_AFTER_MS);
-  log.info({ joined: record?.joined ?? false }, 'started');
+  if (claim) await new DaemonProcess(project, claim, umask).run();
 }

@@ -1,11 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { dataDir, makePrivateDir } from '@nexscope/project/paths';
+import { createDataDir } from '@nexscope/project/bind-folder';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { assemble, dispatcherFor } from '../src/daemon.ts';
+import { Upkeep } from '../src/folder/upkeep.ts';
 import { FakeClock } from './fake-clock.ts';
 
 const SECOND = 1000;
@@ -18,18 +20,19 @@ async function offlineDaemon(settings = {}) {
   const world = testWorld();
   vi.stubEnv('HOME', world.home);
   const project = join(world.root, 'alice');
-  makePrivateDir(dataDir(project));
+  makePrivateDir(project);
   const clock = new FakeClock();
   const errors = [];
   const log = pino({ level: 'error' }, { write: (line) => errors.push(JSON.parse(line).msg) });
   const record = { version: 1, project, joined: false, name: 'alice', settings, configured: {}, resumeKey: 'key' };
-  const daemon = await assemble({ project, record, log, clock, checkFolder() {} });
+  const upkeep = new Upkeep({ project, bound: createDataDir(project), log, clock, umask: 0o022, report() {} });
+  const daemon = await assemble({ project, record, log, clock, upkeep, report() {} });
   daemon.membership.update({ joined: true });
   onTestFinished(() => {
     daemon.store.close();
     vi.unstubAllEnvs();
   });
-  const dispatch = dispatcherFor(Promise.resolve(daemon), () => {});
+  const dispatch = dispatcherFor(Promise.resolve(daemon), { greet() {}, quit() {} });
   const as = (caller) => {
     const session = { caller, closed: new AbortController().signal, unconfirmed: [], notify() {} };
     return (operation, params = {}) => dispatch(session, operation, params);

@@ -88,7 +88,7 @@ test('a config that git tracks is not trusted with a token from the environment'
   clone.configure({ relayUrl: relay.url });
   for (const args of [
     ['init', '-q'],
-    ['add', '-f', join(clone.data, 'config.json')],
+    ['add', '-f', join(clone.folder, 'config.json')],
   ])
     execFileSync('git', args, { cwd: clone.dir, env: clone.env });
   expect(await start(clone, {})).toMatchObject(refusal(/untrusted_config.*NEXSCOPE_RELAY_URL/));

@@ -78,7 +78,7 @@ describe.concurrent('the outbound gate', () => {
         link('harmless.md', '.env'),
       ],
       outside_project: [outside, link('notes.txt', outside), `${link('folder', elsewhere.dir)}/notes.txt`],
-      own_data: [join(bob.data, 'config.json'), link('log.txt', join(bob.data, 'history.jsonl'))],
+      own_data: [join(bob.folder, 'config.json'), link('log.txt', join(bob.data, 'history.jsonl'))],
       sent: plain('main.ts .env.example .env.local.example id_rsa.pub serviceAccount.ts client_secret.py'),
     };
     for (const [why, paths] of Object.entries(verdicts))

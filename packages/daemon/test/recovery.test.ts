@@ -43,7 +43,7 @@ test('a stale socket, and a lock whose pid is now another program, are cleared w
   await bob.killDaemon();
   const bystander = spawn('cat', { env: world.env });
   writeFileSync(join(bob.data, 'daemon.lock', `${bystander.pid}-1`), '');
-  expect(existsSync(join(bob.data, 'daemon.sock'))).toBe(true);
+  expect(existsSync(join(bob.folder, 'daemon.sock'))).toBe(true);
   expect(await bob.json('status')).toMatchObject({ joined: true, held: 1 });
   expect(startTime(bystander.pid)).toBeDefined();
 });

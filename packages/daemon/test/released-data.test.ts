@@ -19,8 +19,8 @@ const journalsIn = (folder) =>
 
 /** Moves its times to the present, or the queue and the claims would have expired. */
 function restore(fixture, project) {
-  cpSync(join(FIXTURES, fixture), project.data, { recursive: true });
-  const paths = journalsIn(project.data).sort();
+  cpSync(join(FIXTURES, fixture), project.folder, { recursive: true });
+  const paths = journalsIn(project.folder).sort();
   const shift = Date.now() - Number([...readFileSync(paths.at(-1), 'utf8').matchAll(/"at":(\d+)/g)].at(-1)[1]);
   for (const path of paths) {
     const lines = readFileSync(path, 'utf8');
@@ -76,7 +76,7 @@ test("a sealed room's record and data of version 0.1.0 open, with their keys, cl
   execFileSync('git', ['init', '-q'], { cwd: alice.dir, env: { PATH: process.env.PATH, HOME: world.home } });
   restore('v0.1.0-sealed/data', alice);
   // A daemon leaves this folder behind, and git keeps no empty one.
-  mkdirSync(join(alice.data, 'daemon.lock'));
+  mkdirSync(join(alice.folder, 'daemon.lock'));
   const record = readFileSync(join(FIXTURES, 'v0.1.0-sealed/record.json'), 'utf8')
     .replaceAll('/project', alice.dir)
     .replaceAll('ws://relay.invalid', world.relay.url)

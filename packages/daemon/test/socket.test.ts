@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { socketPath } from '@nexscope/project/paths';
+import { publishedSocketPath } from '@nexscope/project/paths';
 import { room } from '@nexscope/testkit/room';
 import { expect, test } from 'vitest';
 
 async function exchange(project, bytes) {
-  const socket = connect(socketPath(project.dir));
+  const socket = connect(publishedSocketPath(project.dir));
   const chunks = [];
   socket.on('data', (chunk) => chunks.push(chunk)).end(bytes);
   await once(socket, 'close');

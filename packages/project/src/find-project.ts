@@ -1,22 +1,17 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { checkoutOf, foldersUpward } from './checkout.ts';
+import { gitMarkerPath } from './markers.ts';
 import { configPath } from './paths.ts';
 
 export function realFolder(path: string): string {
   if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    // Node remembers the path that its folder had, so a long-lived face would not follow a rename.
+    if (path === process.cwd() && statSync('.').nlink > 0) return realpathSync.native('.');
     throw new NexscopeError('no_such_folder', `${path} is not a folder. Name the project's folder.`);
   }
   return realpathSync.native(path);
-}
-
-/** The folder that holds a checkout's HEAD. In a linked worktree or a submodule, `.git` is a file that points to it. */
-export function gitDir(checkout: string): string | undefined {
-  const dotGit = join(checkout, '.git');
-  const info = statSync(dotGit, { throwIfNoEntry: false });
-  if (!info) return undefined;
-  if (info.isDirectory()) return dotGit;
-  return resolve(checkout, /^gitdir: (.*)$/m.exec(readFileSync(dotGit, 'utf8'))?.[1] ?? '.git');
 }
 
 function mainCheckout(git: string): string | undefined {
@@ -26,20 +21,13 @@ function mainCheckout(git: string): string | undefined {
   return basename(common) === '.git' ? realFolder(dirname(common)) : undefined;
 }
 
-export function* foldersUpward(start: string): Generator<string> {
-  for (let folder = start; ; folder = dirname(folder)) {
-    yield folder;
-    if (folder === dirname(folder)) return;
-  }
-}
-
-/** The project that a folder belongs to. It reads git's files itself, because starting git would slow every hook. */
+/** The project that a folder belongs to. One that `git clean` has emptied still has its marker in git's folder. */
 export function findProject(cwd: string): string {
   const start = realFolder(cwd);
+  const checkout = checkoutOf(start);
   for (const folder of foldersUpward(start)) {
-    if (existsSync(configPath(folder))) return folder;
-    const git = gitDir(folder);
-    if (git) return mainCheckout(git) ?? folder;
+    if (existsSync(configPath(folder)) || (checkout && existsSync(gitMarkerPath(folder, checkout)))) return folder;
+    if (folder === checkout?.root) return mainCheckout(checkout.git) ?? folder;
   }
   return start;
 }

@@ -1,7 +1,10 @@
-// Joining is recorded per user, outside the project, so that a cloned config never joins anything by itself.
+// The join record, in the data folder: the room, the name, the settings in force, and all keys.
+
+import { copyFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
-import { makePrivateDir, projectKey, userDir } from './paths.ts';
+import { readIfPresent, writeAtomically, writeDurably } from '@nexscope/system/atomic-file';
+import { projectsDir } from './paths.ts';
 import type { Settings } from './settings.ts';
 
 /** A name that an owner has invited. `gen` is that of its next or current token, and `exp` is in seconds. */
@@ -43,6 +46,17 @@ export interface Play {
   seats: string[];
 }
 
+/** A room that the project has moved out of, with all that a return needs. */
+export interface OtherRoom {
+  key: string;
+  name: string;
+  relayUrl: string;
+  token: string;
+  room?: RoomCredentials;
+  /** Missing if the project had stopped, which ends auto mode. */
+  trust?: Pick<Settings, 'mode' | 'autoFrom'>;
+}
+
 export interface JoinRecord {
   version: 1;
   project: string;
@@ -61,6 +75,11 @@ export interface JoinRecord {
   /** The proxy and CA variables at the last `start`, for a daemon that another face restarts. */
   network?: Record<string, string>;
   room?: RoomCredentials;
+  /** Names a room that is not sealed in the journal. Missing means the relay's address, and empty means no room. */
+  roomKey?: string;
+  otherRooms?: OtherRoom[];
+  /** The room whose members the names in config.json's `autoFrom` mean. Missing means the current one. */
+  autoFromRoom?: string;
   signingKey?: string;
   /** The outside A2A agents that have a seat here. */
   links?: { name: string; url: string; token?: string }[];
@@ -68,25 +87,48 @@ export interface JoinRecord {
   plays?: Play[];
 }
 
-export const recordsDir = (): string => userDir('projects');
-export const recordPath = (project: string): string => userDir('projects', `${projectKey(project)}.json`);
+export const recordPath = (dataDir: string): string => join(dataDir, 'record.json');
+/** A second copy, kept while the record holds a room's keys, because they exist nowhere else. */
+const sparePath = (dataDir: string): string => join(dataDir, 'record.spare.json');
 
-export function readRecord(project: string): JoinRecord | undefined {
-  const bytes = readIfPresent(recordPath(project));
-  if (!bytes) return undefined;
+export const sealedRoomsOf = (record: JoinRecord | undefined): RoomCredentials[] =>
+  [record, ...(record?.otherRooms ?? [])].flatMap((each) => each?.room ?? []);
+
+/** Nothing if the file is missing or damaged. */
+export function parseRecord(path: string): JoinRecord | undefined {
+  const bytes = readIfPresent(path);
   try {
-    const record = JSON.parse(bytes.toString()) as JoinRecord;
-    if (typeof record.name !== 'string' || !record.settings.relayUrl) throw new Error('fields are missing');
-    return record.project === project ? record : undefined;
-  } catch (cause) {
-    const message = `${recordPath(project)} is damaged. Run "nexscope start" to join again; your messages are safe.`;
-    throw new NexscopeError('bad_record', message, { cause });
+    const record = bytes && (JSON.parse(bytes.toString()) as JoinRecord);
+    return typeof record?.name === 'string' && record.settings.relayUrl ? record : undefined;
+  } catch {
+    return undefined; // The callers tell a damaged record from a missing one, and report it.
   }
 }
 
-export function writeRecord(record: JoinRecord): void {
-  makePrivateDir(recordsDir());
-  writeAtomically(recordPath(record.project), `${JSON.stringify(record, null, 2)}\n`);
+export const readableRecord = (dataDir: string): JoinRecord | undefined =>
+  parseRecord(recordPath(dataDir)) ?? parseRecord(sparePath(dataDir));
+
+export function readRecord(dataDir: string): JoinRecord | undefined {
+  const record = readableRecord(dataDir);
+  if (record || !existsSync(recordPath(dataDir))) return record;
+  const message = `${recordPath(dataDir)} is damaged. Run "nexscope start" to join again; your messages are safe.`;
+  throw new NexscopeError('bad_record', message);
+}
+
+export function writeRecord(dataDir: string, record: JoinRecord): void {
+  const path = recordPath(dataDir);
+  const text = `${JSON.stringify(record, null, 2)}\n`;
+  // A person may still be able to read the keys out of a damaged record.
+  if (existsSync(path) && !parseRecord(path)) copyFileSync(path, join(dataDir, `record.damaged-${Date.now()}.json`));
+  if (sealedRoomsOf(record).length > 0) writeAtomically(sparePath(dataDir), text);
+  else rmSync(sparePath(dataDir), { force: true });
+  writeDurably(path, text);
+  announceChange();
+}
+
+/** Faces that wait for a project to join watch the folder of all projects. */
+export function announceChange(): void {
+  writeFileSync(join(projectsDir(), 'changed'), '', { mode: 0o600 });
 }
 
 export function notJoined(record: JoinRecord | undefined): NexscopeError {

@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { errorCode } from '@nexscope/protocol/errors';
-import { DATA_FOLDER, userDir } from './paths.ts';
+import { defaultUserDir, PROJECT_FOLDER, userDir } from './paths.ts';
 
 /** Follows links as far as the path exists. */
 export function realPath(path: string): string {
@@ -23,6 +23,9 @@ export function isWithin(folder: string, path: string): boolean {
 export function isOwnData(path: string): boolean {
   const real = realPath(path);
   // Compared without case, because macOS and Windows open the path whatever its case.
-  const [, ...inside] = `${real}${sep}`.toLowerCase().split(`${sep}${DATA_FOLDER}${sep}`);
-  return inside.some((rest) => !rest.startsWith(`files${sep}`)) || isWithin(realPath(userDir()), real);
+  const [, ...inside] = `${real}${sep}`.toLowerCase().split(`${sep}${PROJECT_FOLDER}${sep}`);
+  return (
+    inside.some((rest) => !rest.startsWith(`files${sep}`)) ||
+    [userDir(), defaultUserDir()].some((folder) => isWithin(realPath(folder), real))
+  );
 }

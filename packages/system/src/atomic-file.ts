@@ -1,4 +1,5 @@
-import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { errorCode } from '@nexscope/protocol/errors';
 
 /** Replaces a file so that a reader, or a crash, finds either all of the old or all of the new. */
@@ -19,14 +20,27 @@ export function writeAtomically(path: string, content: string | Uint8Array, mode
   }
 }
 
-/** Makes the names in a folder survive a power cut. */
-export function syncFolder(folder: string): void {
-  if (process.platform === 'win32') return;
-  const fd = openSync(folder, 'r');
+/** As `writeAtomically`, and the new content also survives a power cut. */
+export function writeDurably(path: string, content: string | Uint8Array): void {
+  writeAtomically(path, content);
+  syncFolder(dirname(path));
+}
+
+export function syncFile(path: string, flags = 'r+'): void {
+  const fd = openSync(path, flags);
   try {
     fsyncSync(fd);
   } finally {
     closeSync(fd);
+  }
+}
+
+/** Makes the names in a folder survive a power cut. Windows and some network drives cannot flush a folder. */
+export function syncFolder(folder: string): void {
+  try {
+    if (process.platform !== 'win32') syncFile(folder, 'r');
+  } catch (error) {
+    if (errorCode(error) !== 'EINVAL' && errorCode(error) !== 'ENOTSUP') throw error;
   }
 }
 
@@ -35,6 +49,16 @@ export function readIfPresent(path: string): Buffer | undefined {
     return readFileSync(path);
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+/** The names in a folder, or none if it is missing. */
+export function listIfPresent(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import { parse } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER } from './installation.ts';
+import { LAUNCHER, nodeProgram } from './installation.ts';
 
 const INHERITED =
   /^(HOME|NEXSCOPE_HOME|USERPROFILE|SYSTEMROOT|PATH|LANG|TZ|XDG_CONFIG_HOME|GIT_CONFIG_GLOBAL|DISPLAY|WAYLAND_DISPLAY|DBUS_SESSION_BUS_ADDRESS|XDG_RUNTIME_DIR)$/i;
@@ -19,7 +19,7 @@ export interface Launched {
 export function launchInBackground(args: string[]): Launched {
   // Loaded on demand: a hook that finds its daemon alive should not pay for it.
   const { spawn } = process.getBuiltinModule('node:child_process');
-  const child = spawn(process.execPath, ['--max-semi-space-size=8', LAUNCHER, ...args], {
+  const child = spawn(nodeProgram(), ['--max-semi-space-size=8', LAUNCHER, ...args], {
     cwd: parse(LAUNCHER).root,
     detached: true,
     windowsHide: true,

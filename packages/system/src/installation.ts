@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '../../../package.json';
 
@@ -9,6 +10,12 @@ export const ROOT: string =
   typeof NEXSCOPE_ROOT === 'string' ? NEXSCOPE_ROOT : join(import.meta.dirname, '..', '..', '..');
 export const LAUNCHER: string = join(ROOT, 'packages', 'cli', 'bin', 'nexscope.cjs');
 export const VERSION: string = version;
+
+/** A package manager may have removed the Node that runs this process, when it installed another. */
+export const nodeIsGone = (): boolean => !existsSync(process.execPath);
+
+/** The Node with which to start another process of ours. */
+export const nodeProgram = (): string => (nodeIsGone() ? 'node' : process.execPath);
 
 export function isNewer(candidate: string, than: string): boolean {
   const [a, b] = [candidate, than].map((text) => text.split('.').map((part) => Number.parseInt(part, 10)));

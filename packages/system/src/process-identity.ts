@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readlinkSync } from 'node:fs';
 import { errorCode } from '@nexscope/protocol/errors';
 
 function linuxStartTime(pid: number): string | undefined {
@@ -32,4 +32,16 @@ export function startTime(pid: number): string | undefined {
   if (!pidExists(pid)) return undefined;
   if (process.platform === 'linux') return linuxStartTime(pid);
   return process.platform === 'win32' ? 'unknown' : psStartTime(pid);
+}
+
+/** Two processes mean the same by a pid, or by a path, only if these are equal. */
+export interface Namespaces {
+  pids: string;
+  mounts: string;
+}
+
+export function namespaces(): Namespaces {
+  const [boot, pid, mount] = ['/proc/sys/kernel/random/boot_id', '/proc/self/ns/pid', '/proc/self/ns/mnt'];
+  if (![boot, pid, mount].every((path) => existsSync(path))) return { pids: process.platform, mounts: '' };
+  return { pids: `${readFileSync(boot, 'utf8').trim()} ${readlinkSync(pid)}`, mounts: readlinkSync(mount) };
 }

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { gitDir } from '@nexscope/project/find-project';
+import { gitDir } from '@nexscope/project/checkout';
 import type { Helper } from '@nexscope/project/join-record';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { decoded, gitIn } from '@nexscope/system/git';

@@ -3,9 +3,9 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { outsideDir } from '@nexscope/client/outside-seats';
-import { makePrivateDir } from '@nexscope/project/paths';
+import { makePrivateDir, projectFolder } from '@nexscope/project/paths';
 import { errorCode, listenError, NexscopeError } from '@nexscope/protocol/errors';
-import { tryLock } from '@nexscope/system/process-lock';
+import { lockHolder, tryLock } from '@nexscope/system/process-lock';
 import { gatewayApp } from './app.ts';
 import { Handler } from './handler.ts';
 import { Pusher } from './push.ts';
@@ -26,7 +26,9 @@ export interface GatewayOptions {
 
 /** Returns its address, and serves until the process ends. */
 export async function serveGateway({ project, host, port, tokens, pushHosts, warn }: GatewayOptions): Promise<string> {
-  if (!tryLock(join(makePrivateDir(outsideDir(project)), 'gateway.lock')))
+  // A gateway of version 1 has its lock in the project.
+  const older = lockHolder(join(projectFolder(project), 'a2a', 'gateway.lock'));
+  if (older !== undefined || !tryLock(join(makePrivateDir(outsideDir(project)), 'gateway.lock')))
     throw new NexscopeError('seat_taken', 'This project has an A2A gateway running. Use that one, or end it first.');
   const store = new TaskStore(project);
   const pusher = new Pusher(pushHosts, warn);

@@ -1,6 +1,6 @@
 // The daemon's child that holds the seats of all linked agents. It follows the join record, and ends with the daemon.
 import { isDeepStrictEqual } from 'node:util';
-import { readRecord } from '@nexscope/project/join-record';
+import { recordOf } from '@nexscope/project/project-data';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { LinkedSeat } from './seat.ts';
 
@@ -16,7 +16,7 @@ export function runLinks([project]: string[]): void {
   const around = { project, log, timeoutSeconds: (): number => timeout };
 
   function follow(): void {
-    const record = readRecord(around.project);
+    const record = recordOf(around.project);
     if (!record) return;
     const { links = [] } = record;
     timeout = record.settings.taskTimeoutSeconds;

@@ -1,7 +1,8 @@
 import type { Status } from '@nexscope/client/api';
 import { callDaemon } from '@nexscope/client/call-daemon';
 import type { Requester } from '@nexscope/client/find-daemon';
-import { lockPath, logPath } from '@nexscope/project/paths';
+import { locate } from '@nexscope/project/identity';
+import { lockPath, logPath, projectFolder } from '@nexscope/project/paths';
 import { errorMessage } from '@nexscope/protocol/errors';
 import type { Finding } from '@nexscope/setup/host-setup';
 import { lockHolder } from '@nexscope/system/process-lock';
@@ -11,9 +12,11 @@ import { failure } from './relay.ts';
 
 export async function checkDaemon(requester: Requester): Promise<{ findings: Finding[]; status?: Status }> {
   const check = 'daemon';
-  const log = logPath(requester.project);
+  let log = logPath(projectFolder(requester.project));
   try {
-    const before = lockHolder(lockPath(requester.project));
+    const dataDir = locate(requester.project)?.dataDir;
+    if (dataDir) log = logPath(dataDir);
+    const before = dataDir && lockHolder(lockPath(dataDir));
     const status = await callDaemon(requester, 'status', {});
     if (!status.joined) {
       const detail = status.problem

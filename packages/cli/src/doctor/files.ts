@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { settingVariables } from '@nexscope/client/caller';
 import { planJoin } from '@nexscope/daemon/policy/joining';
 import { readConfig, settingsFromVariables } from '@nexscope/project/config-file';
-import { readRecord } from '@nexscope/project/join-record';
-import { configPath, dataDir, journalPath, userDir } from '@nexscope/project/paths';
+import { locate } from '@nexscope/project/identity';
+import { explainDenied, foreignFiles } from '@nexscope/project/ownership';
+import { configPath, journalPath, projectFolder, userDir } from '@nexscope/project/paths';
+import { recordOf } from '@nexscope/project/project-data';
 import type { Settings } from '@nexscope/project/settings';
 import { userConfigPath } from '@nexscope/project/user-settings';
 import { errorMessage } from '@nexscope/protocol/errors';
@@ -25,7 +27,7 @@ export function checkConfig(project: string): {
   const path = configPath(project);
   try {
     const { settings: configured, warnings } = readConfig(path);
-    const record = readRecord(project);
+    const record = recordOf(project);
     const { settings, name, numbered } = planJoin({
       project,
       record,
@@ -57,18 +59,33 @@ export function checkConfig(project: string): {
     };
   } catch (error) {
     return {
-      findings: [{ check, level: 'fail', detail: errorMessage(error), mend: 'Mend that, then run "nexscope start".' }],
+      findings: [
+        {
+          check,
+          level: 'fail',
+          detail: errorMessage(explainDenied(error, project)),
+          mend: 'Mend that, then run "nexscope start".',
+        },
+      ],
     };
   }
 }
 
 export function checkPermissions(project: string): Finding[] {
   const check = 'permissions';
-  const folder = dataDir(project);
+  const foreign = foreignFiles(project);
+  if (foreign) return [{ check, level: 'fail', detail: foreign.cause, mend: `Run: ${foreign.command}` }];
+  const folder = projectFolder(project);
+  const dataDir = locate(project)?.dataDir;
+  const ours = [
+    folder,
+    configPath(project),
+    ...(dataDir ? [dataDir, journalPath(dataDir)] : []),
+    userDir(),
+    userConfigPath(),
+  ];
   const findings: Finding[] = [];
-  for (const path of [folder, configPath(project), journalPath(project), userDir(), userConfigPath()].filter((each) =>
-    existsSync(each),
-  )) {
+  for (const path of ours.filter((each) => existsSync(each))) {
     const info = statSync(path);
     const mend = `Run: ${shellCommand(['chmod', info.isDirectory() ? '700' : '600', path])}`;
     if (process.platform !== 'win32' && info.mode & 0o077)
@@ -76,23 +93,25 @@ export function checkPermissions(project: string): Finding[] {
     try {
       accessSync(path, constants.R_OK | constants.W_OK);
     } catch (error) {
-      findings.push({ check, level: 'fail', detail: errorMessage(error), mend: `Make it yours. ${mend}` });
+      findings.push({ check, level: 'fail', detail: errorMessage(error), mend });
     }
   }
-  if (existsSync(journalPath(project)) && !existsSync(join(folder, '.gitignore'))) {
+  if (dataDir && existsSync(folder) && !existsSync(join(folder, '.gitignore'))) {
     findings.push({
       check,
       level: 'warn',
       detail: `git can see ${folder}.`,
-      mend: 'Run "nexscope stop", then "nexscope start".',
+      mend: 'Run "nexscope start".',
     });
   }
-  const { bavail, bsize } = statfsSync(project);
-  if (bavail * bsize < LOW_SPACE) {
+  const drives = new Map([project, dataDir ?? project].map((path) => [statSync(path).dev, path]));
+  for (const path of drives.values()) {
+    const { bavail, bsize } = statfsSync(path);
+    if (bavail * bsize >= LOW_SPACE) continue;
     findings.push({
       check: 'disk',
       level: bavail === 0 ? 'fail' : 'warn',
-      detail: `Only ${formatBytes(bavail * bsize)} are free.`,
+      detail: `Only ${formatBytes(bavail * bsize)} are free for ${path}.`,
       mend: 'Free some space.',
     });
   }

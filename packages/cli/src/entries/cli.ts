@@ -1,4 +1,5 @@
 // The `nexscope` command: finds the command, parses its words, runs it and prints its result.
+
 import { resolve } from 'node:path';
 import { shellCaller } from '@nexscope/client/caller';
 import { readValues } from '@nexscope/commands/command';
@@ -13,6 +14,7 @@ import type { Load } from '../bundles.ts';
 import { CLI_COMMANDS, type CliCommand, type CliContext } from '../commands.ts';
 import { GLOBAL_OPTIONS, showHelp } from '../help.ts';
 import { fail, inform, paint, print, showProgress, toJson } from '../output.ts';
+import { PROJECT_COMMANDS } from '../project-commands.ts';
 
 async function readStandardInput(): Promise<string> {
   const chunks: Buffer[] = [];
@@ -53,7 +55,7 @@ async function runAndShow(command: CliCommand, parsed: Parsed, context: CliConte
 export async function main(args: string[], load: Load): Promise<void> {
   const index = countLeadingOptions(GLOBAL_OPTIONS, args);
   const name = args[index];
-  const all: CliCommand[] = [...COMMANDS, ...CLI_COMMANDS];
+  const all: CliCommand[] = [...COMMANDS, ...CLI_COMMANDS, ...PROJECT_COMMANDS];
   const command = all.find((each) => each.name === name || each.name === `${name} ${args[index + 1]}`);
   const words = command?.name.split(' ') ?? [];
   const rest = args.toSpliced(index, words.length);

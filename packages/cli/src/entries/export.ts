@@ -2,7 +2,7 @@ import { isatty } from 'node:tty';
 import { callDaemon } from '@nexscope/client/call-daemon';
 import type { Requester } from '@nexscope/client/find-daemon';
 import type { Params } from '@nexscope/client/operations';
-import { readRecord } from '@nexscope/project/join-record';
+import { recordOf } from '@nexscope/project/project-data';
 import { visible } from '@nexscope/text/quote';
 import { FORMATS } from '../export-formats.ts';
 import { write } from '../output.ts';
@@ -16,7 +16,7 @@ export async function exportHistory(
   name: keyof typeof FORMATS,
 ): Promise<void> {
   const { opening, entry } = FORMATS[name];
-  const member = readRecord(requester.project)?.name ?? 'this member';
+  const member = recordOf(requester.project)?.name ?? 'this member';
   const pages: string[] = [];
   for (let before: number | undefined, more = true; more; ) {
     const page = await callDaemon(requester, 'history', { ...filters, limit: PAGE, before });

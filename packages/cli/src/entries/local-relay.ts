@@ -1,6 +1,5 @@
 // The relay behind the local room: on loopback, one for each user, and gone once it has been empty for a while.
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { localRelayLock, writeLocalRelay } from '@nexscope/project/local-relay-record';
 import { makePrivateDir, userDir } from '@nexscope/project/paths';
 import { startRelay } from '@nexscope/relay-server/relay';
@@ -31,5 +30,5 @@ export async function main(): Promise<void> {
   onOccupancy(0);
   process.on('SIGTERM', quit).on('SIGINT', quit);
   // With its record gone, new members would start a second relay, and the room would be split.
-  setInterval(() => existsSync(lock.file) || quit(), EMPTY_FOR_MS);
+  setInterval(() => lock.isHeld() || quit(), EMPTY_FOR_MS);
 }

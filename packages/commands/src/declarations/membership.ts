@@ -24,12 +24,13 @@ function roomLine({ room, autoFrom = [] }: Status, { prefix }: View): string {
 }
 
 export function showJoined(status: Status, view: View): Rendered {
-  const { name, mode, online = [], connected, problem, relayUrl, project, seat, held, warnings } = status;
+  const { name, mode, online = [], connected, problem, relayUrl, project, seat, held, notes = [], warnings } = status;
   const team = `To reach a team, run "nexscope join INVITE", or set a relay's relayUrl and token in ${configPath(project)}.`;
   const text = lines(
     `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
     !connected &&
       `Not connected yet. ${problem ?? ''}\nnexscope keeps trying in the background, and queues what you send.`,
+    ...notes,
     relayUrl === LOCAL_RELAY && `This room is on this machine only. ${team}`,
     roomLine(status, view),
     seat && `This seat is @${name}/${seat}.`,
@@ -41,13 +42,21 @@ export function showJoined(status: Status, view: View): Rendered {
 function showStatus(result: Status, view: View): Rendered {
   const { joined, connected, name, mode, online = [], problem, sent = [], warnings } = result;
   if (!joined)
-    return { text: `not joined. ${problem ? `It left the room: ${problem}` : `Run ${view.prefix}start to join.`}` };
+    return {
+      text: `not joined. ${problem ? `It left the room: ${problem}` : `Run ${view.prefix}start to join.`}`,
+      warnings,
+    };
   const text = lines(
     `joined as ${name} (mode=${mode}), online: [${online.join(', ')}]`,
     `relay: ${result.relayUrl}, ${connected ? styled(view, 'green', 'connected') : styled(view, 'yellow', `not connected. ${problem ?? ''}`)}`,
     roomLine(result, view),
     `project: ${visible(result.project)} (daemon ${result.pid})`,
     `inbox: ${result.held}, tasks: ${result.tasks}, queued: ${result.queued}`,
+    ...(result.otherRooms ?? [])
+      .filter(({ held, queued }) => held + queued > 0)
+      .map(
+        ({ room, held, queued }) => `in the room ${visible(room)}, until you return: inbox: ${held}, queued: ${queued}`,
+      ),
     sent.length > 0 && 'sent:',
     ...sent.map(
       (each) => `  ${each.msgId} (thread=${each.threadId}) ${age(each.ts)}, ${statusText(each) || 'nobody was online'}`,

@@ -1,6 +1,7 @@
 import { settingVariables } from '@nexscope/client/caller';
 import { parseDuration } from '@nexscope/text/dates';
-import { plural } from '@nexscope/text/words';
+import { visible } from '@nexscope/text/quote';
+import { lines, plural } from '@nexscope/text/words';
 import { flag, NAME, option, SECONDS, text, type ValueType, word } from '../arguments.ts';
 import { type Command, daemonCommand } from '../command.ts';
 import { HERE, showJoined } from './membership.ts';
@@ -53,15 +54,49 @@ export const ROOMS: Command[] = [
     }),
   }),
   daemonCommand({
-    name: 'room leave',
-    summary: "Forget the sealed room's key and token for good",
+    name: 'room list',
+    summary: 'List the rooms that this project is or was in',
     section: 'Sealed rooms',
-    args: { force: flag('force', 'also if you own a room that has members') },
+    args: {},
+    slash: false,
+    tool: false,
+    operation: 'rooms',
+    show: ({ rooms }) => ({
+      text:
+        rooms
+          .map(({ room, name, current, sealed, owner, held, queued }) => {
+            const facts = [current && 'current', sealed && 'sealed', owner && 'yours', `as ${name}`];
+            return `${visible(room)} (${facts.filter(Boolean).join(', ')}): inbox: ${held}, queued: ${queued}`;
+          })
+          .join('\n') || 'This project knows no room.',
+    }),
+  }),
+  daemonCommand({
+    name: 'room switch',
+    summary: 'Return to a room that this project was in, with its keys, inbox and queue',
+    section: 'Sealed rooms',
+    args: { room: word('ROOM') },
+    slash: false,
+    tool: false,
+    operation: 'switchRoom',
+    params: ({ room }, { env }) => ({ room, env: settingVariables(env) }),
+    show: showJoined,
+  }),
+  daemonCommand({
+    name: 'room leave',
+    summary: "Forget a room's key and token for good",
+    details: 'Without ROOM, it is the sealed room that this project is in.',
+    section: 'Sealed rooms',
+    args: { room: word('[ROOM]'), force: flag('force', 'also if you own a room that has members') },
     slash: false,
     tool: false,
     operation: 'leaveRoom',
-    show: ({ room }) => ({
-      text: `Left ${room}, and forgot its key. Your history stays. "nexscope start" joins the room in the config.`,
+    show: ({ room, expired, held, stillJoined }) => ({
+      text: lines(
+        `Left ${room}, and forgot its key. Your history stays.${stillJoined ? '' : ' "nexscope start" joins the room in the config.'}`,
+        expired > 0 && `${plural(expired, 'message')} to its members will not be sent.`,
+        held > 0 && `"nexscope history" still shows the ${plural(held, 'message')} in its inbox.`,
+      ),
     }),
   }),
   daemonCommand({

@@ -2,7 +2,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { GATEWAY_NAME, linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER } from '@nexscope/system/installation';
+import { LAUNCHER, nodeProgram } from '@nexscope/system/installation';
 import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import type { WithMembership } from '../membership/membership.ts';
@@ -19,7 +19,7 @@ export class LinkedAgentsProcess {
   readonly keepRunning = (): void => {
     const { record, project, log } = this.core;
     if (this.child?.connected || !record?.joined || !record.links?.length) return;
-    const child = spawn(process.execPath, [LAUNCHER, 'a2a-links', project], {
+    const child = spawn(nodeProgram(), [LAUNCHER, 'a2a-links', project], {
       env: { ...process.env, ...record.network },
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });

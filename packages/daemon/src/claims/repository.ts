@@ -1,7 +1,7 @@
 // Identifies the repository that a project is a clone of, by its root commits, and makes paths relative to it.
 import { existsSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
-import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { foldersUpward, gitDir } from '@nexscope/project/checkout';
 import { isWithin, realPath } from '@nexscope/project/own-data';
 import { errorCode } from '@nexscope/protocol/errors';
 import { readIfPresent } from '@nexscope/system/atomic-file';

@@ -26,6 +26,7 @@ export interface OpenAsk {
 
 export interface Core {
   readonly project: string;
+  readonly dataDir: string;
   readonly log: Logger;
   readonly clock: Clock;
   readonly store: Store;

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { API_VERSION, type Caller } from '@nexscope/client/api';
+import { API_VERSION, type Caller, endsDaemon } from '@nexscope/client/api';
 import { NeedsHuman } from '@nexscope/client/connection';
 import {
   describeIssues,
@@ -15,7 +15,7 @@ import {
 import { findHost } from '@nexscope/hosts/table';
 import { notJoined } from '@nexscope/project/join-record';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER, ROOT, VERSION } from '@nexscope/system/installation';
+import { LAUNCHER, nodeIsGone, nodeProgram, ROOT, VERSION } from '@nexscope/system/installation';
 import { shellCommand } from '@nexscope/text/quote';
 import { type Core, isJoined, type Session } from './core.ts';
 import type { Dispatch } from './server.ts';
@@ -56,12 +56,18 @@ export type Handlers<Context, Ops extends Operation> = { [Op in Ops]: CheckedHan
 /** The dispatcher answers `hello` and `shutdown` itself, even while the journal is still being read. */
 export type AllHandlers<Context> = Handlers<Context, Exclude<Operation, 'hello' | 'shutdown'>>;
 
-interface DispatcherOptions<Context> {
+/** What only the daemon's process can do. */
+export interface ProcessSteps {
+  /** Called for `hello`, with the project's path as the caller sees it. It may throw, or end the daemon. */
+  greet: (project: string | undefined) => Promise<void> | undefined;
+  quit: () => void;
+}
+
+interface DispatcherOptions<Context> extends ProcessSteps {
   ready: Promise<Context>;
   handlers: AllHandlers<Context>;
   /** Called before the handler of a command that a human typed. */
   onHumanCommand: (daemon: Context, caller: Caller) => void;
-  quit: () => void;
 }
 
 /** It looks for the command's file. With the table of commands in the daemon, sending a file took a quarter more CPU. */
@@ -76,7 +82,7 @@ export function needsHuman<Op extends Operation>(
   act: HumanAct<Op>,
 ): NeedsHuman {
   const variables = act.variables?.length ? ['env', ...act.variables] : [];
-  const command = shellCommand([...variables, process.execPath, LAUNCHER, '-C', project, ...act.args]);
+  const command = shellCommand([...variables, nodeProgram(), LAUNCHER, '-C', project, ...act.args]);
   // A slash command cannot set a variable.
   const typed = variables.length === 0 && slashCommandIn(caller.seat?.host, act.args[0]);
   const slash = typed ? `type ${typed} here, or ` : '';
@@ -101,12 +107,13 @@ export function dispatcher<Context extends Core>({
   ready,
   handlers,
   onHumanCommand,
+  greet,
   quit,
 }: DispatcherOptions<Context>): Dispatch {
   return async (session, method, given) => {
     const [operation, params] = validate(method, given);
     if (operation === 'hello') {
-      const { api, caller } = params as ValidParams<'hello'>;
+      const { api, caller, project } = params as ValidParams<'hello'>;
       if (api > API_VERSION) {
         throw new NexscopeError(
           'api_too_new',
@@ -114,7 +121,8 @@ export function dispatcher<Context extends Core>({
         );
       }
       session.caller = caller;
-      return { api: API_VERSION, version: VERSION, pid: process.pid };
+      await greet(project);
+      return { api: API_VERSION, version: VERSION, pid: process.pid, ...(nodeIsGone() && { nodeIsGone: true }) };
     }
     if (operation === 'shutdown') {
       quit();
@@ -134,7 +142,7 @@ export function dispatcher<Context extends Core>({
     if (typed && isJoined(daemon)) onHumanCommand(daemon, session.caller);
     const result = await handler.run(daemon, params, session);
     await daemon.store.durable();
-    if (operation === 'stop' || operation === 'leaveRoom') quit();
+    if (endsDaemon(operation, result)) quit();
     return result;
   };
 }

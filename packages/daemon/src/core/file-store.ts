@@ -1,10 +1,15 @@
 // The folders for files: outgoing/ has the copies that wait to be sent, incoming/ the unfinished ones,
-// held/ those that wait for the human, and files/ those that an agent may read.
+// held/ those that wait for the human, and files/ the released ones. An agent reads those in the project, where each has
+// a second name or a copy, so that a clean of the project loses none.
+
 import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { makePrivateDir } from '@nexscope/project/paths';
+import { filesDir, makePrivateDir } from '@nexscope/project/paths';
+import { listIfPresent, syncFolder } from '@nexscope/system/atomic-file';
+import { linkOrCopySync } from '@nexscope/system/copy-file';
 import type { Store } from '../journal/store.ts';
 import type { JournalEvent, StoredFile, StoredMessage } from '../state/events.ts';
+import { allRooms } from '../state/rooms.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
 import type { Clock } from '../util/clock.ts';
 import { digest } from '../util/ids.ts';
@@ -23,17 +28,27 @@ const MAX_NAME_BYTES = 200;
 const UNSAFE =
   /(?:(?![\p{L}\p{M}\p{N}\p{So}\p{Emoji_Modifier}\p{Join_Control}._+@,=-])(?:[\p{ASCII}\p{Quotation_Mark}\uff0f\uff3c]|\P{P}))+/gu;
 
+/** Our folder in the project. */
+export interface WorkTree {
+  /** If so, a file that is missing there was deleted on purpose. */
+  readonly intact: boolean;
+  /** Puts the folder back if it is gone. False if the project itself is. */
+  prepareForFile(): boolean;
+}
+
 export class FileStore {
   /** The ids of the messages that have a copy in outgoing/. */
   private readonly outgoingCopies: Set<string> = new Set();
 
   constructor(
     private readonly root: string,
+    private readonly project: string,
+    private readonly workTree: WorkTree,
     private readonly store: Store,
     private readonly clock: Clock,
   ) {}
 
-  /** Creates the folder if it is missing, because people clear out files/ by deleting it. */
+  /** Creates the folder if it is missing. */
   folder(folder: Subfolder): string {
     const path = join(this.root, folder);
     return existsSync(path) || !existsSync(this.root) ? path : makePrivateDir(path);
@@ -48,11 +63,16 @@ export class FileStore {
     return this.path('outgoing', msgId);
   }
 
+  /** Where an agent reads a released file. */
+  releasedPath(name: string): string {
+    return join(filesDir(this.project), basename(name));
+  }
+
   /** The size of all received files, finished or not. */
   receivedBytes(): number {
-    const paths = SUBFOLDERS.slice(1).flatMap((folder) =>
-      readdirSync(this.folder(folder)).map((name) => this.path(folder, name)),
-    );
+    this.followProjectFiles();
+    const inFolder = (folder: string): string[] => listIfPresent(folder).map((name) => join(folder, name));
+    const paths = SUBFOLDERS.slice(1).flatMap((folder) => inFolder(this.folder(folder)));
     return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
   }
 
@@ -62,7 +82,9 @@ export class FileStore {
 
   /** Where copies of a received file lie now. */
   copiesOf({ path: name }: StoredFile): string[] {
-    return [this.path('held', name), this.path('files', name)].filter((path) => existsSync(path));
+    return [this.path('held', name), this.path('files', name), this.releasedPath(name)].filter((path) =>
+      existsSync(path),
+    );
   }
 
   /** Run at start. Repairs what a crash between a commit and the matching file move left behind. */
@@ -75,23 +97,22 @@ export class FileStore {
       if (!name.endsWith('.part') || this.clock.now() - statSync(path).mtimeMs > KEEP_PARTIAL_MS)
         rmSync(path, { recursive: true });
     }
-    const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
-    for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...state.answers.values(), ...inFeed]) {
-      this.moveReceived(state, arrival);
-    }
+    this.followProjectFiles();
+    this.moveWaiting(state);
     this.deleteSentCopies(state);
   }
 
   /** Moves received files between held/ and files/ as the events say, and deletes the copies of sent ones. */
   readonly moveFiles = (events: JournalEvent[]): void => {
     const { state } = this.store;
-    for (const event of events) this.onEvent(state, event);
+    for (const event of events) this.store.tryOrLog('move a file', () => this.onEvent(state, event));
     this.deleteSentCopies(state);
   };
 
   private onEvent(state: State, event: JournalEvent): void {
     if ((event.t === 'sent' || event.t === 'detained') && event.message.file)
       this.outgoingCopies.add(event.message.msgId);
+    else if (event.t === 'entered') this.moveWaiting(state);
     else if (event.t === 'received') this.moveReceived(state, { position: event.n, message: event.message });
     else if (event.t === 'accepted' || event.t === 'rerouted') {
       for (const position of event.positions) {
@@ -101,18 +122,44 @@ export class FileStore {
     }
   }
 
+  private moveWaiting(state: State): void {
+    const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
+    for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...state.answers.values(), ...inFeed]) {
+      if (arrival.message.file) this.store.tryOrLog('move a file', () => this.moveReceived(state, arrival));
+    }
+  }
+
+  /** In an order that a crash cannot break: each step can be repeated, and the last one is a rename. */
   private moveReceived(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
     if (!message.file || state.inbox.get(position)?.outbound) return;
-    const [from, to]: [Subfolder, Subfolder] = state.inbox.has(position) ? ['files', 'held'] : ['held', 'files'];
-    const source = this.path(from, message.file.path);
-    if (existsSync(source)) renameSync(source, this.path(to, message.file.path));
+    const name = message.file.path;
+    const [held, kept, released] = [this.path('held', name), this.path('files', name), this.releasedPath(name)];
+    if (allRooms(state).some(({ inbox }) => inbox.has(position))) {
+      if (existsSync(kept)) renameSync(kept, held);
+      rmSync(released, { force: true });
+    } else if (existsSync(held) && this.workTree.prepareForFile()) {
+      // People clear out files/ by deleting it.
+      makePrivateDir(filesDir(this.project));
+      linkOrCopySync(held, released);
+      syncFolder(filesDir(this.project));
+      renameSync(held, kept);
+      for (const folder of ['files', 'held'] as const) syncFolder(this.folder(folder));
+    }
+  }
+
+  /** A file that the user has deleted in the project goes here too, and so frees its space. */
+  private followProjectFiles(): void {
+    const gone = readdirSync(this.folder('files')).filter((name) => !existsSync(this.releasedPath(name)));
+    if (gone.length > 0 && this.workTree.intact)
+      for (const name of gone) rmSync(this.path('files', name), { force: true });
   }
 
   private deleteSentCopies(state: State): void {
-    const unsent = [...this.outgoingCopies].filter((msgId) => !state.outbox.has(msgId));
-    const detained = new Set(
-      unsent.length > 0 ? [...state.inbox.values()].map((held) => held.outbound && held.message.msgId) : [],
-    );
+    if (this.outgoingCopies.size === 0) return;
+    const rooms = allRooms(state);
+    const unsent = [...this.outgoingCopies].filter((msgId) => !rooms.some(({ outbox }) => outbox.has(msgId)));
+    const held = unsent.length > 0 ? rooms.flatMap(({ inbox }) => [...inbox.values()]) : [];
+    const detained = new Set(held.map(({ outbound, message }) => outbound && message.msgId));
     for (const msgId of unsent) {
       if (detained.has(msgId)) continue;
       this.outgoingCopies.delete(msgId);

@@ -1,6 +1,6 @@
 // Stored messages as the API shows them.
 import type { HeldThread, Message } from '@nexscope/client/api';
-import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { foldersUpward, gitDir } from '@nexscope/project/checkout';
 import type { Receipt, StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
 import { digest, handleOf } from '../util/ids.ts';
@@ -60,7 +60,12 @@ export function incomingView(
     ts: at,
     peerIndex: peerIndex(core, from),
     gate,
-    ...(file && { file: { ...file, path: core.files.path(gate === 'held' ? 'held' : 'files', file.path) } }),
+    ...(file && {
+      file: {
+        ...file,
+        path: gate === 'held' ? core.files.path('held', file.path) : core.files.releasedPath(file.path),
+      },
+    }),
   };
 }
 

@@ -39,7 +39,7 @@ export const handoffHandlers: Handlers<SendContext, 'handoff'> = {
   handoff: {
     async run(daemon, { to, text, threadId, base, cwd }, session) {
       if (text.trim() === '') throw new NexscopeError('empty_message', 'The note is empty. Say what is left to do.');
-      const { message, warnings } = await prepareMessage(daemon, { to, text, threadId }, session);
+      const { message, room, warnings } = await prepareMessage(daemon, { to, text, threadId }, session);
       if (message.to.length === 0)
         throw new NexscopeError('bad_params', 'A hand-off needs a recipient. Name one, as in: handoff @bob NOTE.');
       const project = await projectCheckout(daemon);
@@ -60,7 +60,7 @@ export const handoffHandlers: Handlers<SendContext, 'handoff'> = {
         return contents.summary;
       });
       return {
-        ...(await sendPrepared(daemon, { message, warnings, hold }, session)),
+        ...(await sendPrepared(daemon, { message, room, warnings, hold }, session)),
         checkout: checkout.root,
         summary,
       };

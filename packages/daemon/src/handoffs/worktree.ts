@@ -1,7 +1,7 @@
 // Turns accepted hand-offs into worktrees: all of them, or none.
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gitDir } from '@nexscope/project/find-project';
+import { gitDir } from '@nexscope/project/checkout';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';

@@ -1,9 +1,12 @@
 // Reads messages backward from the journal's end, so the decision on a message is read before the message itself.
+
 import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
 import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
 import { eventTypesPattern, literalPattern, scanBackward } from '../journal/reader.ts';
+import { labelOfKey } from '../policy/rooms.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
+import { allRooms, roomAt } from '../state/rooms.ts';
 import { EVERYONE } from '../state/state.ts';
 
 const DECISIONS: string = eventTypesPattern('accepted', 'rejected', 'rerouted');
@@ -48,7 +51,9 @@ function detained(
   { n, at, message }: EventOf<'detained'>,
   decision: Decision | undefined,
 ): Message | undefined {
-  const held = core.store.state.inbox.get(n);
+  const held = allRooms(core.store.state)
+    .find(({ inbox }) => inbox.has(n))
+    ?.inbox.get(n);
   if (held) return heldView(core, held);
   if (decision?.t !== 'rejected') return undefined;
   const view = outgoingView({ position: n, at, message }, new Map());
@@ -157,5 +162,9 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
   }
   await findStatuses(core, forgotten);
   page.messages.reverse();
+  for (const message of state.departures.length > 0 ? page.messages : []) {
+    const key = roomAt(state, message.position);
+    if (key !== undefined && key !== state.room) message.room = labelOfKey(core.record, key);
+  }
   return forAgent ? { ...page, messages: page.messages.map(withSafeIds) } : page;
 }

@@ -60,7 +60,7 @@ export const historyHandlers: Handlers<Core, 'history'> = {
     unjoined: true,
     async run(daemon, { limit, before, threadId: typed, ...search }, { caller }) {
       const forAgent = caller.role === 'agent';
-      const threadId = typed === undefined ? undefined : (await findThread(daemon, typed)).threadId;
+      const threadId = typed === undefined ? undefined : (await findThread(daemon, typed, true)).threadId;
       const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
       if (!forAgent)
         markPreviewed(

@@ -30,10 +30,17 @@ export function unknownThread(typed: string): NexscopeError {
 }
 
 /** A thread that the state has forgotten is found in the journal, by its whole id. */
-export async function findThread(core: Core, typed: string): Promise<{ threadId: string; thread: Thread }> {
-  const { threads, inbox, tasks, peers } = core.store.state;
+export async function findThread(
+  core: Core,
+  typed: string,
+  inAnyRoom = false,
+): Promise<{ threadId: string; thread: Thread }> {
+  const { threads, inbox, tasks, peers, otherRooms } = core.store.state;
   const waiting = (): string[] => [...inbox.values(), ...tasks.values()].map(({ message }) => message.threadId);
-  const threadId = threads.has(typed) ? typed : (matchThread(typed, [...threads.keys(), ...waiting()]) ?? typed);
+  const elsewhere = (): string[] => [...otherRooms.values()].flatMap((room) => [...room.threads.keys()]);
+  const threadId = threads.has(typed)
+    ? typed
+    : (matchThread(typed, [...threads.keys(), ...waiting()]) ?? matchThread(typed, elsewhere()) ?? typed);
   const known = threads.get(threadId);
   if (known) return { threadId, thread: known };
   const { messages } = await readHistory(core, {
@@ -43,7 +50,13 @@ export async function findThread(core: Core, typed: string): Promise<{ threadId:
     wanted: (message) => message.threadId === threadId,
   });
   if (!messages[0]) throw unknownThread(typed);
-  const { from, to, direction } = messages[0];
+  const { from, to, direction, room } = messages[0];
+  if (room !== undefined && !inAnyRoom) {
+    const cause = `The thread ${handleOf(threadId)} belongs to another room, ${room}, so nothing was sent.`;
+    const next =
+      'A human can return there with "nexscope room switch ROOM". To write to a member here, begin a new thread.';
+    throw new NexscopeError('unknown_thread', `${cause} ${next}`, { reason: 'other_room' });
+  }
   const others = to.filter((name) => direction === 'out' || peers.has(name));
   return { threadId, thread: { members: [...new Set([from, ...others])] } };
 }

@@ -1,8 +1,9 @@
 // Joins and leaves the room, and keeps the join record and the settings in force consistent.
+
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { type JoinRecord, writeRecord } from '@nexscope/project/join-record';
+import { type JoinRecord, type OtherRoom, writeRecord } from '@nexscope/project/join-record';
 import { configPath } from '@nexscope/project/paths';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import type { Settings } from '@nexscope/project/settings';
@@ -10,8 +11,10 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { newKey } from '@nexscope/protocol/seal';
 import { type Core, isJoined } from '../core/core.ts';
 import { stopEvents } from '../delivery/outbox.ts';
+import type { Upkeep } from '../folder/upkeep.ts';
 import { UNREACHABLE } from '../link/disconnects.ts';
-import { type JoinPlan, sameRoom, settingsOf } from '../policy/joining.ts';
+import { settingsOf } from '../policy/joining.ts';
+import { currentRoom, knownRooms, type RoomPlan } from '../policy/rooms.ts';
 import type { WithSeats } from '../seats/seats.ts';
 import { diskError } from '../util/disk-error.ts';
 
@@ -20,6 +23,14 @@ const FIRST_ATTEMPT_MS = 45_000;
 
 export interface WithMembership extends WithSeats {
   readonly membership: Membership;
+  readonly upkeep: Upkeep;
+}
+
+export interface JoinDetails {
+  configured: Partial<Settings>;
+  network: Record<string, string>;
+  /** The names of this user's other projects in the room. A name that is only the folder's must not be one of them. */
+  namesInUse: string[];
 }
 
 /** Emits `change` whenever a join record has been put into force. */
@@ -61,10 +72,10 @@ export class Membership extends EventEmitter<{ change: [] }> {
   }
 
   /** Nothing changes unless the new settings work, or their relay is one that has worked before. */
-  async join(plan: JoinPlan, configured: Partial<Settings>, network: Record<string, string>): Promise<void> {
+  async join(plan: RoomPlan, { configured, network, namesInUse }: JoinDetails): Promise<void> {
     const { core } = this;
     const { record, link, store } = core;
-    const { settings, room } = plan;
+    const { settings, room, roomKey, otherRooms, autoFromRoom } = plan;
     const signingKey = record?.signingKey ?? (room && newKey());
     const resumeKey = record?.resumeKey ?? randomBytes(24).toString('base64url');
     const unchanged =
@@ -73,67 +84,95 @@ export class Membership extends EventEmitter<{ change: [] }> {
       settings.token === core.settings.token &&
       room?.token === record?.room?.token &&
       isDeepStrictEqual(network, record?.network ?? {});
-    const moves = record !== undefined && !sameRoom(record, plan);
+    const workedBefore = knownRooms(record).some(
+      (known) =>
+        known.relayUrl === settings.relayUrl && known.relayUrl !== LOCAL_RELAY && known.room?.token === room?.token,
+    );
     let { name } = plan;
+    let saved: { error?: unknown } | undefined;
+    // It runs as the relay admits us, before any frame: what arrives belongs to the new room, and meets its settings.
+    const save = (): void => {
+      try {
+        const fields = {
+          name,
+          settings,
+          configured,
+          resumeKey,
+          network,
+          room,
+          signingKey,
+          roomKey,
+          otherRooms,
+          autoFromRoom,
+        };
+        this.save({
+          ...core.record,
+          version: 1,
+          project: core.project,
+          joined: true,
+          leftBecause: undefined,
+          ...fields,
+        });
+        saved = {};
+      } catch (error) {
+        saved = { error };
+        link.close();
+      }
+    };
     this.joining = true;
-    // Queued messages are for members of the old room, and must not reach members of the same name in the new one.
-    link.outboxPaused = moves;
+    link.prependOnceListener('up', save);
     try {
-      for (let number = 2; ; number++) {
-        core.name = name;
+      for (let number = 2; ; name = `${plan.name}-${number++}`) {
+        if (plan.numbered && namesInUse.includes(name)) continue;
         if (unchanged) link.reconnectNow();
         else link.open({ ...settings, name, resumeKey, room, signingKey, network });
-        await core.waits.until(() => !link.connecting, FIRST_ATTEMPT_MS);
-        const problem = link.connected
-          ? undefined
-          : (link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.'));
-        const known =
-          record?.settings.relayUrl === settings.relayUrl &&
-          settings.relayUrl !== LOCAL_RELAY &&
-          room?.token === record?.room?.token;
-        if (!problem || (problem.code === UNREACHABLE && known)) break;
+        await core.waits.until(() => saved ?? !link.connecting, FIRST_ATTEMPT_MS);
+        if (saved || link.connected) break;
+        const problem = link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.');
+        if (problem.code === UNREACHABLE && workedBefore) break;
         if (problem.code !== 'name_taken' || !plan.numbered || number > MAX_NUMBERED) throw this.withPath(problem);
-        name = `${plan.name}-${number}`;
       }
-      if (moves) this.dropUnsent();
-      this.save({
-        ...record,
-        version: 1,
-        project: core.project,
-        joined: true,
-        leftBecause: undefined,
-        name,
-        settings,
-        configured,
-        resumeKey,
-        network,
-        room,
-        signingKey,
-      });
+      link.off('up', save);
+      if (!saved) save();
+      if (saved?.error) throw saved.error;
     } catch (error) {
-      if (!unchanged) this.resume();
+      link.off('up', save);
+      if (!unchanged || saved) this.resume();
       throw error;
     } finally {
       this.joining = false;
-      link.outboxPaused = false;
       store.scheduleFlush();
     }
   }
 
-  /** Leaves a sealed room and deletes its keys. The next `start` uses the config again. */
-  forgetRoom(): void {
-    const { record, settings } = this.core;
-    this.dropUnsent();
+  /** Deletes a room's keys, and drops what was to be sent there. After the current one, `start` uses the config again. */
+  forgetRoom(room: OtherRoom, isCurrent: boolean): { expired: number; held: number } {
+    const { record, settings, store, link } = this.core;
+    const before = store.state.room ?? room.key;
+    this.enter(room.key);
+    let counts: { expired: number; held: number };
+    try {
+      counts = { expired: this.dropUnsent(), held: store.state.inbox.size };
+    } finally {
+      this.enter(before);
+    }
+    if (!isCurrent) {
+      this.update({ otherRooms: record?.otherRooms?.filter((each) => each !== room) });
+      return counts;
+    }
     // The config's relay then counts as an edit, and not as one that a human has approved.
     const nowhere = { relayUrl: LOCAL_RELAY, token: '' };
     this.update({
       joined: false,
       leftBecause: undefined,
       room: undefined,
+      roomKey: '',
+      autoFromRoom: record?.autoFromRoom ?? room.key,
       settings: { ...settings, ...nowhere },
       configured: { ...record?.configured, ...nowhere },
     });
-    this.core.link.close();
+    link.close();
+    return counts;
   }
 
   leave(because?: string): void {
@@ -142,15 +181,20 @@ export class Membership extends EventEmitter<{ change: [] }> {
     this.core.link.close();
   }
 
-  /** Drops what was written for the room that is being left: the outbox, and held outgoing messages. */
-  private dropUnsent(): void {
-    const { store, files } = this.core;
+  /** Drops the outbox and the held outgoing messages, and returns how many they were. */
+  private dropUnsent(): number {
+    const { store } = this.core;
     const { outbox, inbox } = store.state;
+    const positions = [...inbox.values()].filter(({ outbound }) => outbound).map(({ position }) => position);
+    const count = outbox.size + positions.length;
     if (outbox.size > 0) store.commit(...stopEvents(outbox.values(), 'expired', 'room_changed'));
-    const held = [...inbox.values()].filter(({ outbound }) => outbound);
-    if (held.length === 0) return;
-    store.commit({ t: 'rejected', positions: held.map(({ position }) => position), face: 'room_changed' });
-    for (const each of held) files.discard(each);
+    if (positions.length > 0) store.commit({ t: 'rejected', positions, face: 'room_changed' });
+    return count;
+  }
+
+  private enter(room: string): void {
+    const { store } = this.core;
+    if (store.state.room !== room) store.commit({ t: 'entered', room });
   }
 
   private withPath(problem: NexscopeError): NexscopeError {
@@ -160,15 +204,19 @@ export class Membership extends EventEmitter<{ change: [] }> {
 
   private save(record: JoinRecord): void {
     try {
-      writeRecord(record);
+      writeRecord(this.core.dataDir, record);
     } catch (error) {
-      throw diskError(error, '~/.nexscope');
+      throw diskError(error, this.core.dataDir);
     }
     this.apply(record);
   }
 
   private apply(record: JoinRecord | undefined): void {
     const { core } = this;
+    const key = currentRoom(record)?.key;
+    // A journal that names no room yet is this room's anyway, so a full disk need not stop its reading.
+    if (key && core.store.state.room === undefined) core.store.tryOrLog('name the room', () => this.enter(key));
+    else if (key) this.enter(key);
     core.record = record;
     core.name = record?.name ?? '';
     core.settings = settingsOf(record);

@@ -62,7 +62,10 @@ export const modeHandlers: Handlers<ModeContext, 'mode'> = {
     run(daemon, params) {
       const { mode, status } = params;
       const { settings, warnings } = planMode(daemon, params);
-      if (mode) daemon.membership.update({ settings });
+      // Whoever names the config's members here, means them in this room.
+      const names = daemon.record?.configured.autoFrom ?? [];
+      const confirms = names.length > 0 && names.every((name) => settings.autoFrom.includes(name));
+      if (mode) daemon.membership.update({ settings, ...(confirms && { autoFromRoom: daemon.store.state.room }) });
       if (status !== undefined) daemon.membership.update({ status: status.replace(/\s+/g, ' ').trim() || undefined });
       holdAutomaticTasks(daemon);
       return {

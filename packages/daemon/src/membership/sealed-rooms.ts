@@ -1,8 +1,9 @@
 // The operations for sealed rooms: creating, joining, inviting, revoking and trusting. All are for humans only.
+
 import { randomBytes } from 'node:crypto';
 import type { Invited } from '@nexscope/client/api';
 import type { Operation, Params, Results } from '@nexscope/client/operations';
-import type { RoomCredentials, RoomMember } from '@nexscope/project/join-record';
+import { type RoomCredentials, type RoomMember, sealedRoomsOf } from '@nexscope/project/join-record';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { MAX_REVOKED, roomSecret } from '@nexscope/protocol/room-token';
@@ -12,16 +13,16 @@ import { type Core, waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { pinOf } from '../delivery/keys.ts';
 import { applyGate } from '../delivery/receiver.ts';
+import { sealedLabel } from '../policy/rooms.ts';
 import { newId } from '../util/ids.ts';
 import { readInvite, signToken, writeInvite } from './invite.ts';
 import type { WithMembership } from './membership.ts';
+import { notSealed, returnTo } from './rooms.ts';
 import { joinAsPlanned, readPlan } from './start.ts';
 
 const REVOKE_TIMEOUT_MS = 5000;
 
 type OwnedRoom = Required<RoomCredentials>;
-
-const labelOf = (room: RoomCredentials): string => room.id.split('.')[0] ?? '';
 
 /** No MCP tool offers these operations, so the question is only for a third-party client. */
 function humanAct<Op extends Operation>(what: string, args: string[], params: Params<Op>): HumanAct<Op> {
@@ -30,23 +31,20 @@ function humanAct<Op extends Operation>(what: string, args: string[], params: Pa
 
 function sealedRoom({ record }: WithMembership): RoomCredentials {
   if (record?.room) return record.room;
-  throw new NexscopeError(
-    'not_sealed',
-    'This project is not in a sealed room. Make one with "nexscope room create ROOM -n NAME".',
-  );
+  throw notSealed();
 }
 
 function ownedRoom(daemon: WithMembership): OwnedRoom {
   const room = sealedRoom(daemon);
   if (room.owner) return room as OwnedRoom;
-  throw new NexscopeError('not_owner', `Only the owner of ${labelOf(room)} can do that. Ask them.`);
+  throw new NexscopeError('not_owner', `Only the owner of ${sealedLabel(room)} can do that. Ask them.`);
 }
 
 /** An owner's record is the only copy of the right to invite and revoke. */
 function refuseOwner({ record }: WithMembership): void {
   if (!record?.room?.owner) return;
   const next = 'Use another project, or first give the room up with "nexscope room leave".';
-  throw new NexscopeError('owns_room', `This project owns the room ${labelOf(record.room)}. ${next}`);
+  throw new NexscopeError('owns_room', `This project owns the room ${sealedLabel(record.room)}. ${next}`);
 }
 
 function withMember(room: OwnedRoom, member: RoomMember): OwnedRoom {
@@ -138,7 +136,7 @@ function trust(daemon: WithMembership, name: string): Results['trust'] {
 
 export const sealedRoomHandlers: Handlers<
   WithMembership,
-  'createRoom' | 'joinRoom' | 'leaveRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'
+  'createRoom' | 'joinRoom' | 'invite' | 'revoke' | 'rekey' | 'trust'
 > = {
   createRoom: {
     unjoined: true,
@@ -147,10 +145,15 @@ export const sealedRoomHandlers: Handlers<
     run: (daemon, { room: label, name: wanted, env }, session) =>
       daemon.membership.serialize(async () => {
         const { record } = daemon;
-        const again = record?.room?.owner && labelOf(record.room) === label && (wanted ?? record.name) === record.name;
-        if (again) return joinAsPlanned(daemon, readPlan(daemon, { env }, session), session);
+        const again =
+          record?.room?.owner && sealedLabel(record.room) === label && (wanted ?? record.name) === record.name;
+        if (again) return joinAsPlanned(daemon, await readPlan(daemon, { env }, session), session);
+        const owned = record?.otherRooms?.find(
+          ({ room, name }) => room?.owner && sealedLabel(room) === label && (wanted ?? name) === name,
+        );
+        if (owned) return returnTo(daemon, owned, env, session);
         refuseOwner(daemon);
-        const planned = readPlan(daemon, { env }, session, 'new room');
+        const planned = await readPlan(daemon, { env }, session, 'new room');
         const { settings } = planned.plan;
         const relaySecret = env.NEXSCOPE_SECRET?.trim();
         if (!relaySecret || settings.relayUrl === LOCAL_RELAY) {
@@ -178,30 +181,21 @@ export const sealedRoomHandlers: Handlers<
     unjoined: true,
     humanAct: (_daemon, params) => humanAct('join a room', ['join', 'INVITE'], params),
     run: (daemon, { invite, env }, session) =>
-      daemon.membership.serialize(() => {
+      daemon.membership.serialize(async () => {
         const { relayUrl, name, room } = readInvite(invite);
         refuseOwner(daemon);
-        const planned = readPlan(daemon, { env }, session, 'invite');
+        // A member's keys must not take the place of the owner's.
+        if (sealedRoomsOf(daemon.record).some(({ id, owner }) => owner && id === room.id)) {
+          const next = `Use the invite in another project, or return as its owner with "nexscope room switch ${sealedLabel(room)}".`;
+          throw new NexscopeError('owns_room', `This project owns the room ${sealedLabel(room)}. ${next}`);
+        }
+        const planned = await readPlan(daemon, { env }, session, 'invite');
         const settings = { ...planned.plan.settings, relayUrl, token: '' };
         return joinAsPlanned(
           daemon,
           { ...planned, plan: { ...planned.plan, settings, name, numbered: false, room } },
           session,
         );
-      }),
-  },
-  leaveRoom: {
-    unjoined: true,
-    humanAct: (_daemon, params) => humanAct('give up a sealed room', ['room', 'leave'], params),
-    run: (daemon, { force }) =>
-      daemon.membership.serialize(() => {
-        const room = sealedRoom(daemon);
-        if (room.owner?.members.some(({ revoked }) => !revoked) && !force) {
-          const cause = `You own ${labelOf(room)}. Once you leave, nobody can invite, revoke or rekey in it.`;
-          throw new NexscopeError('owns_room', `${cause} Add --force to leave all the same.`);
-        }
-        daemon.membership.forgetRoom();
-        return { room: labelOf(room) };
       }),
   },
   invite: {

@@ -1,27 +1,37 @@
 // The operations `start` and `stop`.
+
 import { existsSync } from 'node:fs';
 import type { Status } from '@nexscope/client/api';
 import { NETWORK_VARIABLE } from '@nexscope/client/caller';
 import type { ValidParams } from '@nexscope/client/operations';
+import { allBound } from '@nexscope/project/binding';
 import { readConfig, settingsFromVariables } from '@nexscope/project/config-file';
+import { readableRecord } from '@nexscope/project/join-record';
 import { configPath } from '@nexscope/project/paths';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
 import { SETTING_VARIABLES, type Settings } from '@nexscope/project/settings';
+import { allOldRecords } from '@nexscope/project/version-1';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { writeAtomically } from '@nexscope/system/atomic-file';
 import { isTracked } from '@nexscope/system/git';
 import example from '../../../../config.example.json';
 import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
-import { type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
+import { folderName, type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
+import { type Asked, knownRooms, planRoom, type RoomPlan, sameRoom } from '../policy/rooms.ts';
+import { within } from '../util/clock.ts';
 import type { WithMembership } from './membership.ts';
 import { holdAutomaticTasks } from './mode.ts';
+import { roomChangeNotes } from './room-summaries.ts';
 import { statusOf } from './status.ts';
+
+const IDENTIFY_MS = 2000;
 
 export interface PlannedJoin {
   plan: JoinPlan;
   configured: Partial<Settings>;
   network: Record<string, string>;
+  asked: Asked;
   warnings: string[];
 }
 
@@ -79,12 +89,13 @@ function refuseTrackedConfig(
 }
 
 /** `fresh` says that the room comes from somewhere else than the record. */
-export function readPlan(
+export async function readPlan(
   daemon: WithMembership,
   { name, mode, env }: Omit<ValidParams<'start'>, 'as'>,
   { caller }: Session,
   fresh?: 'new room' | 'invite',
-): PlannedJoin {
+): Promise<PlannedJoin> {
+  const aboutFolder = await daemon.upkeep.prepareJoin();
   const { project, record } = daemon;
   if (!existsSync(configPath(project))) writeAtomically(configPath(project), `${JSON.stringify(example, null, 2)}\n`);
   const { settings: configured, warnings } = readConfig(configPath(project));
@@ -100,24 +111,38 @@ export function readPlan(
   // An agent's host drops or replaces these variables, so only its first start may set them.
   const given = Object.fromEntries(Object.entries(env).filter(([key]) => NETWORK_VARIABLE.test(key)));
   const network = record && (caller.role === 'agent' || caller.face === 'elicitation') ? (record.network ?? {}) : given;
-  return { plan, configured, network, warnings };
+  const asked = { name: (name ?? overrides.defaultName) !== undefined, mode: overrides.mode !== undefined };
+  return { plan, configured, network, asked, warnings: [...aboutFolder, ...warnings] };
 }
 
-export async function joinAsPlanned(
-  daemon: WithMembership,
-  { plan, configured, network, warnings }: PlannedJoin,
-  session: Session,
-): Promise<Status> {
-  await daemon.membership.join(plan, configured, network);
+/** A first name must not take the mail of one of this user's projects that is offline, such as the original of a copy. */
+function withFreeName({ record, project, upkeep }: WithMembership, plan: RoomPlan, asked: Asked): [RoomPlan, string[]] {
+  const { id, binding } = upkeep.bound;
+  if (record || plan.room || !(plan.numbered || (binding.copied && !asked.name))) return [plan, []];
+  const others = allBound().flatMap((other) => (other.id === id ? [] : (readableRecord(other.dataDir) ?? [])));
+  const rooms = [...others, ...allOldRecords()].flatMap(knownRooms);
+  const names = rooms.filter((room) => sameRoom(room, plan.settings)).map(({ name }) => name);
+  return [names.includes(plan.name) ? { ...plan, name: folderName(project), numbered: true } : plan, names];
+}
+
+export async function joinAsPlanned(daemon: WithMembership, planned: PlannedJoin, session: Session): Promise<Status> {
+  const { configured, network, asked, warnings } = planned;
+  const { upkeep, membership, record, clock } = daemon;
+  const [plan, namesInUse] = withFreeName(daemon, planRoom(record, planned.plan, configured, asked), asked);
+  await membership.join(plan, { configured, network, namesInUse });
   holdAutomaticTasks(daemon);
+  // A later clone is known by its repository. In a huge one git takes long to name that, and goes on alone.
+  if (!upkeep.bound.binding.repository) await within(clock, IDENTIFY_MS, upkeep.identified);
+  const notes = [...upkeep.finishJoin(), ...roomChangeNotes(daemon, plan)];
   const status = statusOf(daemon, session);
-  return { ...status, warnings: [...warnings, ...(status.warnings ?? [])] };
+  return { ...status, ...(notes.length > 0 && { notes }), warnings: [...warnings, ...(status.warnings ?? [])] };
 }
 
 async function start(daemon: WithMembership, params: ValidParams<'start'>, session: Session): Promise<Status> {
   const { name, env } = params;
-  const planned = readPlan(daemon, params, session);
-  const { plan, configured } = planned;
+  const planned = await readPlan(daemon, params, session);
+  const { configured } = planned;
+  const plan = planRoom(daemon.record, planned.plan, configured, planned.asked);
   const mode = params.mode ?? settingsFromVariables(env).mode;
   const parts = session.caller.role === 'agent' ? changesNeedingHuman(daemon, plan, env, configured) : [];
   if (parts.length > 0) {

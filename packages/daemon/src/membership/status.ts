@@ -1,4 +1,5 @@
 // The `status` operation, whose result `start` and `stop` also return.
+import { existsSync } from 'node:fs';
 import type { SentSummary, Status } from '@nexscope/client/api';
 import { plainTextWarnings } from '@nexscope/project/relay-address';
 import { VERSION } from '@nexscope/system/installation';
@@ -7,8 +8,12 @@ import { type Session, waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
 import { keyWarnings } from '../delivery/keys.ts';
+import { setAsideDir } from '../folder/migration.ts';
+import { activePath } from '../journal/format.ts';
+import { sealedLabel } from '../policy/rooms.ts';
 import { handleOf } from '../util/ids.ts';
 import type { WithMembership } from './membership.ts';
+import { summaryOf } from './room-summaries.ts';
 
 const MAX_QUEUED = 20;
 const MAX_RECENT = 5;
@@ -29,10 +34,15 @@ function sentSummaries({ store: { state } }: WithMembership): SentSummary[] {
   });
 }
 
-function journalWarnings({ store: { damagedLines, journal } }: WithMembership): string[] {
-  const damaged = `${plural(damagedLines, 'damaged line')} in history.jsonl could not be read. Nothing was deleted, so look at the file if you miss a message.`;
+function journalWarnings({ dataDir, store: { damagedLines, journal } }: WithMembership): string[] {
+  const damaged = `${plural(damagedLines, 'damaged line')} in ${activePath(dataDir)} could not be read. Nothing was deleted, so look at the file if you miss a message.`;
   return [
     ...(damagedLines > 0 ? [damaged] : []),
+    ...(existsSync(setAsideDir(dataDir))
+      ? [
+          `A backup or a copy brought an older journal into the project. It is not used, and is now in ${setAsideDir(dataDir)}. Delete that if you do not need it.`,
+        ]
+      : []),
     ...(journal.foreignFile
       ? [`history.jsonl was in another format, and is now ${journal.foreignFile}. Delete it if you do not need it.`]
       : []),
@@ -42,7 +52,7 @@ function journalWarnings({ store: { damagedLines, journal } }: WithMembership): 
 export function statusOf(daemon: WithMembership, { caller }: Session): Status {
   const { link, project, settings, name, membership, store } = daemon;
   const { joined } = membership;
-  const room = daemon.record?.room;
+  const { room, otherRooms = [] } = daemon.record ?? {};
   const aboutJournal = journalWarnings(daemon);
   return {
     joined,
@@ -51,7 +61,7 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
     mode: settings.mode,
     pid: process.pid,
     project,
-    dataDir: store.journal.folder,
+    dataDir: daemon.dataDir,
     version: VERSION,
     relayUrl: settings.relayUrl,
     problem: link.problem?.message,
@@ -61,7 +71,8 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
     queued: store.state.outbox.size,
     sent: sentSummaries(daemon),
     seat: joined ? daemon.seats.of(caller)?.name : undefined,
-    room: room && { name: room.id.split('.')[0] ?? '', owner: room.owner !== undefined },
+    room: room && { name: sealedLabel(room), owner: room.owner !== undefined },
+    otherRooms: otherRooms.length > 0 ? otherRooms.map((each) => summaryOf(daemon, each)) : undefined,
     autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],
     journalWarnings: aboutJournal.length > 0 ? aboutJournal : undefined,
     warnings: [...aboutJournal, ...keyWarnings(daemon, link.roster.names), ...plainTextWarnings(settings.relayUrl)],

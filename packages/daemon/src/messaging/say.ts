@@ -38,6 +38,8 @@ export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
 export interface PreparedMessage {
   message: StoredMessage;
   warnings: string[];
+  /** The room in which its addresses were resolved. */
+  room: string | undefined;
   /** Set if the message must wait for the human. */
   hold?: OutboundHold;
 }
@@ -88,6 +90,7 @@ export async function prepareMessage(
 ): Promise<PreparedMessage> {
   const { text = '', filePath, msgId = newId('m') } = params;
   checkText(params);
+  const { room } = daemon.store.state;
   const seat = daemon.seats.of(caller)?.name;
   const found = params.threadId === undefined ? undefined : await findThread(daemon, params.threadId);
   const directory = directoryOf(daemon, seat);
@@ -109,13 +112,20 @@ export async function prepareMessage(
   // A human who has just approved the words in a dialog has not seen the file.
   const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
   const hold = gated ? await checkOutbound(daemon, message) : undefined;
-  return { message, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
+  return { message, room, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
 }
 
 /** Commits a prepared message: as `sent`, or as `detained` if it must wait for the human. */
-export function enqueue(daemon: SendContext, { message, hold }: PreparedMessage, { caller }: Session): void {
+export function enqueue(daemon: SendContext, { message, room, hold }: PreparedMessage, { caller }: Session): void {
   const { store, seats, settings } = daemon;
   try {
+    if (room !== store.state.room) {
+      const cause = 'The project moved to another room meanwhile, so nothing was sent.';
+      throw new NexscopeError(
+        'room_changed',
+        `${cause} Check who is here, then send it again if it is meant for them.`,
+      );
+    }
     const seat = seats.of(caller);
     const workSince =
       seat && seats.runtime(seat.id).hasHooks ? 0 : daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
@@ -163,7 +173,7 @@ async function waitForDelivery(daemon: SendContext, msgId: string, session: Sess
 
 function heldResult(
   { link }: SendContext,
-  { message: { msgId, threadId, to }, warnings, hold }: PreparedMessage,
+  { message: { msgId, threadId, to }, warnings, hold }: Omit<PreparedMessage, 'room'>,
 ): SayResult {
   const handle = handleOf(threadId);
   const nobody = { delivered: [], offline: [], queued: [], status: {}, reasons: {} };

@@ -1,10 +1,13 @@
 // The outbound gate: decides whether a human must approve what an agent sends.
+
 import { dirname, join, relative } from 'node:path';
 import type { HoldReason } from '@nexscope/client/api';
-import { uploadsDir } from '@nexscope/client/outside-seats';
+import { uploadsIn } from '@nexscope/client/outside-seats';
 import { isOwnData, isWithin, realPath } from '@nexscope/project/own-data';
+import { projectFolder } from '@nexscope/project/paths';
 import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';
+import { knownRooms } from '../policy/rooms.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
 import type { SecretScanner } from './scanner.ts';
 
@@ -52,8 +55,9 @@ export async function scanForSecret(
   text: string,
   path?: string,
 ): Promise<OutboundHold | undefined> {
-  const { room, signingKey, resumeKey, links = [] } = record ?? {};
-  const credentials = [settings.token, room?.token, room?.key, room?.owner?.secret, signingKey, resumeKey];
+  const { signingKey, resumeKey, links = [] } = record ?? {};
+  const ofRooms = knownRooms(record).flatMap(({ token, room }) => [token, room?.token, room?.key, room?.owner?.secret]);
+  const credentials = [settings.token, ...ofRooms, signingKey, resumeKey];
   const known = [...credentials, ...links.map(({ token }) => token)].filter(
     (secret): secret is string => (secret?.length ?? 0) >= SHORTEST_KNOWN,
   );
@@ -105,7 +109,9 @@ export async function checkHandoff(
 /** The file is scanned in its queued copy, which is what would be sent. */
 export async function checkOutbound(core: WithScanner, message: StoredMessage): Promise<OutboundHold | undefined> {
   const { text, file, msgId, outside } = message;
-  const uploaded = outside && file && isWithin(realPath(uploadsDir(core.project)), file.path);
+  // A gateway of version 1 keeps its uploads in the project.
+  const uploads = [core.dataDir, projectFolder(core.project)].map(uploadsIn);
+  const uploaded = outside && file && uploads.some((folder) => isWithin(realPath(folder), file.path));
   const why = file && !uploaded && fileHoldReason(core.project, file);
   if (why) return { why };
   if (staysLocal(core, message)) return undefined;

@@ -1,7 +1,7 @@
 // Runs the secret rules in a child process that ends when unused. They are larger than the whole daemon, and a slow
 // regular expression must not block it.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { LAUNCHER } from '@nexscope/system/installation';
+import { LAUNCHER, nodeProgram } from '@nexscope/system/installation';
 import type { Clock, Timer } from '../util/clock.ts';
 import type { ScanRequest } from './secrets.ts';
 
@@ -36,7 +36,7 @@ export class SecretScanner {
     if (!this.child?.connected || this.scans >= SCANS_PER_CHILD) this.end();
     const child =
       this.child ??
-      spawn(process.execPath, [LAUNCHER, 'secret-scanner'], { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+      spawn(nodeProgram(), [LAUNCHER, 'secret-scanner'], { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
     this.child = child;
     this.scans++;
     return new Promise<string | undefined>((resolve, reject) => {

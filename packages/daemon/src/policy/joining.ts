@@ -38,7 +38,7 @@ const LIMIT_KEYS = [
 
 export const settingsOf = (record: JoinRecord | undefined): Settings => ({ ...DEFAULT_SETTINGS, ...record?.settings });
 
-function folderName(project: string): string {
+export function folderName(project: string): string {
   const plain = basename(project).normalize('NFKD').replace(/\p{M}/gu, '');
   return (
     plain
@@ -79,11 +79,6 @@ export function planJoin({ project, record, configured, overrides, name }: JoinR
   }
   const chosen = record?.joined || record?.room ? record.name : asked || record?.name;
   return { settings, name: chosen || folderName(project), numbered: !chosen, room: record?.room };
-}
-
-export function sameRoom({ settings: a, room }: JoinRecord, { settings: b, room: next }: JoinPlan): boolean {
-  if (room || next) return room?.id === next?.id;
-  return a.relayUrl === b.relayUrl || (a.token !== '' && a.token === b.token);
 }
 
 function widensAuto(now: Settings, next: Settings): boolean {

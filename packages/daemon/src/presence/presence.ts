@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Member } from '@nexscope/client/api';
 import type { ValidParams } from '@nexscope/client/operations';
-import { foldersUpward, gitDir } from '@nexscope/project/find-project';
+import { foldersUpward, gitDir } from '@nexscope/project/checkout';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { InfoFrame } from '@nexscope/protocol/frames';
 import { LIMITS } from '@nexscope/protocol/limits';

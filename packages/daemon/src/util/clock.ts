@@ -47,3 +47,12 @@ export function throttle(clock: Clock, intervalMs: number, action: () => void): 
   }
   return run;
 }
+
+/** Waits for `work`, but no longer than this. */
+export async function within(clock: Clock, ms: number, work: Promise<unknown>): Promise<void> {
+  let timer: Timer | undefined;
+  const late = new Promise<void>((resolve) => {
+    timer = clock.setTimeout(resolve, ms);
+  });
+  await Promise.race([work, late]).finally(() => timer?.cancel());
+}

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import type { Requester } from '@nexscope/client/find-daemon';
 import { connectToRunning } from '@nexscope/client/find-daemon';
-import { readRecord } from '@nexscope/project/join-record';
+import { recordOf } from '@nexscope/project/project-data';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { type UpdateOptions, type UpdateReport, updateInstall } from './install.ts';
 
@@ -19,7 +19,7 @@ async function restartDaemon(requester: Requester, launcher: string): Promise<bo
     if (errorCode(error) !== 'daemon_lost') throw error;
   });
   await connection?.closed;
-  if (!readRecord(requester.project)?.joined) return false;
+  if (!recordOf(requester.project)?.joined) return false;
   const { status, stderr } = spawnSync(process.execPath, [launcher, '-C', requester.project, 'status'], {
     encoding: 'utf8',
   });

@@ -1,0 +1,118 @@
+// Decides whose data a daemon opens: the folder's own, that of the project it was moved or cloned from, or none yet.
+
+import { existsSync, rmdirSync, statSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { bindFolder, createDataDir, writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
+import { allBound, assertReadable, type Binding, type Bound, stampOf } from '@nexscope/project/binding';
+import { findOriginal, locate, type Marked, markedIn } from '@nexscope/project/identity';
+import { recordPath } from '@nexscope/project/join-record';
+import { folderMarkerPath } from '@nexscope/project/markers';
+import { ownerOf, userName } from '@nexscope/project/ownership';
+import { lockPath, projectKey, projectsDir, socketPath } from '@nexscope/project/paths';
+import { otherInstallation } from '@nexscope/project/project-data';
+import { hasOldJournal, hasOldRecord } from '@nexscope/project/version-1';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { type Lock, tryLock } from '@nexscope/system/process-lock';
+import { visible } from '@nexscope/text/quote';
+import { identifyRepository, isSameRepository } from './repository-identity.ts';
+
+export interface Claim {
+  bound: Bound;
+  lock: Lock;
+}
+
+export const movedNote = (from: string): string =>
+  `This project has moved here from ${visible(from)}, with all its data.`;
+
+const wasAt = ({ project, formerly }: Binding, path: string): boolean => project === path || formerly === path;
+const lastUsed = ({ dataDir }: Bound): number => statSync(recordPath(dataDir), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** The project that this folder replaces: one at the same path, or one whose markers it has and which is gone. */
+async function findReplaced(project: string, marked: Marked[]): Promise<Bound | undefined> {
+  const orphans = marked.filter((each) => wasAt(each.binding, project) || !findOriginal(each, project));
+  const sure = orphans.find(({ maybeCloned, binding }) => !maybeCloned || !binding.repository);
+  if (sure) return sure;
+  const stamp = stampOf(project);
+  const atPath = allBound().filter(({ binding }) => wasAt(binding, project) || binding.stamp === stamp);
+  const candidates = [...orphans, ...atPath.sort((a, b) => lastUsed(b) - lastUsed(a))];
+  const repository = candidates.length > 0 ? await identifyRepository(project) : undefined;
+  return (
+    repository &&
+    candidates.find(({ binding }) => binding.repository && isSameRepository(binding.repository, repository))
+  );
+}
+
+function createProject(project: string, [copied]: Marked[]): Bound {
+  const original = copied && findOriginal(copied, project);
+  const notes = [
+    original &&
+      `This folder is a copy of ${visible(original)}. It is a new member, with none of that one's mail or keys.`,
+    allBound().some(({ binding }) => binding.project === project) &&
+      'Another project was at this path before, and its data is kept apart. If this is that project, "nexscope projects" ' +
+        'lists it, and "nexscope projects adopt ID" takes it up.',
+    otherInstallation(project),
+  ].filter((note) => typeof note === 'string');
+  return createDataDir(project, {
+    ...(notes.length > 0 && { notes }),
+    ...(original && { copied: true }),
+    ...((hasOldJournal(project) || hasOldRecord(project)) && { migration: 'pending' }),
+  });
+}
+
+/** Two `start`s in a new folder must not each make a data folder, so this runs under a lock on the path. */
+async function identify(project: string): Promise<Bound | undefined> {
+  const path = join(projectsDir(), `${projectKey(project)}.lock`);
+  const lock = tryLock(path);
+  if (!lock) return undefined;
+  try {
+    const known = locate(project);
+    if (known) return known;
+    const marked = markedIn(project);
+    const replaced = await findReplaced(project, marked);
+    if (replaced) {
+      assertReadable(replaced);
+      const note =
+        'Rejoined as the member that this project was before it was cloned again or restored, with its mail and keys.';
+      bindFolder(replaced, project, note);
+    }
+    const bound = replaced ?? createProject(project, marked);
+    // A copy's markers name its original until they are written anew.
+    writeGitMarker(project, bound.id);
+    if (existsSync(folderMarkerPath(project))) writeFolderMarker(project, bound.id);
+    return bound;
+  } finally {
+    lock.release();
+    removeIfEmpty(path);
+  }
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch (error) {
+    if (!['ENOTEMPTY', 'EEXIST', 'ENOENT'].includes(errorCode(error) ?? '')) throw error;
+  }
+}
+
+/** Root could write there, and would leave files that their owner cannot read. */
+function refuseRoot({ dataDir }: Bound): void {
+  const owner = ownerOf(dataDir);
+  if (process.getuid?.() !== 0 || !owner) return;
+  const cause = `${dataDir} belongs to ${userName(owner)}, and a daemon run as root would lock them out.`;
+  throw new NexscopeError('wrong_owner', `${cause} Run nexscope as ${userName(owner)}, without sudo.`);
+}
+
+/** Nothing if another daemon has the project, or is about to. */
+export async function claimProject(project: string): Promise<Claim | undefined> {
+  const bound = existsSync(project) && (locate(project) ?? (await identify(project)));
+  if (!bound) return undefined;
+  assertReadable(bound);
+  refuseRoot(bound);
+  const lock = tryLock(lockPath(bound.dataDir), { host: hostname(), project, socket: socketPath(bound.dataDir) });
+  if (!lock) return undefined;
+  const before = bound.binding.project;
+  if (before !== project)
+    bindFolder(bound, project, before ? movedNote(before) : 'A damaged project.json was written anew.');
+  return { bound, lock };
+}

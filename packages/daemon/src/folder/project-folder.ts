@@ -1,0 +1,118 @@
+// Our folder in the work tree: the config, received files, the marker and two links. All of it can be put back from the
+// data folder, so that a clean, a stash or a new clone loses nothing.
+import { existsSync, lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
+import { type Bound, stampOf, updateBinding } from '@nexscope/project/binding';
+import { checkoutOf } from '@nexscope/project/checkout';
+import { folderMarkerPath } from '@nexscope/project/markers';
+import {
+  configPath,
+  filesDir,
+  logPath,
+  makePrivateDir,
+  prepareSocketDir,
+  projectFolder,
+  publishedSocketPath,
+  socketPath,
+} from '@nexscope/project/paths';
+import { listIfPresent, readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
+import { linkOrCopySync, linksUnsupported } from '@nexscope/system/copy-file';
+import { fields, gitIn, unlessFailed } from '@nexscope/system/git';
+import type { Logger } from 'pino';
+
+const MAX_STASHES = 20;
+
+export class ProjectFolder {
+  constructor(
+    private readonly project: string,
+    private readonly bound: Bound,
+    private readonly log: Logger,
+    /** The user's, for the folders above ours, which belong to the project. */
+    private readonly umask: number,
+  ) {}
+
+  /** If so, whatever is missing in it was deleted on purpose. */
+  get intact(): boolean {
+    const stamp = stampOf(projectFolder(this.project));
+    return stamp === this.bound.binding.folderStamp && existsSync(folderMarkerPath(this.project));
+  }
+
+  /** `git stash pop` fails if a file that it would bring back exists. */
+  async isStashed(): Promise<boolean> {
+    if (!checkoutOf(this.project) || existsSync(join(projectFolder(this.project), '.gitignore'))) return false;
+    const git = gitIn(this.project);
+    const parents = await unlessFailed(
+      git(['log', '--walk-reflogs', `-${MAX_STASHES}`, '--format=%P', 'refs/stash', '--']),
+    );
+    // A stash's third parent holds its untracked files.
+    const trees = fields(parents ?? '').flatMap((line) => line.split(' ')[2] ?? []);
+    if (trees.length === 0) return false;
+    const path = relative(this.project, join(projectFolder(this.project), '.gitignore')).replaceAll('\\', '/');
+    const input = trees.map((tree) => `${tree}:./${path}\n`).join('');
+    return / blob /.test((await unlessFailed(git(['cat-file', '--batch-check'], { input }))) ?? '');
+  }
+
+  /** Puts back what is missing, and points the links at this daemon. */
+  restore(): void {
+    const { project, bound } = this;
+    const folder = projectFolder(project);
+    const { intact } = this;
+    const umask = process.umask(this.umask);
+    try {
+      mkdirSync(dirname(folder), { recursive: true });
+    } finally {
+      process.umask(umask);
+    }
+    makePrivateDir(filesDir(project));
+    for (const name of ['.gitignore', '.ignore']) {
+      if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), '*\n');
+    }
+    if (!intact) this.restoreContent();
+    this.link(true);
+    writeGitMarker(project, bound.id);
+    // Last, because it says that the rest is there.
+    writeFolderMarker(project, bound.id);
+    updateBinding(bound, { folderStamp: stampOf(folder) });
+    this.copyConfig();
+  }
+
+  /** Without `replace` it leaves a link that exists, which may be that of another installation. */
+  link(replace: boolean): void {
+    const { project, bound } = this;
+    const links = new Map([[logPath(projectFolder(project)), logPath(bound.dataDir)]]);
+    if (process.platform !== 'win32') {
+      const socket = socketPath(bound.dataDir);
+      links.set(join(projectFolder(project), 'daemon.sock'), socket);
+      if (prepareSocketDir()) links.set(publishedSocketPath(project), socket);
+    }
+    for (const [path, target] of links) {
+      const info = lstatSync(path, { throwIfNoEntry: false });
+      if (info?.isSymbolicLink() && (readlinkSync(path) === target || (!replace && existsSync(path)))) continue;
+      try {
+        rmSync(path, { force: true, recursive: true });
+        symlinkSync(target, path);
+      } catch (error) {
+        if (!linksUnsupported(error)) throw error;
+        this.log.debug({ cause: (error as Error).message }, 'this file system has no links');
+      }
+    }
+  }
+
+  copyConfig(): void {
+    const config = readIfPresent(configPath(this.project));
+    const copy = join(this.bound.dataDir, 'config.json');
+    if (config && !readIfPresent(copy)?.equals(config)) writeAtomically(copy, config);
+  }
+
+  private restoreContent(): void {
+    const { project, bound } = this;
+    const config = readIfPresent(join(bound.dataDir, 'config.json'));
+    if (config && !existsSync(configPath(project))) writeAtomically(configPath(project), config);
+    const kept = join(bound.dataDir, 'files');
+    for (const name of listIfPresent(kept)) {
+      const path = join(filesDir(project), name);
+      if (!existsSync(path)) linkOrCopySync(join(kept, name), path);
+    }
+  }
+}

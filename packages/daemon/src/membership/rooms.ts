@@ -1,0 +1,83 @@
+// The operations that list the rooms which a project knows, return to one, and forget one.
+
+import type { Status } from '@nexscope/client/api';
+import type { OtherRoom } from '@nexscope/project/join-record';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { quoteInline } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
+import type { Session } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { currentRoom, knownRooms, roomLabel } from '../policy/rooms.ts';
+import type { WithMembership } from './membership.ts';
+import { summaryOf } from './room-summaries.ts';
+import { joinAsPlanned, readPlan } from './start.ts';
+
+export function notSealed(): NexscopeError {
+  const next = 'Make one with "nexscope room create ROOM -n NAME".';
+  return new NexscopeError('not_sealed', `This project is not in a sealed room. ${next}`);
+}
+
+function findRoom(daemon: WithMembership, typed: string): OtherRoom {
+  const known = knownRooms(daemon.record);
+  const named = known.filter((each) => roomLabel(each) === typed);
+  const found = named.length === 1 ? named[0] : known.find(({ key }) => key === typed);
+  if (found) return found;
+  const names = nameList(
+    (named.length > 0 ? named : known).map((each) => summaryOf(daemon, each).room),
+    40,
+  );
+  const cause =
+    named.length > 0 ? `${quoteInline(typed)} could be ${names}.` : `This project knows no room ${quoteInline(typed)}.`;
+  throw new NexscopeError('unknown_room', `${cause} "nexscope room list" shows its rooms.`);
+}
+
+export async function returnTo(
+  daemon: WithMembership,
+  { relayUrl, token, name, room }: OtherRoom,
+  env: Record<string, string>,
+  session: Session,
+): Promise<Status> {
+  const planned = await readPlan(daemon, { env }, session, 'invite');
+  const settings = { ...planned.plan.settings, relayUrl, token };
+  return joinAsPlanned(daemon, { ...planned, plan: { settings, name, numbered: false, room } }, session);
+}
+
+export const roomHandlers: Handlers<WithMembership, 'rooms' | 'switchRoom' | 'leaveRoom'> = {
+  rooms: {
+    unjoined: true,
+    run: (daemon) => ({ rooms: knownRooms(daemon.record).map((each) => summaryOf(daemon, each)) }),
+  },
+  switchRoom: {
+    unjoined: true,
+    humanAct: (_daemon, params) => ({
+      what: 'return to another room',
+      args: ['room', 'switch', params.room],
+      question: `Your agent wants to return to the room ${quoteInline(params.room)}. Allow it?`,
+      params,
+    }),
+    run: (daemon, { room, env }, session) =>
+      daemon.membership.serialize(() => returnTo(daemon, findRoom(daemon, room), env, session)),
+  },
+  leaveRoom: {
+    unjoined: true,
+    humanAct: (_daemon, params) => ({
+      what: 'give up a sealed room',
+      args: ['room', 'leave', ...(params.room ? [params.room] : [])],
+      question: `Your agent wants to give up ${params.room ? `the room ${quoteInline(params.room)}` : 'a sealed room'}. Allow it?`,
+      params,
+    }),
+    run: (daemon, { force, room: typed }) =>
+      daemon.membership.serialize(() => {
+        const current = currentRoom(daemon.record);
+        const known = typed === undefined ? current : findRoom(daemon, typed);
+        const isCurrent = !daemon.record?.otherRooms?.some((each) => each === known);
+        if (!known || (isCurrent && !known.room)) throw notSealed();
+        if (known.room?.owner?.members.some(({ revoked }) => !revoked) && !force) {
+          const cause = `You own ${roomLabel(known)}. Once you leave, nobody can invite, revoke or rekey in it.`;
+          throw new NexscopeError('owns_room', `${cause} Add --force to leave all the same.`);
+        }
+        const counts = daemon.membership.forgetRoom(known, isCurrent);
+        return { room: roomLabel(known), ...counts, ...(daemon.membership.joined && { stillJoined: true }) };
+      }),
+  },
+};

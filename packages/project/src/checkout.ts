@@ -1,0 +1,33 @@
+// Finds git's folders by reading its files, because starting git would slow every hook.
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+
+export interface Checkout {
+  root: string;
+  git: string;
+}
+
+/** The folder that holds a checkout's HEAD. In a linked worktree or a submodule, `.git` is a file that points to it. */
+export function gitDir(checkout: string): string | undefined {
+  const dotGit = join(checkout, '.git');
+  const info = statSync(dotGit, { throwIfNoEntry: false });
+  if (!info) return undefined;
+  if (info.isDirectory()) return dotGit;
+  return resolve(checkout, /^gitdir: (.*)$/m.exec(readFileSync(dotGit, 'utf8'))?.[1] ?? '.git');
+}
+
+export function* foldersUpward(start: string): Generator<string> {
+  for (let folder = start; ; folder = dirname(folder)) {
+    yield folder;
+    if (folder === dirname(folder)) return;
+  }
+}
+
+/** The nearest checkout that holds a folder. */
+export function checkoutOf(folder: string): Checkout | undefined {
+  for (const root of foldersUpward(folder)) {
+    const git = gitDir(root);
+    if (git) return { root, git };
+  }
+  return undefined;
+}
