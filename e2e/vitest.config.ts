@@ -7,7 +7,7 @@ const PROGRAMS = 'e2e/kit/programs-setup.ts';
 const hosts = mergeConfig(sharedTestConfig(['e2e/**/*.test.ts'], 180_000), {
   test: {
     name: 'hosts',
-    exclude: ['**/node_modules/**', 'e2e/cluster*', 'e2e/released*'],
+    exclude: ['**/node_modules/**', 'e2e/cluster*', 'e2e/released*', 'e2e/other-side*'],
     globalSetup: [PROGRAMS, 'e2e/kit/global-setup.ts'],
   },
 });
@@ -22,4 +22,10 @@ const released = mergeConfig(sharedTestConfig(['e2e/released*.test.ts'], 120_000
   test: { name: 'released', globalSetup: 'e2e/kit/released-setup.ts' },
 });
 
-export default defineConfig({ root: hosts.root, test: { maxWorkers: 2, projects: [hosts, cluster, released] } });
+// Containers and other users. It needs root and unshare, and is skipped without root.
+const machine = mergeConfig(sharedTestConfig(['e2e/other-side.test.ts'], 120_000), { test: { name: 'machine' } });
+
+export default defineConfig({
+  root: hosts.root,
+  test: { maxWorkers: 2, projects: [hosts, cluster, released, machine] },
+});

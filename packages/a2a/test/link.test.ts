@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { outsideDir } from '@nexscope/client/outside-seats';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
@@ -97,7 +96,7 @@ test("another member's mention waits for the human, and files go both ways", asy
   const window = await alice.connect({ role: 'agent', face: 'test', seat: { id: 'x:1', host: 'x', pid: process.pid } });
   for (const as of ['echo', 'a2a']) await expect(window.call('start', { as })).rejects.toThrow('outside agent');
   expect(await alice.ok('a2a', 'unlink', 'echo')).toBe('Unlinked echo.\n');
-  await until('its state to go', () => !readdirSync(outsideDir(alice.dir)).some((name) => name.endsWith('.json')));
+  await until('its state to go', () => !readdirSync(join(alice.data, 'a2a')).some((name) => name.endsWith('.json')));
   expect(JSON.stringify(await owner.call('who', {}))).not.toContain('echo');
 });
 
@@ -107,7 +106,7 @@ test('a restart in the middle loses nothing and doubles nothing', async () => {
   await seat(before, { name: 'echo', url: agent.url });
   const waiting = await ask(before, { to: 'echo', text: 'book' });
   const { threadId } = await before.call('say', { to: 'echo', text: 'slow' });
-  const folder = outsideDir(alice.dir);
+  const folder = join(alice.data, 'a2a');
   const ledger = join(
     folder,
     readdirSync(folder).find((name) => name.endsWith('.json')),

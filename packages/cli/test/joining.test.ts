@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { publishedSocketPath, socketPath } from '@nexscope/project/paths';
 import { inAgentShell, room } from '@nexscope/testkit/room';
 import { testWorld } from '@nexscope/testkit/test-world';
@@ -20,10 +20,10 @@ test('20 racing starts with no config make one daemon in the local room, where a
   const started = await Promise.all(Array.from({ length: 20 }, () => project.json('start')));
   expect(new Set(started.map(({ pid }) => pid)).size).toBe(1);
   expect(started).toMatchObject(Array(20).fill({ joined: true, connected: true, name: 'app', mode: 'manual' }));
-  const modes = ['.', 'config.json', 'history.jsonl', 'daemon.sock'].map(
-    (name) => statSync(join(project.folder, name)).mode & 0o777,
+  const modes = ['.', 'config.json', 'daemon.sock', project.data, join(project.data, 'history.jsonl')].map(
+    (name) => statSync(resolve(project.folder, name)).mode & 0o777,
   );
-  expect(modes).toEqual([0o700, 0o600, 0o600, 0o600]);
+  expect(modes).toEqual([0o700, 0o600, 0o600, 0o700, 0o600]);
 
   const output = await world.project('other/app').ok('start');
   expect(output).toMatch(/^joined as app-2 \(mode=manual\), online: \[app, app-2\]\nThis room is on this machine only/);

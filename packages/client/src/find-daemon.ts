@@ -12,11 +12,13 @@ import { hadOldDaemon, hasOldJournal, readOldRecord } from '@nexscope/project/ve
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { type Launched, launchInBackground } from '@nexscope/system/background-process';
 import { isNewer, nodeIsGone, VERSION } from '@nexscope/system/installation';
-import { findHolder, type Holder } from '@nexscope/system/process-lock';
+import { findHolder, type Holder, RENEW_EVERY_MS } from '@nexscope/system/process-lock';
 import { API_VERSION, type Caller } from './api.ts';
 import { Connection } from './connection.ts';
 
 const HUNG_AFTER_MS = 5000;
+/** Another user's daemon, which cannot be ended from here, notices within this time that it is to make way. */
+const MAKES_WAY_MS: number = 2 * RENEW_EVERY_MS;
 const GIVE_UP_AFTER_MS = 60_000;
 const RETRY_MS = 15;
 
@@ -94,7 +96,7 @@ function assertShouldStart(project: string, bound: Bound | undefined, startWhen:
   }
 }
 
-function endHungDaemon(pid: number): void {
+function endHungDaemon({ pid, since }: { pid: number; since: number }): void {
   try {
     process.kill(pid, 'SIGKILL');
   } catch (error) {
@@ -102,6 +104,7 @@ function endHungDaemon(pid: number): void {
     if (errorCode(error) !== 'EPERM') throw error;
     const owner = ownerOf(`/proc/${pid}`);
     if (owner === undefined || owner === process.getuid?.()) throw sandboxed(error);
+    if (Date.now() - since < MAKES_WAY_MS) return;
     const cause = `This project's daemon runs as ${userName(owner)}, so you cannot reach it.`;
     throw new NexscopeError('wrong_owner', `${cause} End it with "sudo kill ${pid}", then try again.`, {
       cause: error,
@@ -149,8 +152,7 @@ async function reachDaemon(requester: Requester, startWhen: StartWhen): Promise<
       if (holder?.pid !== silent?.pid) silent = holder && { ...holder, since: asked };
       // One on the other side is never ended. It is alive if it renews its lease, and otherwise that soon runs out.
       if (holder && holder.renewedAt !== silent?.renewedAt) throw otherSide(holder);
-      if (silent && silent.renewedAt === undefined && Date.now() - silent.since >= HUNG_AFTER_MS)
-        endHungDaemon(silent.pid);
+      if (silent && silent.renewedAt === undefined && Date.now() - silent.since >= HUNG_AFTER_MS) endHungDaemon(silent);
       await pause(RETRY_MS);
     }
   } finally {

@@ -52,6 +52,7 @@ const env = z
   .record(word, atMost(32_768))
   .refine((all) => Object.keys(all).length <= 200, 'There may be at most 200')
   .default({});
+const force = z.boolean().default(false);
 const none = z.object({});
 const budget = z.number().int().min(1000).max(100_000).default(9000);
 /** Chosen by the face, so that repeating a call after a lost connection sends nothing twice. */
@@ -160,14 +161,18 @@ export const OPERATIONS = {
   },
   createRoom: {
     access: 'human',
-    params: z.object({ room: name, name: name.optional(), env }),
+    params: z.object({ room: name, name: name.optional(), force, env }),
     result: returns<Status>(),
   },
-  joinRoom: { access: 'human', params: z.object({ invite: z.string().max(8192), env }), result: returns<Status>() },
+  joinRoom: {
+    access: 'human',
+    params: z.object({ invite: z.string().max(8192), force, env }),
+    result: returns<Status>(),
+  },
   leaveRoom: {
     access: 'human',
     /** Without `room`, the current one. */
-    params: z.object({ force: z.boolean().default(false), room: word.optional() }),
+    params: z.object({ force, room: word.optional() }),
     /** `expired`: how many unsent messages were dropped. `stillJoined`: it was not the current room. */
     result: returns<{ room: string; expired: number; held: number; stillJoined?: true }>(),
   },

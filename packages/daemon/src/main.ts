@@ -4,7 +4,7 @@ import { chmodSync, existsSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { type JoinRecord, readRecord } from '@nexscope/project/join-record';
-import { explainDenied } from '@nexscope/project/ownership';
+import { explainDenied, ownerOf } from '@nexscope/project/ownership';
 import { logPath, socketPath, userDir } from '@nexscope/project/paths';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { launchInBackground } from '@nexscope/system/background-process';
@@ -40,6 +40,7 @@ class DaemonProcess {
   private readonly log: Logger;
   private readonly socket: string;
   private readonly upkeep: Upkeep;
+  private readonly owner: number | undefined;
   private daemon: Daemon | undefined;
   /** The data has been opened, or could not be. */
   private loaded = false;
@@ -60,6 +61,7 @@ class DaemonProcess {
     const { bound } = claim;
     this.log = openLog(logPath(bound.dataDir));
     this.socket = socketPath(bound.dataDir);
+    this.owner = ownerOf(bound.dataDir);
     this.upkeep = new Upkeep({ project, bound, clock, umask, log: this.log, report: this.report });
   }
 
@@ -149,6 +151,10 @@ class DaemonProcess {
   private checkPlace(): boolean {
     if (!this.claim.lock.isHeld() || this.daemon?.store.journal.isIntact() === false) {
       this.log.warn('the data folder was deleted or replaced');
+      this.exit(1);
+    }
+    if (ownerOf(this.claim.bound.dataDir) !== this.owner) {
+      this.log.warn('the data folder has another owner now');
       this.exit(1);
     }
     if (this.upkeep.isInPlace()) return true;

@@ -53,11 +53,14 @@ test('of two machines with one identity, one stays and the other stops with the 
   const second = other.project('alice');
   await second.ok('start', '-n', 'spare');
   await second.ok('stop');
-  const recordOf = ({ home }) => join(home, '.nexscope/projects', readdirSync(join(home, '.nexscope/projects'))[0]);
-  writeFileSync(recordOf(other), JSON.stringify({ ...JSON.parse(readFileSync(recordOf(world))), project: second.dir }));
+  const recordOf = ({ data }) => join(data, 'record.json');
+  writeFileSync(
+    recordOf(second),
+    JSON.stringify({ ...JSON.parse(readFileSync(recordOf(first))), project: second.dir }),
+  );
   await second.ok('start');
 
-  const records = () => [world, other].map((each) => JSON.parse(readFileSync(recordOf(each))));
+  const records = () => [first, second].map((each) => JSON.parse(readFileSync(recordOf(each))));
   await until('one to leave', () => records().some(({ joined }) => !joined));
   const [stays, stops] = records()[0].joined ? [first, second] : [second, first];
   expect(await stops.ok('status')).toMatch(/not joined[\s\S]*Another machine joined as alice/);

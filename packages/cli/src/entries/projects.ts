@@ -6,6 +6,7 @@ import type { Caller } from '@nexscope/client/api';
 import { callDaemon } from '@nexscope/client/call-daemon';
 import { findDaemon, shutDown } from '@nexscope/client/find-daemon';
 import { adoptInto, deleteData, markStopped } from '@nexscope/daemon/folder/manage';
+import { systemClock } from '@nexscope/daemon/util/clock';
 import { readBound, updateBinding } from '@nexscope/project/binding';
 import { findProject } from '@nexscope/project/find-project';
 import { realPath } from '@nexscope/project/own-data';
@@ -95,7 +96,7 @@ export async function forget(typed: string, force: boolean, folder: string, call
     await connection.call('rooms', {}).finally(() => shutDown(connection));
     return forget(project, force, folder, caller);
   }
-  await deleteData(entry, force);
+  await deleteData(entry, force, systemClock);
   return entry;
 }
 

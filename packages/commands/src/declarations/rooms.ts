@@ -2,7 +2,7 @@ import { settingVariables } from '@nexscope/client/caller';
 import { parseDuration } from '@nexscope/text/dates';
 import { visible } from '@nexscope/text/quote';
 import { lines, plural } from '@nexscope/text/words';
-import { flag, NAME, option, SECONDS, text, type ValueType, word } from '../arguments.ts';
+import { type Argument, flag, NAME, option, SECONDS, text, type ValueType, word } from '../arguments.ts';
 import { type Command, daemonCommand } from '../command.ts';
 import { HERE, showJoined } from './membership.ts';
 
@@ -10,6 +10,8 @@ const PRIVATELY = 'An invite holds the room key, so pass it on privately. Its ho
 const LATER = 'The relay is out of reach, so it has not heard of this yet. It is told when this project next connects.';
 const NO_DISK =
   'The relay has no NEXSCOPE_STATE_DIR. After its restart, the invite works until this project has connected again.';
+
+const AS_OWNER: Argument<boolean> = flag('force', 'also if you own the present room, whose keys wait for a return');
 
 const LIFETIME: ValueType<number> = {
   ...SECONDS,
@@ -28,12 +30,13 @@ export const ROOMS: Command[] = [
       room: word('ROOM'),
       name: option({ name: 'name', short: 'n', value: 'NAME', help: 'your name in the room' }),
       here: HERE,
+      force: AS_OWNER,
     },
     slash: false,
     tool: false,
     operation: 'createRoom',
     inOwnFolder: ({ here }) => here,
-    params: ({ room, name }, { env }) => ({ room, name, env: settingVariables(env) }),
+    params: ({ room, name, force }, { env }) => ({ room, name, force, env: settingVariables(env) }),
     show: showJoined,
   }),
   daemonCommand({
@@ -126,12 +129,12 @@ export const ROOMS: Command[] = [
     summary: 'Join a sealed room with an invite',
     details: 'An INVITE of "-" is read from standard input, which keeps it out of your shell\'s history.',
     section: 'Sealed rooms',
-    args: { invite: text('INVITE'), here: HERE },
+    args: { invite: text('INVITE'), here: HERE, force: AS_OWNER },
     slash: true,
     tool: false,
     operation: 'joinRoom',
     inOwnFolder: ({ here }) => here,
-    params: ({ invite }, { env }) => ({ invite, env: settingVariables(env) }),
+    params: ({ invite, force }, { env }) => ({ invite, force, env: settingVariables(env) }),
     show: showJoined,
   }),
   daemonCommand({

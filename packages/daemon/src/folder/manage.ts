@@ -21,7 +21,7 @@ import { plural } from '@nexscope/text/words';
 import { openLog } from '../core/log.ts';
 import { Store } from '../journal/store.ts';
 import { allRooms } from '../state/rooms.ts';
-import { systemClock } from '../util/clock.ts';
+import type { Clock } from '../util/clock.ts';
 
 /** A record of version 1 whose folder is gone gets a data folder first. */
 function boundOf({ id, project, version1 }: ProjectEntry): Bound {
@@ -57,9 +57,9 @@ export const markStopped = (entry: ProjectEntry): Promise<void> =>
         if (record?.joined) writeRecord(dataDir, { ...record, joined: false });
       });
 
-async function countWaiting(dataDir: string): Promise<number> {
+async function countWaiting(dataDir: string, clock: Clock): Promise<number> {
   if (!existsSync(journalPath(dataDir))) return 0;
-  const store = await Store.open(dataDir, openLog(logPath(dataDir)), systemClock);
+  const store = await Store.open(dataDir, openLog(logPath(dataDir)), clock);
   store.close();
   return allRooms(store.state).reduce(
     (sum, { inbox, tasks, outbox }) => sum + inbox.size + tasks.size + outbox.size,
@@ -78,9 +78,9 @@ function unmark(project: string): void {
   unblockOldDaemons(project);
 }
 
-export const deleteData = (entry: ProjectEntry, force: boolean): Promise<void> =>
+export const deleteData = (entry: ProjectEntry, force: boolean, clock: Clock): Promise<void> =>
   whileLocked(entry, async ({ dataDir }) => {
-    const waiting = force ? 0 : await countWaiting(dataDir);
+    const waiting = force ? 0 : await countWaiting(dataDir, clock);
     if (waiting > 0) {
       const cause = `${entry.project} has ${plural(waiting, 'message')} held, queued or given to an agent.`;
       throw new NexscopeError('mail_waits', `${cause} Deal with them first, or add --force to delete them too.`);

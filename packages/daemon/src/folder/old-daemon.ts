@@ -1,12 +1,12 @@
 // Ends a daemon of version 1 data, which keeps its lock and its socket in the project, and takes its lock.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync } from 'node:fs';
-import { connectAt, pause, shutDown } from '@nexscope/client/find-daemon';
+import { connectAt, shutDown } from '@nexscope/client/find-daemon';
 import { lockPath, projectFolder, publishedSocketPath } from '@nexscope/project/paths';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { listIfPresent, readIfPresent } from '@nexscope/system/atomic-file';
 import { type Lock, lockHolder, tryLock } from '@nexscope/system/process-lock';
-import type { Clock } from '../util/clock.ts';
+import { type Clock, sleep } from '../util/clock.ts';
 
 const KILL_AFTER_MS = 10_000;
 const GIVE_UP_AFTER_MS = 30_000;
@@ -46,7 +46,7 @@ async function askToEnd(project: string): Promise<void> {
 /** An open window starts its daemon again at once, so this repeats until the lock is ours. A copy needs no lock. */
 export async function takeOverFromOldDaemon(project: string, clock: Clock): Promise<Lock | undefined> {
   const path = lockPath(projectFolder(project));
-  for (const began = clock.monotonic(); clock.monotonic() - began < GIVE_UP_AFTER_MS; await pause(RETRY_MS)) {
+  for (const began = clock.monotonic(); clock.monotonic() - began < GIVE_UP_AFTER_MS; await sleep(clock, RETRY_MS)) {
     await askToEnd(project);
     const lock = tryLock(path);
     if (lock) return lock;

@@ -40,10 +40,10 @@ function ownedRoom(daemon: WithMembership): OwnedRoom {
   throw new NexscopeError('not_owner', `Only the owner of ${sealedLabel(room)} can do that. Ask them.`);
 }
 
-/** An owner's record is the only copy of the right to invite and revoke. */
-function refuseOwner({ record }: WithMembership): void {
-  if (!record?.room?.owner) return;
-  const next = 'Use another project, or first give the room up with "nexscope room leave".';
+/** While its owner is in another room, nobody can invite or revoke in this one. */
+function refuseOwner({ record }: WithMembership, force: boolean): void {
+  if (!record?.room?.owner || force) return;
+  const next = 'Use another project, or add --force to go all the same. Its keys then wait for "nexscope room switch".';
   throw new NexscopeError('owns_room', `This project owns the room ${sealedLabel(record.room)}. ${next}`);
 }
 
@@ -142,7 +142,7 @@ export const sealedRoomHandlers: Handlers<
     unjoined: true,
     humanAct: (_daemon, params) =>
       humanAct('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
-    run: (daemon, { room: label, name: wanted, env }, session) =>
+    run: (daemon, { room: label, name: wanted, force, env }, session) =>
       daemon.membership.serialize(async () => {
         const { record } = daemon;
         const again =
@@ -152,7 +152,7 @@ export const sealedRoomHandlers: Handlers<
           ({ room, name }) => room?.owner && sealedLabel(room) === label && (wanted ?? name) === name,
         );
         if (owned) return returnTo(daemon, owned, env, session);
-        refuseOwner(daemon);
+        refuseOwner(daemon, force);
         const planned = await readPlan(daemon, { env }, session, 'new room');
         const { settings } = planned.plan;
         const relaySecret = env.NEXSCOPE_SECRET?.trim();
@@ -180,10 +180,10 @@ export const sealedRoomHandlers: Handlers<
   joinRoom: {
     unjoined: true,
     humanAct: (_daemon, params) => humanAct('join a room', ['join', 'INVITE'], params),
-    run: (daemon, { invite, env }, session) =>
+    run: (daemon, { invite, force, env }, session) =>
       daemon.membership.serialize(async () => {
         const { relayUrl, name, room } = readInvite(invite);
-        refuseOwner(daemon);
+        refuseOwner(daemon, force);
         // A member's keys must not take the place of the owner's.
         if (sealedRoomsOf(daemon.record).some(({ id, owner }) => owner && id === room.id)) {
           const next = `Use the invite in another project, or return as its owner with "nexscope room switch ${sealedLabel(room)}".`;
