@@ -22,7 +22,7 @@ import {
   writeConfig,
 } from './kit/released.ts';
 
-const FAULTS = join(CHECKOUT, 'tooling/testkit/fail-at-step.cjs');
+const FAULTS = join(CHECKOUT, 'e2e/fail-at-step.cjs');
 
 /** In the release, alice owns a sealed room, and has a released file, a held one and a queued one. */
 async function releasedOwner() {
