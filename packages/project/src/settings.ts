@@ -21,6 +21,8 @@ export interface Settings {
   claimConflicts: 'warn' | 'ask';
   taskTimeoutSeconds: number;
   outboxDays: number;
+  /** Messages older than this are pruned. 0 keeps everything. */
+  keepDays: number;
   maxPendingPerSender: number;
   maxPendingBytesPerSender: number;
   maxFileBytes: number;
@@ -44,6 +46,7 @@ export const DEFAULT_SETTINGS: Settings = {
   claimConflicts: 'warn',
   taskTimeoutSeconds: 300,
   outboxDays: 7,
+  keepDays: 0,
   maxPendingPerSender: 2000,
   maxPendingBytesPerSender: 64 * MIB,
   maxFileBytes: LIMITS.fileBytes,
@@ -51,6 +54,10 @@ export const DEFAULT_SETTINGS: Settings = {
   heartbeatSeconds: 15,
   rotateBytes: 64 * MIB,
 };
+
+/** Whether `next` would prune messages that `now` keeps. Only a human may make that change. */
+export const keepsLess = (now: Settings, next: Settings): boolean =>
+  next.keepDays > 0 && (now.keepDays === 0 || next.keepDays < now.keepDays);
 
 export const SETTING_VARIABLES: Record<string, keyof Settings> = {
   NEXSCOPE_RELAY_URL: 'relayUrl',
@@ -115,6 +122,8 @@ export const USER_SETTING_SCHEMAS: Schemas<UserSettings> = {
   notifyTimeoutSeconds: duration(300),
 };
 
+const KEEP_RULE = 'It must be a number of days, at most 36500, or 0 to keep everything.';
+
 export const SETTING_SCHEMAS: Schemas<Settings> = {
   relayUrl: text
     .transform((typed) => normalizeRelayUrl(typed || LOCAL_RELAY))
@@ -139,6 +148,7 @@ export const SETTING_SCHEMAS: Schemas<Settings> = {
   claimConflicts: choice('warn', 'ask'),
   taskTimeoutSeconds: duration(86_400),
   outboxDays: duration(365),
+  keepDays: z.preprocess(numeric, z.number(KEEP_RULE).min(0, KEEP_RULE).max(36_500, KEEP_RULE)),
   maxPendingPerSender: count(1),
   maxPendingBytesPerSender: count(1),
   maxFileBytes: count(0),

@@ -12,7 +12,7 @@ export const DATE_RULE =
 /** Reads a typed date in local time. As the `end` of a range, a whole day is included. */
 export function parseDate(typed: string, end: boolean, now = Date.now()): number | undefined {
   const text = typed.trim();
-  const age = parseDuration(text);
+  const age = text.toLowerCase() === 'now' ? 0 : parseDuration(text);
   if (age !== undefined) return now - age * 1000;
   const [, year, month, day, time] = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? [];
   const date = new Date(Number(year), Number(month) - 1, Number(day));
@@ -20,6 +20,12 @@ export function parseDate(typed: string, end: boolean, now = Date.now()): number
   if (date.getMonth() !== Number(month) - 1) return undefined;
   if (time === undefined) return date.setDate(date.getDate() + (end ? 1 : 0));
   return Date.parse(`${year}-${month?.padStart(2, '0')}-${day?.padStart(2, '0')}T${time}`) || undefined;
+}
+
+/** A time to the second, in local time, in a form that `parseDate` reads. Times before 1970 or after 9999 are cut. */
+export function formatTime(time: number): string {
+  const date = new Date(Math.min(Math.max(time, 0), Date.UTC(9999, 11, 30)));
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
 }
 
 export function age(since: number, now = Date.now()): string {

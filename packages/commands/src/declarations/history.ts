@@ -1,7 +1,9 @@
 import type { Results } from '@nexscope/client/operations';
+import { formatBytes } from '@nexscope/protocol/limits';
 import { messageBlock, type Rendered, type View } from '@nexscope/render/view';
-import { lines } from '@nexscope/text/words';
-import { type Argument, COUNT, date, NAME, option, THREAD, text } from '../arguments.ts';
+import { formatTime } from '@nexscope/text/dates';
+import { lines, plural } from '@nexscope/text/words';
+import { type Argument, COUNT, date, flag, NAME, option, THREAD, text, type ValueType } from '../arguments.ts';
 import { type Command, daemonCommand } from '../command.ts';
 
 const LIMIT: Argument<number | undefined> = option(
@@ -28,6 +30,29 @@ function showMessages({ messages, withheld }: Results['history'], view: View): R
     text: lines(
       messages.map((message) => messageBlock(message, view)).join('\n\n') || 'No messages.',
       withheld && `(${withheld} not released by your human.)`,
+    ),
+  };
+}
+
+/** It keeps what was typed, for the command that an agent passes on to its human. */
+const CUT_OFF: ValueType<{ time: number; typed: string }> = {
+  schema: date('start').schema,
+  read: (typed, origin) => ({ time: date('start').read(typed, origin), typed }),
+};
+
+function showPruned({ before, dryRun, removed, kept }: Results['prune']): Rendered {
+  const { messages, files, bytes } = removed;
+  const what = `${plural(messages, 'message')} and ${plural(files, 'file')} (${formatBytes(bytes)})`;
+  return {
+    text: lines(
+      messages + files === 0
+        ? `No message from before ${formatTime(before)} is left to remove.`
+        : `${dryRun ? 'Would remove' : 'Removed'} ${what} from before ${formatTime(before)}.`,
+      before > Date.now() &&
+        'That time is in the future, so it covers all that is here now, and nothing that comes later.',
+      kept > 0 &&
+        `${dryRun ? 'Would keep' : 'Kept'} ${plural(kept, 'older message')} that still ${kept === 1 ? 'waits or is' : 'wait or are'} queued.`,
+      dryRun && 'This was a dry run: nothing was changed.',
     ),
   };
 }
@@ -60,5 +85,35 @@ export const HISTORY: Command[] = [
     },
     operation: 'history',
     show: showMessages,
+  }),
+  daemonCommand({
+    name: 'prune',
+    summary: 'Remove old messages and their files from the disk',
+    details:
+      'All that still waits or is queued is kept. This cannot be undone, so try --dry-run first.\n' +
+      'A time in the future means the same as "now". The setting keepDays prunes by itself.',
+    section: 'Setting up',
+    args: {
+      before: option(
+        {
+          name: 'before',
+          value: 'AGE|DATE',
+          hint: '--before AGE|DATE',
+          help: 'an age such as 30d, the start of a day such as 2026-12-19, a time, or "now"',
+        },
+        CUT_OFF,
+      ),
+      dryRun: flag('dry-run', 'only say what would be removed'),
+    },
+    check: ({ before }) => before === undefined && 'Say how old, as in --before 30d or --before 2026-12-19.',
+    slash: true,
+    tool: false,
+    operation: 'prune',
+    params: ({ before, dryRun }) => ({
+      before: before?.time ?? 0,
+      dryRun,
+      args: ['prune', '--before', before?.typed ?? '', ...(dryRun ? ['--dry-run'] : [])],
+    }),
+    show: showPruned,
   }),
 ];

@@ -10,9 +10,12 @@ import { isEventType } from '../state/fold.ts';
 const JOURNAL_VERSION = 1;
 const FORMAT = 'nexscope-journal';
 export const HEADER = `${JSON.stringify({ format: FORMAT, version: JOURNAL_VERSION })}\n`;
+/** Begins a segment that `prune` has filtered, and that therefore needs the checkpoint. */
+export const PRUNED_HEADER = `${JSON.stringify({ format: FORMAT, version: JOURNAL_VERSION, pruned: true })}\n`;
 export const LF = 0x0a;
 
 export const activePath = (folder: string): string => join(folder, 'history.jsonl');
+export const tornPath = (folder: string): string => join(folder, 'history.torn');
 export const segmentPath = (folder: string, index: number): string =>
   join(folder, `history.${String(index).padStart(6, '0')}.jsonl`);
 
@@ -22,7 +25,7 @@ export function segmentNumbers(folder: string): number[] {
   return numbers.filter(Boolean).sort((a, b) => a - b);
 }
 
-function parseObject(line: string): Record<string, unknown> | undefined {
+export function parseObject(line: string): Record<string, unknown> | undefined {
   try {
     const value: unknown = JSON.parse(line);
     return isRecord(value) ? value : undefined;
@@ -56,6 +59,9 @@ export function readRange(path: string, start: number, length: number): Buffer {
     closeSync(fd);
   }
 }
+
+export const isPruned = (path: string): boolean =>
+  readRange(path, 0, PRUNED_HEADER.length).toString() === PRUNED_HEADER;
 
 /** Whether a file is a nexscope journal, even if its header is damaged. Throws for one that a newer version wrote. */
 export function isJournal(path: string): boolean {

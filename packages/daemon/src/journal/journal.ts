@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { syncFolder, writeAtomically } from '@nexscope/system/atomic-file';
 import type { Clock } from '../util/clock.ts';
 import { diskError } from '../util/disk-error.ts';
-import { activePath, HEADER, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+import { activePath, HEADER, isJournal, parseEvent, segmentNumbers, segmentPath, tornPath } from './format.ts';
 
 /** Appends to the journal's active file, and rotates it. */
 export class Journal {
@@ -51,7 +51,7 @@ export class Journal {
     }
     this.size -= tail.length;
     ftruncateSync(this.fd, this.size);
-    appendFileSync(join(this.folder, 'history.torn'), Buffer.concat([tail, Buffer.from('\n')]), { mode: 0o600 });
+    appendFileSync(tornPath(this.folder), Buffer.concat([tail, Buffer.from('\n')]), { mode: 0o600 });
     if (this.size === 0) this.append(HEADER);
   }
 

@@ -1,27 +1,57 @@
 // Reads and searches the journal in blocks of whole lines, and yields to the event loop between blocks.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { errorCode } from '@nexscope/protocol/errors';
 import { KIB, MIB } from '@nexscope/protocol/limits';
 import type { JournalEvent } from '../state/events.ts';
 import { activePath, LF, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+
+/** Blocks of whole lines from byte `start` on. If the file does not end in a line feed, the rest is the last block. */
+export async function* blocksForward(fd: number, start = 0): AsyncGenerator<Buffer> {
+  const block = Buffer.allocUnsafe(256 * KIB);
+  let rest: Buffer = Buffer.alloc(0);
+  for (let at = start; ; await yieldToEventLoop()) {
+    const length = readSync(fd, block, 0, block.length, at);
+    if (length === 0) break;
+    at += length;
+    const bytes = Buffer.concat([rest, block.subarray(0, length)]);
+    const end = bytes.lastIndexOf(LF) + 1;
+    if (end > 0) yield bytes.subarray(0, end);
+    rest = bytes.subarray(end);
+  }
+  if (rest.length > 0) yield rest;
+}
+
+/** The lines of a block, each with its line feed. */
+export function* linesOf(block: Buffer): Generator<Buffer> {
+  for (let start = 0; start < block.length; ) {
+    const end = block.indexOf(LF, start) + 1 || block.length;
+    yield block.subarray(start, end);
+    start = end;
+  }
+}
 
 /** Calls `onLine` for each line from byte `start` on, and returns what follows the last line feed. */
 export async function readForward(path: string, start: number, onLine: (line: string) => void): Promise<Buffer> {
   const fd = openSync(path, 'r');
   try {
-    const block = Buffer.allocUnsafe(256 * KIB);
-    let rest: Buffer = Buffer.alloc(0);
-    for (let at = start; ; await yieldToEventLoop()) {
-      const length = readSync(fd, block, 0, block.length, at);
-      if (length === 0) return rest;
-      at += length;
-      const bytes = Buffer.concat([rest, block.subarray(0, length)]);
-      const end = bytes.lastIndexOf(LF);
-      if (end >= 0) for (const line of bytes.toString('utf8', 0, end).split('\n')) onLine(line);
-      rest = bytes.subarray(end + 1);
+    for await (const block of blocksForward(fd, start)) {
+      if (block.at(-1) !== LF) return block;
+      for (const line of block.toString('utf8', 0, block.length - 1).split('\n')) onLine(line);
     }
+    return Buffer.alloc(0);
   } finally {
     closeSync(fd);
+  }
+}
+
+/** Returns nothing for a segment that a prune has deleted since it was listed. */
+function openSegment(path: string): number | undefined {
+  try {
+    return openSync(path, 'r');
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
   }
 }
 
@@ -47,7 +77,8 @@ async function* blocksBackward(folder: string): AsyncGenerator<Buffer> {
   // Listed and opened in one tick, so that a rotation meanwhile neither hides a file nor shows one twice.
   const older = segmentNumbers(folder).map((index) => segmentPath(folder, index));
   for (const path of [activePath(folder), ...older.reverse()]) {
-    const fd = openSync(path, 'r');
+    const fd = path === activePath(folder) ? openSync(path, 'r') : openSegment(path);
+    if (fd === undefined) continue;
     try {
       for (const block of blocksOf(fd)) {
         yield block;
@@ -80,7 +111,10 @@ export async function* scanBackward(
   for await (const block of blocksBackward(folder)) {
     const next = block.indexOf('\n{"n":');
     const opening = `${block.toString('latin1', 0, 32)}\n${block.toString('latin1', next, next + 32)}`;
-    const pattern = patternFor(Number(/^\{"n":(\d+),/m.exec(opening)?.[1] ?? 0));
+    const first = /^\{"n":(\d+),/m.exec(opening)?.[1];
+    // A file that has only its header must not look like the start of the journal.
+    if (first === undefined) continue;
+    const pattern = patternFor(Number(first));
     if (!pattern) return;
     if (needles.length > 0 && !needles.some((needle) => block.includes(needle))) continue;
     const text = block.toString('latin1');

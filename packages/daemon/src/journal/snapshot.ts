@@ -1,5 +1,6 @@
 // state.json lets a start skip reading the whole journal. If it fails any check, the journal is read instead.
 import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
 import { VERSION } from '@nexscope/system/installation';
@@ -11,7 +12,13 @@ export interface Snapshot {
   state: State;
   /** How much of the active file it covers. */
   offset: number;
+  damage: Damage;
+}
+
+/** What could not be read when the state was built. */
+export interface Damage {
   damagedLines: number;
+  lostCheckpoint: boolean;
 }
 
 const pathOf = (journal: Journal): string => join(journal.folder, 'state.json');
@@ -36,26 +43,28 @@ function revive(value: unknown): unknown {
 export const decodeState = (json: string): State => revive(JSON.parse(json)) as State;
 
 /** Covers the content, the version that wrote it, and its position in the journal. */
-function checksum(journal: Journal, offset: number, damagedLines: number, state: string): string {
+function checksum(journal: Journal, offset: number, damage: Damage, state: string): string {
   const lastBytes = readRange(activePath(journal.folder), Math.max(0, offset - 256), Math.min(offset, 256));
-  const context = [VERSION, Object.keys(emptyState()), journal.segment, offset, damagedLines].join();
+  const context = [VERSION, Object.keys(emptyState()), journal.segment, offset, JSON.stringify(damage)].join();
   return createHash('sha256').update(context).update(lastBytes).update(state).digest('hex');
 }
 
 /** Returns the snapshot's size. The journal must be on disk. */
-export function writeSnapshot(journal: Journal, state: State, damagedLines: number): number {
+export function writeSnapshot(journal: Journal, state: State, damage: Damage): number {
   const json = encodeState(state);
-  const head = { offset: journal.size, damagedLines, checksum: checksum(journal, journal.size, damagedLines, json) };
+  const head = { offset: journal.size, damage, checksum: checksum(journal, journal.size, damage, json) };
   writeAtomically(pathOf(journal), `{"head":${JSON.stringify(head)},"state":\n${json}\n}`);
   return json.length;
 }
 
+export const deleteSnapshot = (journal: Journal): void => rmSync(pathOf(journal), { force: true });
+
 export function readSnapshot(journal: Journal): (Snapshot & { size: number }) | undefined {
   try {
     const [opening = '', json = ''] = readIfPresent(pathOf(journal))?.toString().split('\n') ?? [];
-    const { offset, damagedLines, checksum: expected } = JSON.parse(`${opening}0}`).head;
-    if (offset > journal.size || checksum(journal, offset, damagedLines, json) !== expected) return undefined;
-    return { state: decodeState(json), offset, damagedLines, size: json.length };
+    const { offset, damage, checksum: expected } = JSON.parse(`${opening}0}`).head;
+    if (offset > journal.size || checksum(journal, offset, damage, json) !== expected) return undefined;
+    return { state: decodeState(json), offset, damage, size: json.length };
   } catch {
     return undefined; // The store logs that it read the whole journal.
   }

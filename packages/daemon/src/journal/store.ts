@@ -6,10 +6,20 @@ import type { Draft, JournalEvent } from '../state/events.ts';
 import { fold } from '../state/fold.ts';
 import { emptyState, type State } from '../state/state.ts';
 import type { Clock } from '../util/clock.ts';
-import { activePath, isHeader, isJournal, parseEvent, segmentNumbers, segmentPath } from './format.ts';
+import { checkpointPath, readCheckpoint, writeCheckpoint } from './checkpoint.ts';
+import {
+  activePath,
+  HEADER,
+  isHeader,
+  isJournal,
+  isPruned,
+  parseEvent,
+  segmentNumbers,
+  segmentPath,
+} from './format.ts';
 import { Journal } from './journal.ts';
 import { readForward } from './reader.ts';
-import { readSnapshot, writeSnapshot } from './snapshot.ts';
+import { deleteSnapshot, readSnapshot, writeSnapshot } from './snapshot.ts';
 
 const PROGRESS_EVERY_EVENTS = 10_000;
 
@@ -21,6 +31,12 @@ export class Store {
   beforeFlush: readonly (() => void)[] = [];
   /** The steps that run after each flush, given the events that it put on disk. They are listed in the same place. */
   afterFlush: readonly ((events: JournalEvent[]) => void)[] = [];
+  /** Set while a prune reads the journal, so that it knows of the events that come meanwhile. */
+  onCommit: ((event: JournalEvent) => void) | undefined;
+  /** The checkpoint was damaged or missing, so the state was built from a journal that has gaps. */
+  lostCheckpoint = false;
+  /** The last event in the checkpoint that was loaded. */
+  private checkpointedUpTo = 0;
   private unflushed: JournalEvent[] = [];
   private flushWaiters: (() => void)[] = [];
   private scheduled = false;
@@ -65,6 +81,28 @@ export class Store {
     return this.scheduled ? new Promise((resolve) => this.flushWaiters.push(resolve)) : undefined;
   }
 
+  /** For `status`. */
+  get checkpointWarnings(): string[] {
+    if (!this.lostCheckpoint) return [];
+    return [
+      `${checkpointPath(this.journal.folder)} was damaged or missing, so the state was rebuilt from what "prune" left ` +
+        'of the journal. Old claims may be gone, and a task or a message may come twice. Check "nexscope inbox". ' +
+        'The next "nexscope prune" ends this warning.',
+    ];
+  }
+
+  /** Closes the active file and stores the state. From then on, only `history` needs the closed segments. */
+  checkpoint(): void {
+    const { journal, state, damagedLines } = this;
+    if (this.closed) throw new Error('the journal is closed');
+    // The checkpoint replaces it, and on a full disk needs its space.
+    deleteSnapshot(journal);
+    if (journal.size > HEADER.length || journal.segment === 0) journal.rotate();
+    this.snapshotOffset = journal.size;
+    this.snapshotSize = writeCheckpoint(journal.folder, { state, segment: journal.segment, damagedLines });
+    this.lostCheckpoint = false;
+  }
+
   close(): void {
     this.closed = true;
     this.journal.sync();
@@ -77,6 +115,7 @@ export class Store {
     const events = drafts.map((draft, index): JournalEvent => ({ n: this.state.n + 1 + index, at, ...draft }));
     this.journal.append(events.map((event) => `${JSON.stringify(event)}\n`).join(''));
     for (const event of events) fold(this.state, event);
+    if (this.onCommit) events.forEach(this.onCommit);
     return events;
   }
 
@@ -114,12 +153,15 @@ export class Store {
     this.snapshotOffset = this.journal.size;
     this.tryOrLog('write the snapshot', () => {
       this.journal.sync();
-      this.snapshotSize = writeSnapshot(this.journal, this.state, this.damagedLines);
+      const { damagedLines, lostCheckpoint } = this;
+      this.snapshotSize = writeSnapshot(this.journal, this.state, { damagedLines, lostCheckpoint });
     });
   }
 
   private replay(line: string): void {
     const event = parseEvent(line);
+    // A backup that was copied over the folder may bring back events that the checkpoint has.
+    if (event && event.n <= this.checkpointedUpTo) return;
     try {
       if (event) fold(this.state, event);
       else if (line.trim() !== '' && !isHeader(line)) this.damagedLines++;
@@ -127,6 +169,18 @@ export class Store {
       this.damagedLines++;
       this.log.warn({ n: event?.n, cause: (error as Error).name }, 'skipped a damaged event');
     }
+  }
+
+  /** Returns the last segment that it covers, or 0. */
+  private loadCheckpoint(): number {
+    const checkpoint = readCheckpoint(this.journal.folder);
+    this.lostCheckpoint = checkpoint === 'damaged';
+    if (!checkpoint || checkpoint === 'damaged') return 0;
+    ({ state: this.state, damagedLines: this.damagedLines, size: this.snapshotSize } = checkpoint);
+    this.checkpointedUpTo = this.state.n;
+    // If the covered segments were deleted, a new one with one of their numbers would never be read.
+    this.journal.segment = Math.max(this.journal.segment, checkpoint.segment);
+    return checkpoint.segment;
   }
 
   private async load(onProgress?: (events: number) => void): Promise<void> {
@@ -138,12 +192,18 @@ export class Store {
       if (++lines % PROGRESS_EVERY_EVENTS === 0) onProgress?.(lines);
     };
     if (snapshot) {
-      ({ state: this.state, damagedLines: this.damagedLines } = snapshot);
-      ({ offset: this.snapshotOffset, size: this.snapshotSize } = snapshot);
+      ({ state: this.state, offset: this.snapshotOffset, size: this.snapshotSize } = snapshot);
+      ({ damagedLines: this.damagedLines, lostCheckpoint: this.lostCheckpoint } = snapshot.damage);
     } else {
-      this.log.info('no usable snapshot; reading the whole journal');
-      for (const path of segmentNumbers(journal.folder).map((index) => segmentPath(journal.folder, index))) {
-        if (isJournal(path)) replay((await readForward(path, 0, replay)).toString());
+      const covered = this.loadCheckpoint();
+      this.log.info(
+        `no usable snapshot; reading the ${covered > 0 ? 'journal after its checkpoint' : 'whole journal'}`,
+      );
+      for (const index of segmentNumbers(journal.folder).filter((each) => each > covered)) {
+        const path = segmentPath(journal.folder, index);
+        if (!isJournal(path)) continue;
+        this.lostCheckpoint ||= isPruned(path);
+        replay((await readForward(path, 0, replay)).toString());
       }
     }
     const tail = await readForward(activePath(journal.folder), this.snapshotOffset, replay);
@@ -154,6 +214,9 @@ export class Store {
     // The last daemon may have died between a write and its flush, and this one is about to act on that write.
     journal.sync();
     if (this.damagedLines > 0) this.log.warn({ lines: this.damagedLines }, 'the journal has damaged lines');
-    if (!snapshot && this.state.n > 0) this.snapshot();
+    if (snapshot) return;
+    if (this.lostCheckpoint) this.log.warn('the checkpoint is damaged or missing');
+    if (this.state.n > this.checkpointedUpTo) this.snapshot();
+    else if (this.checkpointedUpTo > 0) this.snapshotOffset = journal.size;
   }
 }
