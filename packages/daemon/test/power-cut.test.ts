@@ -2,7 +2,7 @@
 // For a longer run, set POWER_CUT_SEED and POWER_CUT_ROUNDS.
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Machine } from '@nexscope/testkit/machine';
 import { historyOf, reaches, textsAt } from '@nexscope/testkit/mail';
 import { socketSeat } from '@nexscope/testkit/room';
@@ -149,7 +149,7 @@ test('a prune that is cut at any flush loses nothing that waits, and the next on
   for (let confirmed = false; !confirmed; flushes += 2) {
     for (const name of readdirSync(dataDir).filter(isJournal)) rmSync(join(dataDir, name));
     cpSync(backup, dataDir, { recursive: true });
-    writeFileSync(file.path, content);
+    for (const path of [file.path, join(dataDir, 'files', basename(file.path))]) writeFileSync(path, content);
     await (await bob.powerOn()).call('status', {});
     bob.failAfterFlushes(flushes);
     confirmed = (await unlessLost(bob.api.call('prune', { before: Date.now() }))) !== undefined;
@@ -163,7 +163,7 @@ test('a prune that is cut at any flush loses nothing that waits, and the next on
     if (!confirmed) await api.call('prune', { before: Date.now() });
     await bob.kill();
     expect(await prunedOutcomes(dataDir, [{ from: 'alice', seq, msgId: gone.msgId }])).toEqual(['stored']);
-    expect(tracesOf('GONE', dataDir, bob.project.data)).toEqual([]);
+    expect(tracesOf('GONE', dataDir, bob.project.folder)).toEqual([]);
   }
   expect(flushes).toBeGreaterThan(10);
 }, 120_000);

@@ -1,12 +1,14 @@
 // Pruning in a daemon in this process, whose events and clock the test sets.
 import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { dataDir, makePrivateDir } from '@nexscope/project/paths';
+import { createDataDir } from '@nexscope/project/bind-folder';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { DEFAULT_SETTINGS, keepsLess } from '@nexscope/project/settings';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { assemble } from '../src/daemon.ts';
+import { Upkeep } from '../src/folder/upkeep.ts';
 import { readHistory } from '../src/history/read.ts';
 import { checkpointPath, writeCheckpoint } from '../src/journal/checkpoint.ts';
 import { activePath, segmentNumbers, segmentPath } from '../src/journal/format.ts';
@@ -25,11 +27,12 @@ async function offlineDaemon(settings = {}) {
   const world = testWorld();
   vi.stubEnv('HOME', world.home);
   const project = join(world.root, 'bob');
-  makePrivateDir(dataDir(project));
+  makePrivateDir(project);
   const clock = new FakeClock();
   const log = pino({ level: 'silent' });
   const record = { version: 1, project, joined: false, name: 'bob', settings, configured: {}, resumeKey: 'key' };
-  const daemon = await assemble({ project, record, log, clock, checkFolder() {} });
+  const upkeep = new Upkeep({ project, bound: createDataDir(project), log, clock, umask: 0o022, report() {} });
+  const daemon = await assemble({ project, record, log, clock, upkeep, report() {} });
   const { store, pruner } = daemon;
   const { folder } = store.journal;
   onTestFinished(() => {

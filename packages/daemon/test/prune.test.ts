@@ -52,8 +52,10 @@ test('old messages leave no trace, and all that waits stays as it was, also afte
   const dry = await bob.json('prune', '--before', 'now', '--dry-run');
   expect(dry).toMatchObject({ dryRun: true, removed: { messages: 5, files: 1 }, kept: 4 });
   expect(sizeOf(dataDir)).toBe(size);
+  // The released file has two names, and takes its space once.
+  expect(dry.removed.bytes).toBeLessThan(size);
   expect(await bob.ok('prune', '--before', '0s')).toMatch(/^Removed 5 messages and 1 file .*\nKept 4 older messages/);
-  expect(tracesOf('GONE', dataDir, bob.data)).toEqual([]);
+  expect(tracesOf('GONE', dataDir, bob.folder)).toEqual([]);
   expect(sizeOf(dataDir)).toBeLessThan(size - 40_000);
   expect(await all(human)).toEqual(kept);
   expect(readFileSync(own, 'utf8')).toBe('mine');

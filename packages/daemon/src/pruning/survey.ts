@@ -95,9 +95,15 @@ export class Survey {
 
   /** Where a file lies now. A folder that someone has put in its place is not ours to delete. */
   copiesOf(file: StoredFile): { path: string; size: number }[] {
+    const inodes = new Set<string>();
     return this.core.files.copiesOf(file).flatMap((path) => {
       const info = lstatSync(path, { throwIfNoEntry: false });
-      return info && !info.isDirectory() ? { path, size: info.size } : [];
+      if (!info || info.isDirectory()) return [];
+      // A second name of the same file frees no more space.
+      const inode = `${info.dev}/${info.ino}`;
+      const size = inodes.has(inode) ? 0 : info.size;
+      inodes.add(inode);
+      return { path, size };
     });
   }
 
