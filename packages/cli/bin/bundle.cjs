@@ -3,7 +3,7 @@ const { spawnSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { homedir } = require('node:os');
-const { join } = require('node:path');
+const { isAbsolute, join, resolve } = require('node:path');
 const { buildPage, buildProgram } = require('./build.cjs');
 const { makeCache } = require('./code-cache.cjs');
 const { readPackages } = require('./packages.cjs');
@@ -28,6 +28,17 @@ const BUNDLER = ['build', 'bundle', 'code-cache', 'packages'].map((name) => `pac
 const hasCode = (error, ...codes) => codes.includes(/** @type {NodeJS.ErrnoException} */ (error).code ?? '');
 
 /**
+ * As `userDir` in packages/project/src/paths.ts, which cannot be loaded before it is bundled.
+ * @returns {string}
+ */
+function userDir() {
+  const moved = process.env.NEXSCOPE_HOME?.trim().replace(/^~(?=$|[/\\])/, homedir);
+  if (!moved) return join(homedir(), '.nexscope');
+  if (isAbsolute(moved)) return resolve(moved);
+  throw new Error('NEXSCOPE_HOME is a relative path. Set it to a full one, or unset it.');
+}
+
+/**
  * The install's own dist folder, or a cache of the user's if that is read-only.
  * @param {string} root
  * @returns {string}
@@ -41,7 +52,7 @@ function outputFolder(root) {
   } catch (error) {
     if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS', 'ENOENT')) throw error;
   }
-  const cache = join(homedir(), '.nexscope', 'cache', createHash('sha256').update(root).digest('hex').slice(0, 16));
+  const cache = join(userDir(), 'cache', createHash('sha256').update(root).digest('hex').slice(0, 16));
   fs.mkdirSync(cache, { recursive: true, mode: 0o700 });
   return cache;
 }

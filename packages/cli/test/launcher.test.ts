@@ -1,7 +1,16 @@
 // The launcher, in a copy of the checkout whose sources the tests may change.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { CHECKOUT, Program } from '@nexscope/testkit/program';
 import { testWorld } from '@nexscope/testkit/test-world';
@@ -146,4 +155,16 @@ test.each([
 test('the launcher has no syntax that Node 12 cannot parse', () => {
   const source = readFileSync(join(CHECKOUT, 'packages/cli/bin/nexscope.cjs'), 'utf8');
   expect(transformSync(source, { target: 'node12' }).code).toBe(transformSync(source).code);
+});
+
+test('an install that cannot keep its bundles keeps them in NEXSCOPE_HOME, which must be a full path', () => {
+  const { world, root, project, run } = copy();
+  const readOnly = `require('node:fs').accessSync = (path) => {
+    if (path === ${JSON.stringify(join(root, 'dist'))}) throw Object.assign(new Error('read-only'), { code: 'EROFS' });
+  };`;
+  project.env.NEXSCOPE_HOME = ' ~/my state ';
+  expect(run(['--version'], readOnly).status).toBe(0);
+  expect(['my state', '.nexscope'].map((name) => existsSync(join(world.home, name, 'cache')))).toEqual([true, false]);
+  project.env.NEXSCOPE_HOME = 'state';
+  expect(run(['--version'], readOnly)).toMatchObject({ status: 1, stderr: expect.stringContaining('relative path') });
 });

@@ -35,7 +35,9 @@ const launchPath = (ticket: string): string => userDir('helpers', `${ticket}.jso
 export function prepareLaunch(ticket: string, launch: Launch): string[] {
   makePrivateDir(userDir('helpers'));
   writeAtomically(launchPath(ticket), JSON.stringify(launch));
-  return [process.execPath, LAUNCHER, 'helper', ticket];
+  // A tmux server or another terminal may have no NEXSCOPE_HOME, or a different one, and would not find the ticket.
+  const home = launch.env || process.env.NEXSCOPE_HOME ? ['/usr/bin/env', `NEXSCOPE_HOME=${userDir()}`] : [];
+  return [...(process.platform === 'win32' ? [] : home), process.execPath, LAUNCHER, 'helper', ticket];
 }
 
 export const dropLaunch = (ticket: string): void => rmSync(launchPath(ticket), { force: true });

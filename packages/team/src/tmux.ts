@@ -1,4 +1,4 @@
-// tmux is given only our own command and checked names, as separate words, so neither it nor a shell parses any text.
+// tmux is given only our own command, its paths and checked names, as separate words, so neither it nor a shell parses any text.
 import { existsSync } from 'node:fs';
 import { withoutHostVariables } from '@nexscope/hosts/table';
 import type { Helper } from '@nexscope/project/join-record';
