@@ -215,7 +215,8 @@ export const CLI_COMMANDS: CliCommand[] = [
     access: 'anyone',
     run({ host, printEntry, ...options }, context, fail) {
       // With --print, HOST may be one that is not in the table.
-      if (printEntry) return print(context.load('setup').genericConfig(options.name));
+      if (printEntry)
+        return print(context.load('setup').genericConfig({ ...options, env: context.env, cwd: context.folder }));
       if (host === undefined) return fail(`Name a HOST: ${HOST_NAMES.join(', ')}.`);
       return setUp('install', choice(HOST_NAMES).read(host, { ...context, label: 'HOST', fail }), options, context);
     },

@@ -3,13 +3,12 @@ import { ConfigDocument, type KeyPath, keysOf, listOf, valueAt } from '@nexscope
 import { JSONC } from '@nexscope/setup/config-edit/json';
 import type { HostSetup, SetupOptions } from '@nexscope/setup/host-setup';
 import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/setup/json-host';
+import type { Launch } from '@nexscope/setup/launch';
 import { LAUNCHER } from '@nexscope/system/installation';
 import { homeOf } from '@nexscope/system/programs';
 import { shellCommand } from '@nexscope/text/quote';
 import { GEMINI_HOOKS } from './hook-events.ts';
 
-const LAUNCH = { command: process.execPath, args: [LAUNCHER, 'mcp', '--host', 'gemini'] };
-const HOOK_COMMAND: string = shellCommand([process.execPath, LAUNCHER, 'gemini-hook']);
 const OUR_HOOK = /nexscope(\.cjs)?'? gemini-hook$/;
 
 function servers(config: ConfigDocument): Server[] {
@@ -18,7 +17,8 @@ function servers(config: ConfigDocument): Server[] {
     const allowed = listOf(config.get(['mcp', 'allowed']));
     const off =
       listOf(config.get(['mcp', 'excluded'])).includes(alias) || (allowed.length > 0 && !allowed.includes(alias));
-    return { alias, config, words: [get('command'), ...listOf(get('args'))].map(String), off };
+    const words = [get('command'), ...listOf(get('args'))].map(String);
+    return { alias, config, words, off, home: valueAt(get('env'), ['NEXSCOPE_HOME']) };
   });
 }
 
@@ -30,20 +30,23 @@ function ourHooks(config: ConfigDocument, event: string): KeyPath[] {
   );
 }
 
-function add(config: ConfigDocument, alias: string): string[] {
+function add(config: ConfigDocument, alias: string, { node, home }: Launch): string[] {
   const server = ['mcpServers', alias];
+  const program = { command: node, args: [LAUNCHER, 'mcp', '--host', 'gemini'] };
+  const command = shellCommand([...(home ? ['env', `NEXSCOPE_HOME=${home}`] : []), node, LAUNCHER, 'gemini-hook']);
   // Gemini withholds a variable that looks like a secret unless the entry names it.
-  if (config.get(server) === undefined) config.set(server, { ...LAUNCH, env: { NEXSCOPE_TOKEN: '$NEXSCOPE_TOKEN' } });
-  for (const [key, value] of Object.entries(LAUNCH)) config.set([...server, key], value);
+  if (config.get(server) === undefined) config.set(server, { ...program, env: { NEXSCOPE_TOKEN: '$NEXSCOPE_TOKEN' } });
+  for (const [key, value] of Object.entries(program)) config.set([...server, key], value);
+  if (home) config.set([...server, 'env', 'NEXSCOPE_HOME'], home);
   // The daemon asks the human before any act that is theirs, so a second prompt would only stall auto mode.
   if (config.get([...server, 'trust']) === undefined) config.set([...server, 'trust'], true);
   for (const [event, limits] of Object.entries(GEMINI_HOOKS)) {
     const [hook] = ourHooks(config, event);
-    if (hook) config.set([...hook, 'command'], HOOK_COMMAND);
+    if (hook) config.set([...hook, 'command'], command);
     else
       config.append(['hooks', event], {
         ...limits,
-        hooks: [{ name: 'nexscope', type: 'command', command: HOOK_COMMAND }],
+        hooks: [{ name: 'nexscope', type: 'command', command }],
       });
   }
   const { path } = config.file;
@@ -73,7 +76,7 @@ function open({ env, cwd }: SetupOptions): HostFiles {
     folder,
     files: [config.file],
     servers: () => servers(config),
-    add: (alias) => add(config, alias),
+    add: (alias, launch) => add(config, alias, launch),
     removeServer: ({ alias }) => config.remove(['mcpServers', alias]),
     removeShared: () => removeHooks(config),
   };

@@ -18,7 +18,7 @@ export class BridgeClient {
   private wakes = false;
 
   constructor(
-    private readonly place: { node: string; launcher: string; cwd: string },
+    private readonly place: { node: string; launcher: string; home?: string; cwd: string },
     private readonly listeners: BridgeListeners,
   ) {}
 
@@ -44,8 +44,9 @@ export class BridgeClient {
   }
 
   private start(): ChildProcessByStdio<Writable, Readable, null> {
-    const { node, launcher, cwd } = this.place;
-    const child = spawn(node, [launcher, 'opencode-bridge'], { cwd, stdio: ['pipe', 'pipe', 'ignore'] });
+    const { node, launcher, home, cwd } = this.place;
+    const env = { ...process.env, ...(home && { NEXSCOPE_HOME: home }) };
+    const child = spawn(node, [launcher, 'opencode-bridge'], { cwd, env, stdio: ['pipe', 'pipe', 'ignore'] });
     const ended = (error?: Error): void => {
       if (this.child !== child) return;
       this.child = undefined;

@@ -6,33 +6,60 @@ import { JSONC } from '@nexscope/setup/config-edit/json';
 import { readUserFile, type UserFile } from '@nexscope/setup/config-edit/user-file';
 import type { HostSetup, SetupOptions } from '@nexscope/setup/host-setup';
 import { type HostFiles, jsonHostSetup, type Server } from '@nexscope/setup/json-host';
+import { isFinderScript, type Launch } from '@nexscope/setup/launch';
 import { LAUNCHER, ROOT } from '@nexscope/system/installation';
 import { homeOf } from '@nexscope/system/programs';
 
-const COMMAND: string[] = [process.execPath, LAUNCHER, 'mcp', '--host', 'opencode'];
 /** A call may wait for a peer. */
 const TIMEOUT_MS = 3_600_000;
 const MARK = '// Written by "nexscope install opencode"';
+
 /** A file of its own, because a `plugin` list in one config file would hide the user's list in another. */
-const LOADER = `${MARK}, which replaces any edit.
+function loaderText({ node, home }: Launch): string {
+  const [nodeText, launcherText] = [node, LAUNCHER].map((path) => JSON.stringify(path));
+  const homeText = home ? `, ${JSON.stringify(home)}` : '';
+  if (!isFinderScript(node)) {
+    return `${MARK}, which replaces any edit.
 import { pluginFor } from ${JSON.stringify(pathToFileURL(join(ROOT, 'packages', 'opencode', 'src', 'plugin.ts')))};
 
-export const Nexscope = pluginFor(${JSON.stringify(process.execPath)}, ${JSON.stringify(LAUNCHER)});
+export const Nexscope = pluginFor(${nodeText}, ${launcherText}${homeText});
 `;
+  }
+  return `${MARK}, which replaces any edit.
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+
+export async function Nexscope(input) {
+  const node = ${nodeText};
+  let launcher = ${launcherText};
+  // A global npm package moves with each version of Node. The copy that the script finds prints its own path.
+  if (!existsSync(launcher)) {
+    const entry = execFileSync(node, [launcher, "install", "--print", "--dry-run"], { encoding: "utf8" });
+    launcher = JSON.parse(entry).mcpServers.nexscope.args[0];
+  }
+  const { pluginFor } = await import(new URL("../../opencode/src/plugin.ts", pathToFileURL(launcher)).href);
+  return pluginFor(node, launcher${homeText})(input);
+}
+`;
+}
 
 const permissionOf = (alias: string): string[] => ['permission', `${alias}_nexscope_*`];
 
 function serversIn(config: ConfigDocument): Server[] {
   return keysOf(config.get(['mcp'])).map((alias) => {
     const words = listOf(config.get(['mcp', alias, 'command'])).map(String);
-    return { alias, config, words, off: config.get(['mcp', alias, 'enabled']) === false };
+    const home = config.get(['mcp', alias, 'environment', 'NEXSCOPE_HOME']);
+    return { alias, config, words, home, off: config.get(['mcp', alias, 'enabled']) === false };
   });
 }
 
-function addServer(config: ConfigDocument, alias: string): void {
+function addServer(config: ConfigDocument, alias: string, { node, home }: Launch): void {
   const server = ['mcp', alias];
-  if (config.get(server) === undefined) config.set(server, { type: 'local', command: COMMAND });
-  config.set([...server, 'command'], COMMAND);
+  const command = [node, LAUNCHER, 'mcp', '--host', 'opencode'];
+  if (config.get(server) === undefined) config.set(server, { type: 'local', command });
+  config.set([...server, 'command'], command);
+  if (home) config.set([...server, 'environment', 'NEXSCOPE_HOME'], home);
   if (config.get([...server, 'timeout']) === undefined) config.set([...server, 'timeout'], TIMEOUT_MS);
 }
 
@@ -47,12 +74,12 @@ function approve(configs: ConfigDocument[], alias: string): string[] {
   return [`"permission" in ${config.file.path} does not allow "${rule[1]}", which stalls auto mode.`];
 }
 
-function addLoader(loader: UserFile): void {
+function addLoader(loader: UserFile, launch: Launch): void {
   if (loader.text !== undefined && !loader.text.startsWith(MARK)) {
     const message = `${loader.path} was not written by nexscope, so nothing was changed. Rename it, then try again.`;
     throw new NexscopeError('host_config_layout', message);
   }
-  loader.text = LOADER;
+  loader.text = loaderText(launch);
 }
 
 function open({ env, cwd }: SetupOptions): HostFiles {
@@ -67,10 +94,10 @@ function open({ env, cwd }: SetupOptions): HostFiles {
     folder,
     files: [...configs.map(({ file }) => file), loader],
     servers,
-    add(alias) {
+    add(alias, launch) {
       const holder = servers().find((server) => server.alias === alias)?.config;
-      addServer(holder ?? configs.find(({ file }) => file.original) ?? usual, alias);
-      addLoader(loader);
+      addServer(holder ?? configs.find(({ file }) => file.original) ?? usual, alias, launch);
+      addLoader(loader, launch);
       return approve(configs, alias);
     },
     removeServer({ alias, config }) {

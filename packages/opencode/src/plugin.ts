@@ -44,10 +44,14 @@ interface Hooks {
 const TOAST_MS = 15_000;
 const GUARDED = /^(read|write|edit|multiedit|apply_patch|patch|glob|grep|list|bash)$/;
 
-export function pluginFor(node: string, launcher: string): (input: PluginInput) => Promise<Hooks> {
+/** `home` is the NEXSCOPE_HOME that the installer recorded, if any. */
+export function pluginFor(node: string, launcher: string, home?: string): (input: PluginInput) => Promise<Hooks> {
   return async ({ client, directory }) => {
     let current: { id: string; choice: Choice } | undefined;
-    const bridge = new BridgeClient({ node, launcher, cwd: directory }, { tell, wake: (line) => void wake(line) });
+    const bridge = new BridgeClient(
+      { node, launcher, home, cwd: directory },
+      { tell, wake: (line) => void wake(line) },
+    );
 
     function tell(message: string): void {
       const body = { message, variant: 'info', duration: TOAST_MS } as const;

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
 import { listOf, sameValue } from '@nexscope/setup/config-edit/document';
 import { DEFAULT_ALIAS, type Finding, type SetupOptions } from '@nexscope/setup/host-setup';
+import { homeFindings, launchProblem } from '@nexscope/setup/launch';
 import { LAUNCHER } from '@nexscope/system/installation';
 import { findProgram } from '@nexscope/system/programs';
 import { shellCommand } from '@nexscope/text/quote';
 import { CODEX_HOOKS } from '../hook-events.ts';
 import { type CodexHome, codexFolder, openCodexHome } from './home.ts';
 import { hookInput, hookPath, ourHooks, trustKeys } from './hooks.ts';
-import { chooseAlias, isForeign, LAUNCH, PASSED_VARIABLES, PREFERENCES, serverPath } from './server.ts';
+import { chooseAlias, isForeign, PASSED_VARIABLES, PREFERENCES, SERVER_ARGS, serverPath } from './server.ts';
 
 export const TRUST_STEP =
   'Start "codex" and trust the nexscope hooks when it shows "Hooks need review". Until then Codex skips them, and auto mode does not answer.';
@@ -25,11 +25,10 @@ export function serverFinding({ config }: CodexHome, alias: string): Finding {
   const problem = (level: Finding['level'], what: string, mend = installCommand(alias)): Finding => {
     return { check, level, detail: `The MCP server "${alias}" in ${config.file.path} ${what}.`, mend };
   };
-  const paths = [get('command'), listOf(get('args'))[0]].map(String).filter((word) => isAbsolute(word));
-  const gone = paths.find((path) => !existsSync(path));
-  if (gone) return problem('fail', `runs ${gone}, which does not exist`);
+  const broken = launchProblem([get('command'), listOf(get('args'))[0]].map(String));
+  if (broken) return problem(broken.level, broken.what);
   if (get('enabled') === false) return problem('warn', 'is switched off', 'Remove its line "enabled = false".');
-  if (!sameValue(get('args'), LAUNCH.args)) return problem('warn', 'does not run this copy of nexscope by its path');
+  if (!sameValue(get('args'), SERVER_ARGS)) return problem('warn', 'does not run this copy of nexscope by its path');
   const lacking = [
     ...PASSED_VARIABLES.filter((name) => !listOf(get('env_vars')).includes(name)),
     ...Object.keys(PREFERENCES).filter((key) => get(key) === undefined),
@@ -43,6 +42,10 @@ export function serverFinding({ config }: CodexHome, alias: string): Finding {
     );
   }
   return { check, level: 'ok', detail: `The MCP server "${alias}" is set up in ${config.file.path}.` };
+}
+
+export function recordedHomeFindings({ config }: CodexHome, alias: string, { env }: SetupOptions): Finding[] {
+  return homeFindings('codex', config.file.path, config.get(serverPath(alias, 'env', 'NEXSCOPE_HOME')), env);
 }
 
 export function hooksFinding(home: CodexHome, alias: string): Finding {
@@ -82,8 +85,10 @@ export function inspectCodex(options: SetupOptions): Finding[] {
   if (isForeign(home.config, alias)) {
     return [{ check, level: 'warn', detail: `Another MCP server is named "${alias}".`, mend: installCommand('ALIAS') }];
   }
-  if (home.config.get(serverPath(alias)) !== undefined)
-    return [serverFinding(home, alias), { ...hooksFinding(home, alias), ifNoHookRan: TRUST_STEP }];
+  if (home.config.get(serverPath(alias)) !== undefined) {
+    const hooks = { ...hooksFinding(home, alias), ifNoHookRan: TRUST_STEP };
+    return [serverFinding(home, alias), hooks, ...recordedHomeFindings(home, alias, options)];
+  }
   const mend = installCommand(alias);
   return ourHooks(home, alias).length > 0
     ? [{ check, level: 'fail', detail: `Hooks call the MCP server "${alias}", which has been removed.`, mend }]

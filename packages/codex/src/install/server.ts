@@ -4,17 +4,15 @@ import { SETTING_VARIABLES } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { type ConfigDocument, type KeyPath, keysOf, listOf, type Value } from '@nexscope/setup/config-edit/document';
 import { aliasAmong } from '@nexscope/setup/host-setup';
+import type { Launch } from '@nexscope/setup/launch';
 import { LAUNCHER } from '@nexscope/system/installation';
 
 const OUR_PROGRAM = /(^|[\\/])nexscope(\.cjs|-mcp)?$/;
 
-export const LAUNCH: { command: string; args: string[] } = {
-  command: process.execPath,
-  args: [LAUNCHER, 'mcp', '--host', 'codex'],
-};
+export const SERVER_ARGS: string[] = [LAUNCHER, 'mcp', '--host', 'codex'];
 
 /** Codex drops every variable that is not named. */
-export const PASSED_VARIABLES: string[] = ['CODEX_HOME', ...Object.keys(SETTING_VARIABLES)];
+export const PASSED_VARIABLES: string[] = ['CODEX_HOME', 'NEXSCOPE_HOME', ...Object.keys(SETTING_VARIABLES)];
 
 /** Written where they are missing. A value that the user has chosen stays. */
 export const PREFERENCES: Record<string, Value> = {
@@ -55,11 +53,13 @@ export function refuseForeign(config: ConfigDocument, alias: string): void {
   );
 }
 
-export function setServer(config: ConfigDocument, alias: string): void {
+export function setServer(config: ConfigDocument, alias: string, { node, home }: Launch): void {
+  const program = { command: node, args: SERVER_ARGS };
   if (config.get(serverPath(alias)) === undefined) {
-    config.set(serverPath(alias), { ...LAUNCH, env_vars: PASSED_VARIABLES, ...PREFERENCES });
+    config.set(serverPath(alias), { ...program, env_vars: PASSED_VARIABLES, ...PREFERENCES });
   }
-  for (const [key, value] of Object.entries(LAUNCH)) config.set(serverPath(alias, key), value);
+  for (const [key, value] of Object.entries(program)) config.set(serverPath(alias, key), value);
+  if (home) config.set(serverPath(alias, 'env', 'NEXSCOPE_HOME'), home);
   const variables = serverPath(alias, 'env_vars');
   for (const name of PASSED_VARIABLES) {
     if (!listOf(config.get(variables)).includes(name)) config.append(variables, name);

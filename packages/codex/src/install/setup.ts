@@ -10,10 +10,18 @@ import {
   type SetupOptions,
   type SetupReport,
 } from '@nexscope/setup/host-setup';
+import { findingLine, type Launch, planLaunch, saveWithLaunch } from '@nexscope/setup/launch';
 import { ROOT } from '@nexscope/system/installation';
 import { type CodexHome, openCodexHome } from './home.ts';
 import { removeHooks, setHooks } from './hooks.ts';
-import { hooksFinding, inspectCodex, installCommand, serverFinding, TRUST_STEP } from './inspect.ts';
+import {
+  hooksFinding,
+  inspectCodex,
+  installCommand,
+  recordedHomeFindings,
+  serverFinding,
+  TRUST_STEP,
+} from './inspect.ts';
 import { chooseAlias, isForeign, ourAliases, refuseForeign, serverPath, setServer } from './server.ts';
 
 const FRAGMENT: string = join(ROOT, 'packages', 'codex', 'AGENTS.md.fragment');
@@ -31,9 +39,11 @@ function addedLines({ original, text = '' }: UserFile): string[] {
   return old.length === 0 ? added : [];
 }
 
-function save(home: CodexHome, agentsMd: UserFile, dryRun = false): SetupReport {
-  const changed = saveUserFiles([home.config.file, home.hooksJson.file, agentsMd], dryRun);
-  const lines = changed.flatMap((file) => [changeLine(file, dryRun), ...(dryRun ? addedLines(file) : [])]);
+function save(home: CodexHome, agentsMd: UserFile, dryRun = false, launch?: Launch): SetupReport {
+  const files = [home.config.file, home.hooksJson.file, agentsMd];
+  const changed = launch ? saveWithLaunch(launch, files, dryRun) : saveUserFiles(files, dryRun);
+  const shown = (file: UserFile): string[] => (dryRun && files.includes(file) ? addedLines(file) : []);
+  const lines = changed.flatMap((file) => [changeLine(file, dryRun), ...shown(file)]);
   return { changed: changed.length > 0, lines };
 }
 
@@ -42,19 +52,23 @@ async function install(options: SetupOptions): Promise<SetupReport> {
   const alias = chooseAlias(home.config, options.name);
   refuseForeign(home.config, alias);
   const wasTrusted = hooksFinding(home, alias).level === 'ok';
-  setServer(home.config, alias);
+  const launch = planLaunch(options);
+  setServer(home.config, alias, launch);
   setHooks(home, alias);
   const agentsMd = readAgentsMd(home);
   if (options.agentsMd || hasSection(agentsMd)) setSection(agentsMd, readFileSync(FRAGMENT, 'utf8'));
 
-  const { changed, lines } = save(home, agentsMd, options.dryRun);
+  const { changed, lines } = save(home, agentsMd, options.dryRun, launch);
   if (!changed) lines.push(`Codex already has the MCP server "${alias}" and its hooks. Nothing was changed.`);
   else if (options.dryRun)
     lines.push(`This would give Codex the MCP server "${alias}" and its hooks. Nothing was changed.`);
   else lines.push(`Codex has the MCP server "${alias}" and its hooks, from its next session on.`);
 
   const server = serverFinding(home, alias);
-  if (server.level !== 'ok') lines.push(`${server.detail} That choice was kept. ${server.mend}`);
+  // A dry run has not written the script that the server would run.
+  const isUnwritten = options.dryRun && launch.script && changed;
+  if (server.level !== 'ok' && !isUnwritten) lines.push(`${server.detail} That choice was kept. ${server.mend}`);
+  lines.push(...recordedHomeFindings(home, alias, options).map(findingLine));
   for (const other of ourAliases(home.config).filter((name) => name !== alias)) {
     lines.push(otherAliasLine('codex', other));
   }

@@ -22,6 +22,8 @@ export interface UserFile {
   readonly original: Buffer | undefined;
   /** Without the byte order mark. `undefined` stands for no file. */
   text: string | undefined;
+  /** By default a file keeps its mode, and a new one is private. */
+  readonly mode?: number;
 }
 
 export function readUserFile(path: string): UserFile {
@@ -55,8 +57,8 @@ function writing(file: UserFile, act: (target: string) => void): void {
   }
 }
 
-function replace(target: string, bytes: Buffer): void {
-  const mode = (statSync(target, { throwIfNoEntry: false })?.mode ?? 0o600) & 0o777;
+function replace(target: string, bytes: Buffer, wanted: number | undefined): void {
+  const mode = wanted ?? (statSync(target, { throwIfNoEntry: false })?.mode ?? 0o600) & 0o777;
   mkdirSync(dirname(target), { recursive: true });
   writeAtomically(target, bytes, mode);
   chmodSync(target, mode); // The umask may have removed bits from the new file's mode.
@@ -74,7 +76,7 @@ export function saveUserFiles(files: UserFile[], dryRun = false): UserFile[] {
   }
   for (const file of dryRun ? [] : changed) {
     const bytes = bytesOf(file);
-    writing(file, (target) => (bytes ? replace(target, bytes) : rmSync(target)));
+    writing(file, (target) => (bytes ? replace(target, bytes, file.mode) : rmSync(target)));
   }
   return changed;
 }
