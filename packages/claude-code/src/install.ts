@@ -1,10 +1,11 @@
-// Registers this copy as a Claude Code plugin. Every change goes through the `claude` program. Its records are
-// read directly, because even its listing commands write to the user's config.
+// Registers this copy as a Claude Code plugin. That goes through the `claude` program, which has no command for
+// our deny rules. Its records are read directly, because even its listing commands write to the user's config.
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { ConfigDocument, listOf, valueAt } from '@nexscope/setup/config-edit/document';
 import { JSONC } from '@nexscope/setup/config-edit/json';
+import { changeLine, saveUserFiles } from '@nexscope/setup/config-edit/user-file';
 import {
   type Finding,
   findingsOf,
@@ -12,12 +13,15 @@ import {
   type SetupOptions,
   type SetupReport,
 } from '@nexscope/setup/host-setup';
+import { findingLine, homeFindings } from '@nexscope/setup/launch';
 import { LAUNCHER, ROOT } from '@nexscope/system/installation';
 import { findProgram, homeOf, requireProgram, runProgram } from '@nexscope/system/programs';
 import { shellCommand } from '@nexscope/text/quote';
+import { addRules, missingRules, RECORDED_HOME, removeRules } from './deny-rules.ts';
 
 const MARKETPLACE = 'nexscope';
 const PLUGIN = `nexscope@${MARKETPLACE}`;
+const INSTALL: string = shellCommand(['node', LAUNCHER, 'install', 'claude']);
 
 interface Registration {
   hasMarketplace: boolean;
@@ -28,9 +32,12 @@ interface Registration {
   disabled: boolean;
 }
 
-function readRegistration({ env, cwd }: SetupOptions): Registration {
-  const configDir = resolve(cwd, env.CLAUDE_CONFIG_DIR || join(homeOf(env), '.claude'));
-  const read = (file: string, ...path: string[]): unknown => new ConfigDocument(join(configDir, file), JSONC).get(path);
+function openConfig({ env, cwd }: SetupOptions, file = 'settings.json'): ConfigDocument {
+  return new ConfigDocument(resolve(cwd, env.CLAUDE_CONFIG_DIR || join(homeOf(env), '.claude'), file), JSONC);
+}
+
+function readRegistration(options: SetupOptions): Registration {
+  const read = (file: string, ...path: string[]): unknown => openConfig(options, file).get(path);
   const source = read('plugins/known_marketplaces.json', MARKETPLACE, 'source');
   const installs = listOf(read('plugins/installed_plugins.json', 'plugins', PLUGIN));
   return {
@@ -60,6 +67,49 @@ async function runSteps(steps: string[][], options: SetupOptions): Promise<strin
   return lines;
 }
 
+/** Reads the settings anew each time, because `claude plugin` rewrites them. */
+function editRules(
+  edit: typeof addRules,
+  options: SetupOptions,
+): SetupReport & { rules: string[]; settings: ConfigDocument } {
+  const { env, dryRun = false } = options;
+  const settings = openConfig(options);
+  const rules = edit(settings, env);
+  const lines = saveUserFiles([settings.file], dryRun).map((file) => changeLine(file, dryRun));
+  return { changed: lines.length > 0, lines, rules, settings };
+}
+
+function isPlainJson(text: string | undefined): boolean {
+  try {
+    JSON.parse(text?.trim() || '{}');
+    return true;
+  } catch (error) {
+    if (error instanceof SyntaxError) return false;
+    throw error;
+  }
+}
+
+function settingsFindings(settings: ConfigDocument, { env }: SetupOptions): Finding[] {
+  const { path, text } = settings.file;
+  const check = 'claude deny rules';
+  const findings = homeFindings('claude', path, settings.get(RECORDED_HOME), env);
+  const missing = missingRules(settings, env);
+  if (missing.length > 0) {
+    const risk = 'Whenever our hooks cannot run, the agent can read held messages and keys.';
+    findings.push({
+      check,
+      level: 'warn',
+      detail: `${path} does not deny ${missing.join(', ')}. ${risk}`,
+      mend: INSTALL,
+    });
+  }
+  if (!isPlainJson(text)) {
+    const detail = `${path} has comments or trailing commas, so Claude Code ignores all of it, deny rules included.`;
+    findings.push({ check, level: 'warn', detail, mend: 'Remove them from that file.' });
+  }
+  return findings;
+}
+
 async function install(options: SetupOptions): Promise<SetupReport> {
   refuseCodexOptions(options);
   requireProgram('claude', options.env);
@@ -71,8 +121,17 @@ async function install(options: SetupOptions): Promise<SetupReport> {
   if (!scopes.includes('user')) steps.push(['install', PLUGIN]);
   else if (disabled) steps.push(['enable', PLUGIN, '--scope', 'user']);
 
+  // Fails before the plugin is installed, if the rules cannot be written.
+  editRules(addRules, { ...options, dryRun: true });
   const lines = await runSteps(steps, options);
-  if (steps.length === 0) lines.push('Claude Code already has the nexscope plugin. Nothing was changed.');
+  const edit = editRules(addRules, options);
+  const changed = steps.length > 0 || edit.changed;
+  lines.push(...edit.lines);
+  if (edit.rules.length > 0) {
+    const verb = options.dryRun ? 'would keep' : 'keep';
+    lines.push(`These deny rules ${verb} the agent out of nexscope's private data: ${edit.rules.join(', ')}`);
+  }
+  if (!changed) lines.push('Claude Code already has the nexscope plugin. Nothing was changed.');
   else
     lines.push(
       options.dryRun ? 'Nothing was changed.' : 'Restart Claude Code, then type /nexscope:start in a project.',
@@ -83,7 +142,7 @@ async function install(options: SetupOptions): Promise<SetupReport> {
         `To use ${ROOT} in its place, run "nexscope uninstall claude" and install again.`,
     );
   }
-  return { changed: steps.length > 0, lines };
+  return { changed, lines: [...lines, ...settingsFindings(edit.settings, options).map(findingLine)] };
 }
 
 async function uninstall(options: SetupOptions): Promise<SetupReport> {
@@ -95,23 +154,32 @@ async function uninstall(options: SetupOptions): Promise<SetupReport> {
   if (hasMarketplace && !inProjects) steps.push(['marketplace', 'remove', MARKETPLACE]);
 
   const lines = await runSteps(steps, options);
-  if (steps.length === 0) lines.push('Claude Code has no user-wide nexscope plugin to remove.');
+  // A project's own install still relies on the rules.
+  const edit = inProjects ? undefined : editRules(removeRules, options);
+  const changed = steps.length > 0 || edit?.changed === true;
+  lines.push(...(edit?.lines ?? []));
+  if (!changed) lines.push('Claude Code has no user-wide nexscope plugin to remove.');
   else
     lines.push(
       options.dryRun ? 'Nothing was changed.' : "Removed from Claude Code. Your rooms' history and files stay.",
     );
+  if (edit && edit.rules.length > 0) {
+    lines.push(
+      `These deny rules stay while their folder holds keys and messages: ${edit.rules.join(', ')}. ` +
+        `Once it is gone, uninstall again, or delete them from ${edit.settings.file.path}.`,
+    );
+  }
   if (inProjects) {
     lines.push(
       `Some projects have their own install. In each, run: claude plugin uninstall ${PLUGIN} --scope project (or local)`,
     );
   }
-  return { changed: steps.length > 0, lines };
+  return { changed, lines };
 }
 
-function inspect(options: SetupOptions): Finding {
+function pluginFinding({ folder, scopes, disabled }: Registration, options: SetupOptions): Finding {
   const check = 'claude';
-  const { folder, scopes, disabled } = readRegistration(options);
-  const mend = shellCommand(['node', LAUNCHER, 'install', 'claude']);
+  const mend = INSTALL;
   if (scopes.length === 0) {
     return findProgram('claude', options.env)
       ? { check, level: 'warn', detail: 'The nexscope plugin is not installed in Claude Code.', mend }
@@ -133,9 +201,15 @@ function inspect(options: SetupOptions): Finding {
   };
 }
 
+function inspect(options: SetupOptions): Finding[] {
+  const registration = readRegistration(options);
+  const isInstalled = registration.scopes.length > 0;
+  return [pluginFinding(registration, options), ...(isInstalled ? settingsFindings(openConfig(options), options) : [])];
+}
+
 export const claudeSetup: HostSetup = {
   installNotice: 'Registering the plugin with Claude Code. This can take a minute.',
   install,
   uninstall,
-  inspect: async (options) => findingsOf('claude', () => [inspect(options)]),
+  inspect: async (options) => findingsOf('claude', () => inspect(options)),
 };
