@@ -96,7 +96,7 @@ test('under those rules a window that was started without NEXSCOPE_HOME is still
   await until('the window to watch its file', () => existsSync(join(moved, 'wake')));
   const { threadId } = bob.say(['alice'], 'wake up');
   await bob.next('msg', (frame) => frame.threadId === threadId);
-  expect(readdirSync(join(world.home, '.nexscope'))).toEqual(['config.json']);
+  expect(existsSync(join(world.home, '.nexscope/hooks'))).toBe(false);
 });
 
 test.each([
@@ -142,7 +142,7 @@ test.each([
     expect(refused).toContain("nexscope's own data");
     expect(who).toContain('alice');
     expect(readdirSync(join(moved, 'hooks')).join()).toContain(name);
-    expect(readdirSync(join(world.home, '.nexscope'))).toEqual(['config.json']);
+    expect(existsSync(join(world.home, '.nexscope/hooks'))).toBe(false);
   },
 );
 

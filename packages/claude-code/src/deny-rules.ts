@@ -1,10 +1,11 @@
 // Claude Code's own deny rules for our private folder. They hold when our hooks cannot run, as with no Node on the PATH.
-import { existsSync, readdirSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithin, realPath } from '@nexscope/project/own-data';
 import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { type ConfigDocument, type KeyPath, listOf } from '@nexscope/setup/config-edit/document';
 import { defaultFolder, folderNamed, movedFolder } from '@nexscope/setup/launch';
+import { listIfPresent } from '@nexscope/system/atomic-file';
 import { type Env, homeOf } from '@nexscope/system/programs';
 
 const DENY: KeyPath = ['permissions', 'deny'];
@@ -39,10 +40,16 @@ export function missingRules(settings: ConfigDocument, env: Env): string[] {
   return rules.filter((rule) => !listOf(settings.get(DENY)).includes(rule));
 }
 
+/** Empty files and folders are only marks, which may outlast the last project. */
+function hasContent(path: string): boolean {
+  const info = statSync(path, { throwIfNoEntry: false });
+  return info?.isDirectory() ? listIfPresent(path).some((name) => hasContent(join(path, name))) : Boolean(info?.size);
+}
+
 function holdsRooms(folder: string): boolean {
   const projects = join(folder, 'projects');
   try {
-    return existsSync(projects) && readdirSync(projects).length > 0;
+    return hasContent(projects);
   } catch (cause) {
     const message = `${projects} cannot be read (${errorMessage(cause)}). Make it readable, then try again.`;
     throw new NexscopeError('host_config_unreadable', message, { cause });

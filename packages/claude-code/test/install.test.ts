@@ -130,6 +130,7 @@ it("keeps the rules while their folder holds rooms, or a project's install needs
   expect(settings().permissions.deny).toHaveLength(4);
   register();
   mkdirSync(join(moved, 'projects/one'), { recursive: true });
+  writeFileSync(join(moved, 'projects/one/record.json'), '{}');
   expect((await uninstall(options)).lines.join()).toContain('stay while their folder holds keys');
   expect(settings().permissions.deny).toEqual([`Read(/${moved}/**)`, `Edit(/${moved}/**)`]);
   rmSync(moved, { recursive: true });

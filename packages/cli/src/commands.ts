@@ -60,7 +60,8 @@ async function setUp(
 ): Promise<void> {
   const installer = load('setup').INSTALLERS[host];
   if (action === 'install' && !options.dryRun && installer.installNotice) inform(installer.installNotice);
-  const report: SetupReport = await installer[action]({ ...options, env, cwd: folder });
+  const done: SetupReport = await installer[action]({ ...options, env, cwd: folder });
+  const report = action === 'uninstall' ? load('setup').withLeftovers(done) : done;
   return print(json ? toJson(report) : report.lines.join('\n'));
 }
 

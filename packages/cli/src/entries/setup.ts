@@ -6,6 +6,8 @@ import { planLaunch, saveWithLaunch } from '@nexscope/setup/launch';
 import { LAUNCHER } from '@nexscope/system/installation';
 import * as installers from '../installers.ts';
 
+export { withLeftovers } from '../leftovers.ts';
+
 export const INSTALLERS: Record<HostName, HostSetup> = installers;
 
 /** The entry that most MCP hosts take in their JSON settings. */
