@@ -19,7 +19,7 @@ export type Role = 'user' | 'userAgent';
 
 /** What our daemons add to a message. Relays pass it through, and version 1 clients ignore it. */
 export interface Extension {
-  /** Names the sender's journal. `seq` only rises within one stream. */
+  /** Names one run of the sender's daemon. `seq` only rises within one stream. */
   stream: string;
   seq: number;
   /** For each recipient that confirms: the `seq` that must be stored before this one, or 0. */

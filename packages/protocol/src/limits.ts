@@ -9,7 +9,13 @@ export const LIMITS = {
   roomMembers: 50,
   framesPerSecond: 500,
   /** The length of a `msgId`, a `threadId`, a file name or a MIME type. */
-  idLength: 1024,
+  idCharacters: 1024,
+  /** The length of a list of names in a frame. */
+  listedNames: 100_000,
+  /** The capabilities of a member or a relay. */
+  caps: 64,
+  /** The length of a seal. It has room for the largest text and the largest batch of receipts. */
+  sealCharacters: 6 * MIB,
   /** The bytes of a member's `info`, as JSON. */
   infoBytes: 8 * KIB,
   chunkBytes: 64 * KIB,

@@ -21,12 +21,15 @@ export function isRecord(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-const isId = (value: unknown): value is string => typeof value === 'string' && value.length <= LIMITS.idLength;
+const isId = (value: unknown): value is string => typeof value === 'string' && value.length <= LIMITS.idCharacters;
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-const isStrings = (value: unknown): value is string[] => Array.isArray(value) && value.every(isId);
-const isNames = (value: unknown): value is string[] => Array.isArray(value) && value.every(isName);
+const isList = (value: unknown, most: number, test: (entry: unknown) => boolean): boolean =>
+  Array.isArray(value) && value.length <= most && value.every(test);
+const isStrings = (value: unknown): boolean => isList(value, LIMITS.listedNames, isId);
+const isNames = (value: unknown): boolean => isList(value, LIMITS.listedNames, isName);
+const isCaps = (value: unknown): boolean => isList(value, LIMITS.caps, isId);
 const absent = (value: unknown): boolean => value === undefined || value === null;
-const ID = `a string of at most ${LIMITS.idLength} characters`;
+const ID = `a string of at most ${LIMITS.idCharacters} characters`;
 
 const checkId: Check = (frame) => (isId(frame.msgId) ? undefined : `msgId must be ${ID}`);
 
@@ -53,13 +56,13 @@ const checkFileStart: Check = (frame) => {
 };
 
 const isMemberEntry = (entry: unknown): boolean =>
-  isRecord(entry) && isName(entry.name) && isId(entry.session) && isStrings(entry.caps);
+  isRecord(entry) && isName(entry.name) && isId(entry.session) && isCaps(entry.caps);
 
 const checkPresence: Check = ({ users, members, relay }) => {
   if (!isNames(users)) return 'users must be a list of names';
-  if (!absent(members) && !(Array.isArray(members) && members.every(isMemberEntry))) return 'members is malformed';
+  if (!absent(members) && !isList(members, LIMITS.listedNames, isMemberEntry)) return 'members is malformed';
   if (absent(relay)) return undefined;
-  return isRecord(relay) && isStrings(relay.caps) && isCount(relay.maxFile) && isCount(relay.maxPayload)
+  return isRecord(relay) && isCaps(relay.caps) && isCount(relay.maxFile) && isCount(relay.maxPayload)
     ? undefined
     : 'relay is malformed';
 };

@@ -133,8 +133,8 @@ const FILE = { type: 'file-start', msgId: 'm', threadId: 't', from: SENDER, to: 
 
 test.each<[Fields, string | undefined]>([
   [{ text: null, hopCount: null, offset: null }, undefined],
-  [{ msgId: 'x'.repeat(LIMITS.idLength) }, undefined],
-  [{ msgId: 'x'.repeat(LIMITS.idLength + 1) }, 'bad_frame'],
+  [{ msgId: 'x'.repeat(LIMITS.idCharacters) }, undefined],
+  [{ msgId: 'x'.repeat(LIMITS.idCharacters + 1) }, 'bad_frame'],
   [{ offset: 10 }, undefined],
   [{ offset: 11 }, 'bad_frame'],
   [{ offset: -1 }, 'bad_frame'],

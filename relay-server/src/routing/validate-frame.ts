@@ -85,7 +85,7 @@ export function validateFrame(text: string, shape: JsonShape, sender: Member, ma
   if (fault?.code === 'bad_json') return { fault, type: undefined };
   // A fault does not say what kind of frame had it. Faults are rare, so parsing again costs little.
   const { type, msgId }: { type?: unknown; msgId?: unknown } = frame ?? JSON.parse(json);
-  const id = typeof msgId === 'string' && msgId.length <= LIMITS.idLength ? msgId : undefined;
+  const id = typeof msgId === 'string' && msgId.length <= LIMITS.idCharacters ? msgId : undefined;
   if (!sender.supportsSignals && SIGNALS_TYPES.has(type)) {
     return { fault: { code: 'unknown_type', message: 'this type needs the "signals" capability', msgId: id }, type };
   }

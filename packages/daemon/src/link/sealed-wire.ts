@@ -10,6 +10,7 @@ import {
   type RelayFrame,
   type RoutedFrame,
 } from '@nexscope/protocol/frames';
+import { LIMITS } from '@nexscope/protocol/limits';
 import { isRecord, parseRelayFrame } from '@nexscope/protocol/parse-frame';
 import { fileCipher, isKey, newKey, type Seal } from '@nexscope/protocol/seal';
 import { trimOldest } from '../state/state.ts';
@@ -153,6 +154,10 @@ export class SealedWire {
   private info(from: string, sealed: unknown): unknown {
     const known = this.infos.get(from);
     if (sealed === undefined || known?.sealed === sealed || !this.challenges.has(from)) return known?.info;
+    if (typeof sealed !== 'string' || sealed.length > LIMITS.infoBytes) {
+      this.events.onFault(from, 'malformed');
+      return known?.info;
+    }
     const opened = this.open({ type: 'info', from, info: sealed });
     const info = opened?.type === 'info' ? opened.info : known?.info;
     this.infos.set(from, { sealed, info });
@@ -177,6 +182,7 @@ export class SealedWire {
     if (outer.from === this.name) return refuse('own_name');
     // Challenges come from the relay, which could give a sender ours as another member's.
     if (outer.type !== 'info' && outer.to.length > 0 && !outer.to.includes(this.name)) return refuse('misdirected');
+    if (typeof sealed === 'string' && sealed.length > LIMITS.sealCharacters) return refuse('too_large');
     const opened = this.seal.open(contextOf(this.room, outer), typeof sealed === 'string' ? sealed : '');
     if (opened.fault) return refuse(opened.fault);
     const { signer, payload } = opened;

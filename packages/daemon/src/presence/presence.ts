@@ -73,6 +73,11 @@ export class Presence {
     const { link } = this.core;
     const member = link.roster.members.get(from);
     if (!member) return;
+    // Our relay checks this too, but another need not.
+    if (jsonBytes(info ?? null) > LIMITS.infoBytes) {
+      this.core.log.warn({ from }, 'ignored an info that is too large');
+      return;
+    }
     member.info = info;
     link.emit('change');
   }
