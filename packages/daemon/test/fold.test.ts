@@ -95,7 +95,7 @@ test('a snapshot at any point, and then the rest, gives the state of the whole j
 
 test('an arrival waits in one place, and every running count matches what it counts', () => {
   const property = fc.property(journal, (lines) => {
-    const { inbox, tasks, answers, feed, peers, outbox, outboxBytes, lanes } = replay(lines);
+    const { inbox, tasks, answers, feed, peers, heldBytes: allHeldBytes, outbox, outboxBytes, lanes } = replay(lines);
     const places = [
       ...inbox.keys(),
       ...tasks.keys(),
@@ -107,6 +107,7 @@ test('an arrival waits in one place, and every running count matches what it cou
       const held = [...inbox.values()].filter(({ message }) => message.from === name);
       expect([heldCount, heldBytes]).toEqual([held.length, bytesOf(held)]);
     }
+    expect(allHeldBytes).toBe(bytesOf([...inbox.values()]));
     expect(outboxBytes).toBe(bytesOf([...outbox.values()]));
     const inLanes = [...lanes].flatMap(([key, ids]) => [...ids].map((id) => `${key.split('/')[0]} ${id}`));
     const pending = [...outbox].flatMap(([id, outgoing]) => [...outgoing.pending].map((name) => `${name} ${id}`));

@@ -22,7 +22,8 @@ export const HOLD_REASONS: Record<HoldReason, string> = {
 };
 
 const STOP_REASONS: Record<StopReason, string> = {
-  inbox_full: 'their inbox is at its limit for one sender (maxPendingPerSender, maxPendingBytesPerSender)',
+  inbox_full:
+    'their inbox is at its limit for one sender, or too much came in one hour (maxPendingPerSender, maxPendingBytesPerSender)',
   text_too_large: `a text may have at most ${formatBytes(LIMITS.textBytes)}`,
   file_too_large: 'the file is over their size limit (maxFileBytes)',
   storage_full: 'their received files are at their limit (maxStoredFileBytes)',

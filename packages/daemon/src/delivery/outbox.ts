@@ -34,8 +34,15 @@ interface Sending {
 
 export type SentFields = Omit<Events['sent'], 'stream' | 'seq'>;
 
+/**
+ * Each run of the daemon has its own stream. Copies of one journal would share its numbers otherwise, and a recipient on
+ * version 0.1.0 drops every number that it has passed.
+ */
+const streams: WeakMap<Core['store'], string> = new WeakMap();
+
 /** The event that puts a message in the outbox. Once it is flushed, the message survives any crash. */
-export function sentEvent({ store: { state }, clock }: Core, fields: SentFields): Draft {
+export function sentEvent({ store, clock }: Core, fields: SentFields): Draft {
+  const { state } = store;
   if (state.outbox.size >= MAX_QUEUED || state.outboxBytes >= MAX_QUEUED_BYTES) {
     throw new NexscopeError(
       'outbox_full',
@@ -43,9 +50,11 @@ export function sentEvent({ store: { state }, clock }: Core, fields: SentFields)
         'Wait for the recipients, or take messages back with "nexscope cancel".',
     );
   }
-  // Tied to the clock, so that a journal restored from a backup does not reuse numbers that peers have seen.
+  // It rises across streams too. Tied to the clock, it is above all that a peer has forgotten, so it needs no lookup.
   const seq = Math.max(state.seq + 1, clock.now() * 1000);
-  return { t: 'sent', ...fields, stream: state.stream ?? newId('s'), seq };
+  const stream = streams.get(store) ?? newId('s');
+  streams.set(store, stream);
+  return { t: 'sent', ...fields, stream, seq };
 }
 
 export function refusalEvent(
@@ -185,19 +194,21 @@ export class Outbox {
     // Without receipts, order survives the recipient's reconnects only if one message is in flight at a time.
     let slotsLeft: number = inFlight.receipts || name === EVERYONE ? WINDOW.messages : 1;
     let characters = 0;
-    let previous = 0;
+    let previous: Outgoing | undefined;
     for (const msgId of lane) {
       const outgoing = store.state.outbox.get(msgId) as Outgoing;
       if (slotsLeft-- === 0 || characters > WINDOW.characters) break;
+      // `after` cannot name a message of another stream, so a later stream waits until the earlier is confirmed.
+      if (previous && previous.stream !== outgoing.stream) break;
       characters += outgoing.message.text.length;
       if (outgoing.seq > inFlight.upTo) {
         const sending = batch.get(outgoing) ?? { to: [], after: [] };
         if (name !== EVERYONE) sending.to.push(name);
-        if (inFlight.receipts) sending.after.push([name, previous]);
+        if (inFlight.receipts) sending.after.push([name, previous?.seq ?? 0]);
         batch.set(outgoing, sending);
         inFlight.upTo = outgoing.seq;
       }
-      previous = outgoing.seq;
+      previous = outgoing;
     }
     this.inFlight.set(name, inFlight);
     recordTried(this.core, name, inFlight.upTo);

@@ -2,22 +2,23 @@
 import { constants, copyFileSync, existsSync } from 'node:fs';
 import type { StopReason } from '@nexscope/client/api';
 import type { MsgFrame } from '@nexscope/protocol/frames';
-import { LIMITS } from '@nexscope/protocol/limits';
-import { reasonText } from '@nexscope/render/message';
+import { LIMITS, MIB } from '@nexscope/protocol/limits';
 import type { Core, OpenAsk } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
 import { awaitedByGateway, type GateInput, routeArrival } from '../policy/gate.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
-import { highestSeqOf, isDuplicate, wantsReceipts } from '../state/peers.ts';
 import { laneKey, laneOf, type Outgoing, STATE_LIMITS } from '../state/state.ts';
+import { Duplicates } from './duplicates.ts';
 import { fromEnvelope, type Ordering } from './envelope.ts';
 import { newKeyOf } from './keys.ts';
-import { refusalEvent, stopEvents } from './outbox.ts';
-import { sendSignal } from './signals.ts';
+import { stopEvents } from './outbox.ts';
+import { Refusals } from './refusals.ts';
+import { sameConnection, sameRoom } from './room-guard.ts';
+import { isOverLimit } from './sender-limits.ts';
+import { SenderQueues } from './sender-queues.ts';
 
-const EXPLAIN_EVERY_MS = 60_000;
-
-type PartialMessage = Pick<StoredMessage, 'from' | 'msgId'> & Partial<StoredMessage>;
+/** What may wait for a lookup. One lane has room for all that a sender has in flight, twice. */
+const WAITING = { each: { jobs: 1024, characters: 5 * MIB }, all: { jobs: 4096, characters: 20 * MIB } } as const;
 
 export function gateInputOf({ store, settings, name, record, clock }: Core): GateInput {
   return { state: store.state, settings, name, now: clock.now(), record };
@@ -28,22 +29,35 @@ export function applyGate(core: Core, message: StoredMessage, ask?: OpenAsk): Ro
 }
 
 export class MessageReceiver {
-  private readonly explainedAt: Map<string, number> = new Map();
+  readonly duplicates: Duplicates;
+  readonly refusals: Refusals;
+  /** For each sender and lane: the texts that wait for a lookup, and those that came after them. */
+  private readonly waiting: SenderQueues;
 
-  constructor(private readonly core: Core) {}
+  constructor(private readonly core: Core) {
+    this.duplicates = new Duplicates(core);
+    this.refusals = new Refusals(core, this.duplicates);
+    this.waiting = new SenderQueues(WAITING, (err) => core.log.error({ err }, 'could not store a message'));
+  }
 
   onMessage(frame: MsgFrame): void {
     const arrival = fromEnvelope(frame, this.core.name, newKeyOf(this.core, frame.from));
-    if (arrival) this.receive(arrival.message, arrival);
+    if (!arrival) return;
+    const { message, origin } = arrival;
+    const behind = !this.waiting.isEmpty && 'lane' in origin && this.waiting.has(laneKey(message.from, origin.lane));
+    const verdict = behind ? 'uncertain' : this.duplicates.judge(message, arrival);
+    if (verdict === 'next') this.receive(message, arrival);
+    else if (verdict === 'uncertain') this.receiveAfterLookup(message, arrival);
   }
 
+  /** Past the limit on peers, a name is recorded only once it writes. */
   recordNewMembers(names: string[]): void {
     const { store, name: me } = this.core;
     const { peers } = store.state;
-    const newNames = names.filter((name) => name !== me && !peers.has(name));
-    if (newNames.length === 0 || peers.size >= STATE_LIMITS.peers) return;
+    const space = Math.max(0, STATE_LIMITS.peers - peers.size);
+    const newNames = names.filter((name) => name !== me && !peers.has(name)).slice(0, space);
     // If the disk is full, the other handlers of the roster change must still run.
-    store.tryOrLog('note new members', () => store.commit({ t: 'met', names: newNames }));
+    if (newNames.length > 0) store.tryOrLog('note new members', () => store.commit({ t: 'met', names: newNames }));
   }
 
   /** Messages between the seats of this project pass the same outbox, `receive` and gate, without the relay. */
@@ -59,26 +73,17 @@ export class MessageReceiver {
       store.commit({ t: 'status', name, receipts }, { t: 'noted', name, since: 0, upTo: state.n });
   };
 
-  /** Whether this is the next message to store. If it is early, its sender sends it again. */
-  isNext({ from, msgId }: PartialMessage, { origin, after }: Ordering): boolean {
-    const { store, log } = this.core;
-    const { state } = store;
-    if (state.peers.size >= STATE_LIMITS.peers && !state.peers.has(from)) {
-      log.warn({ from, limit: STATE_LIMITS.peers }, 'too many senders; ignored a message');
-      return false;
-    }
-    if (!isDuplicate(state, from, origin)) return 'digest' in origin || after <= highestSeqOf(state, from, origin);
-    // The sender noted this receipt and then lost it, through a damaged journal or a restored backup. Send it again.
-    if (wantsReceipts(origin) && !state.peers.get(from)?.owed.has(msgId)) {
-      sendSignal(this.core, from, { kind: 'receipts', since: 0, upTo: 0, receipts: [[msgId, 'delivered']] });
-    }
-    return false;
+  /** The limit that a message is over, if any. A file's message can be checked before its bytes have come. */
+  exceededLimit(message: StoredMessage, route: Routing['route'], asked = false): StopReason | undefined {
+    if (Buffer.byteLength(message.text) > LIMITS.textBytes) return 'text_too_large';
+    // Each call that asks takes one answer, so the sender cannot add to these.
+    if (asked && route === 'answer') return undefined;
+    return isOverLimit(message, route, gateInputOf(this.core)) ? 'inbox_full' : undefined;
   }
 
-  /** Returns whether the message was stored. `beforeCommit` puts its file in place. */
-  receive(message: StoredMessage, ordering: Ordering, beforeCommit?: () => void): boolean {
-    const { store, settings, asks } = this.core;
-    if (!this.isNext(message, ordering)) return false;
+  /** Stores or refuses a message that was judged to be next. `beforeCommit` puts its file in place. */
+  receive(message: StoredMessage, ordering: Ordering, beforeCommit?: () => void): void {
+    const { store, asks } = this.core;
     const ask = [...asks].find(
       ({ threadId, from, msgId, position }) =>
         threadId === message.threadId &&
@@ -88,31 +93,38 @@ export class MessageReceiver {
         !message.newKey,
     );
     const routing = applyGate(this.core, message, ask);
-    const bytes = Buffer.byteLength(message.text);
-    const { heldCount = 0, heldBytes = 0 } = store.state.peers.get(message.from) ?? {};
-    const full = heldCount >= settings.maxPendingPerSender || heldBytes + bytes > settings.maxPendingBytesPerSender;
-    if (bytes > LIMITS.textBytes || (full && routing.route === 'held')) {
-      this.refuse(message, ordering, bytes > LIMITS.textBytes ? 'text_too_large' : 'inbox_full');
-      return false;
+    const limit = this.exceededLimit(
+      message,
+      routing.route,
+      ask !== undefined && !awaitedByGateway(store.state, message, this.core.name),
+    );
+    if (limit) {
+      this.refusals.refuse(message, ordering, limit);
+      return;
     }
     beforeCommit?.();
     const [event] = store.commit({ t: 'received', message, origin: ordering.origin, ...routing });
+    this.duplicates.forgetFinding(message, ordering);
     if (ask && message.to.length > 0 && !awaitedByGateway(store.state, message, this.core.name))
       ask.position = event?.n;
-    return true;
   }
 
-  refuse({ from, msgId, threadId, to, kind }: PartialMessage, { origin }: Ordering, reason: StopReason): void {
-    const { core } = this;
-    core.store.commit({ t: 'refused', from, msgId, origin, reason });
-    core.log.warn({ from, reason }, 'refused a message');
-    // A sender that takes no receipts gets a refusal message, rate-limited so that two such members cannot flood each
-    // other.
-    if (wantsReceipts(origin) || threadId === undefined || !to?.length || kind === 'refusal') return;
-    if (core.clock.now() - (this.explainedAt.get(from) ?? 0) < EXPLAIN_EVERY_MS) return;
-    this.explainedAt.set(from, core.clock.now());
-    const text = `${core.name} did not take your message: ${reasonText(reason)}.`;
-    core.store.commit(refusalEvent(core, threadId, [from], { role: 'userAgent', text }));
+  private receiveAfterLookup(message: StoredMessage, ordering: Ordering): void {
+    const { core, duplicates, waiting } = this;
+    const key = laneKey(message.from, laneOf(message));
+    if (!waiting.admits(key)) {
+      core.log.warn({ from: message.from }, 'too many messages wait for a lookup; ignored one');
+      return;
+    }
+    const [inRoom, connected] = [sameRoom(core), sameConnection(core)];
+    // Begun now, so that one scan serves all that wait.
+    const lookedUp = duplicates.lookUp(message, ordering);
+    waiting.add(key, message.text.length, async () => {
+      await lookedUp;
+      // This scans only if that lookup failed.
+      if (inRoom()) await duplicates.lookUp(message, ordering);
+      if (inRoom() && duplicates.judge(message, ordering, connected()) === 'next') this.receive(message, ordering);
+    });
   }
 
   private receiveLocal(outgoing: Outgoing): void {
@@ -126,7 +138,9 @@ export class MessageReceiver {
       store.commit(...stopEvents([outgoing], 'expired', 'file_missing'));
       return;
     }
-    this.receive(copy, { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 }, () => {
+    const ordering: Ordering = { origin: { stream, lane: laneOf(message), seq, receipts: true }, after: 0 };
+    if (this.duplicates.judge(copy, ordering) !== 'next') return;
+    this.receive(copy, ordering, () => {
       if (file) copyFileSync(outgoingCopy, files.path('held', file.path), constants.COPYFILE_FICLONE);
     });
   }

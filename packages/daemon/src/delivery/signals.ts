@@ -1,13 +1,28 @@
 // The control messages that daemons exchange in `signal` frames. A kind that is not listed here is ignored.
 import * as z from 'zod';
 import type { Core } from '../core/core.ts';
+import { STATE_LIMITS } from '../state/state.ts';
 
+/** A batch can hold every receipt that is owed. */
+const MAX_RECEIPTS: number = 2 * STATE_LIMITS.receiptsPerPeer;
+const MAX_RECEIPT_FIELDS = 8;
+
+const isReceipt = (fields: unknown): boolean =>
+  Array.isArray(fields) &&
+  fields.length >= 2 &&
+  fields.length <= MAX_RECEIPT_FIELDS &&
+  fields.every((field) => typeof field === 'string' && field.length <= 64);
+
+/** Checked by hand, because `z.array` builds an issue for every bad element before it looks at the length. */
+const receipts = z.custom<string[][]>(
+  (list) => Array.isArray(list) && list.length <= MAX_RECEIPTS && list.every(isReceipt),
+);
 const count = z.int().min(0);
 const msgId = z.string().max(64);
 const range = { since: count, upTo: count };
 
 const SIGNAL = z.discriminatedUnion('kind', [
-  z.object({ kind: z.literal('receipts'), ...range, receipts: z.array(z.array(z.string().max(64)).min(2)) }),
+  z.object({ kind: z.literal('receipts'), ...range, receipts }),
   z.object({ kind: z.literal('noted'), ...range }),
   z.object({ kind: z.literal('offer'), msgId, nx: z.unknown(), size: count, sha256: z.string().max(64) }),
   z.object({ kind: z.literal('want'), msgId, offset: count }),

@@ -15,6 +15,8 @@ export class Roster {
   relay: PresenceFrame['relay'];
   /** Counts joins and leaves. Our own reconnection is neither. */
   changes = 0;
+  /** Rises whenever our own connection ends. */
+  connection = 0;
   private sessions = 0;
 
   get names(): string[] {
@@ -39,6 +41,7 @@ export class Roster {
   }
 
   clear(): void {
+    this.connection++;
     this.members = new Map();
   }
 }

@@ -32,8 +32,15 @@ export interface StoredMessage {
 /** Order is kept within a lane, so that text can overtake a file. */
 export type Lane = 'text' | 'file' | 'broadcast' | 'broadcast-file';
 
-/** Identifies duplicates: by a position in the sender's stream, or for version 1 by a digest. */
-export type Origin = { stream: string; lane: Lane; seq: number; receipts?: true } | { digest: string };
+export interface NumberedOrigin {
+  stream: string;
+  lane: Lane;
+  seq: number;
+  receipts?: true;
+}
+
+/** Identifies duplicates: by the id and its position in the sender's stream, or for version 1 by a digest. */
+export type Origin = NumberedOrigin | { digest: string };
 
 /** Where an arrival goes: to the human, to one agent, to every agent as context, or to the call that asked. */
 export type Routing =

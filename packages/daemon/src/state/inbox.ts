@@ -1,7 +1,8 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
 import type { HoldReason } from '@nexscope/client/api';
 import { type EventOf, NUDGE, type Routing, type StoredMessage } from './events.ts';
-import { peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
+import type { IntakeKind } from './intake.ts';
+import { countIntake, peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
 import {
   type Arrival,
   addToFeed,
@@ -15,6 +16,15 @@ import {
 } from './state.ts';
 
 export const HOUR_MS = 3_600_000;
+/** About what a message without text adds to the journal. */
+const LINE_BYTES = 256;
+
+/** What a message that is not held counts as. Tasks and answers have no limit on their number, so none is free. */
+export function intakeOf({ to, text, file }: StoredMessage): [kind: IntakeKind, bytes: number] {
+  const bytes = Buffer.byteLength(text);
+  if (to.length > 0) return ['direct', Math.max(bytes, LINE_BYTES)];
+  return file ? ['broadcast-file', bytes + file.size] : ['broadcast', bytes];
+}
 
 /**
  * Unknown recipients are dropped: a reply shows the thread's members to a model, so a sender could inject text there.
@@ -26,7 +36,9 @@ function threadOf(state: State, message: StoredMessage): Thread {
 function countHeld(state: State, { message }: Arrival, sign: 1 | -1): void {
   const peer = peerOf(state, message.from);
   peer.heldCount += sign;
-  peer.heldBytes += sign * Buffer.byteLength(message.text);
+  const bytes = sign * Buffer.byteLength(message.text);
+  peer.heldBytes += bytes;
+  state.heldBytes += bytes;
 }
 
 /** Removes an arrival from the inbox, the tasks or the answers, and returns it. */
@@ -98,7 +110,12 @@ export function foldReceived(state: State, event: EventOf<'received'>): void {
   const { n, at, message, origin } = event;
   const peer = peerOf(state, message.from);
   peer.order ??= ++state.contacts;
-  rememberOrigin(peer, origin);
+  peer.heardAt = n;
+  rememberOrigin(peer, message.msgId, origin);
+  if (event.route !== 'held') {
+    const [kind, bytes] = intakeOf(message);
+    countIntake(state, peer, kind, at, bytes);
+  }
   applyRouting(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
 }
 

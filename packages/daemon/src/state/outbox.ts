@@ -16,6 +16,9 @@ import {
   trimOldest,
 } from './state.ts';
 
+/** Twice the longest run of later receipts: held again, accepted, seen and answered. */
+const RECEIPTS_PER_MESSAGE = 8;
+
 function dequeue(state: State, msgId: string, name: string): void {
   const outgoing = state.outbox.get(msgId);
   if (!outgoing?.pending.delete(name)) return;
@@ -52,9 +55,13 @@ function markAnswered(state: State, thread: Thread, { message }: EventOf<'sent'>
 function applyReceipt(state: State, name: string, receipt: Receipt, at: number): void {
   const [msgId, next, reason] = receipt;
   const sent = state.sent.get(msgId);
-  const before = sent?.status.get(name)?.[1];
+  // A member may refuse a broadcast before the relay has said whom it reached.
+  const before = (sent?.status.get(name) ?? sent?.status.get(EVERYONE))?.[1];
   const threadId = sent?.threadId ?? state.outbox.get(msgId)?.message.threadId;
-  const ours = before !== undefined || state.outbox.get(msgId)?.pending.has(name);
+  const pending = state.outbox.get(msgId)?.pending.has(name);
+  const ours = before !== undefined || pending;
+  const peer = state.peers.get(name);
+  if (peer) peer.receiptCredit = Math.max(0, peer.receiptCredit + (pending ? RECEIPTS_PER_MESSAGE : -1));
   if (before !== undefined) sent?.status.set(name, receipt);
   dequeue(state, msgId, name);
   if (!ours || threadId === undefined || before === next || (next !== 'rejected' && next !== 'expired')) return;
@@ -84,7 +91,6 @@ export function foldSent(state: State, event: EventOf<'sent'>): void {
   if (message.outside && message.seat === GATEWAY_NAME && message.to[0] && message.kind !== 'refusal') {
     trimOldest(state.gatewayThreads.set(threadId, message.to[0]), STATE_LIMITS.gatewayThreads);
   }
-  state.stream = stream;
   state.seq = seq;
   state.outbox.set(msgId, { position: n, at, message, stream, seq, pending });
   trimOldest(state.sent.set(msgId, { threadId, at, role, status }), STATE_LIMITS.sent);
@@ -104,5 +110,5 @@ export function foldStatus(state: State, { at, name, receipts }: EventOf<'status
 export function foldSpread(state: State, { msgId, names }: EventOf<'spread'>): void {
   dequeue(state, msgId, EVERYONE);
   const sent = state.sent.get(msgId);
-  if (sent) sent.status = new Map(names.map((name) => [name, [msgId, 'delivered']]));
+  if (sent) sent.status = new Map(names.map((name) => [name, sent.status.get(name) ?? [msgId, 'delivered']]));
 }

@@ -1,6 +1,7 @@
 // All that the daemon remembers. Whatever is keyed by a peer's name is a Map, because `__proto__` is a valid name.
 import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
 import type { Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
+import type { Intake } from './intake.ts';
 
 /** How much of each kind is remembered. The journal keeps the rest. */
 export const STATE_LIMITS = {
@@ -8,7 +9,8 @@ export const STATE_LIMITS = {
   gatewayThreads: 10_000,
   sent: 1000,
   peers: 5000,
-  streamsPerPeer: 64,
+  streamsPerPeer: 256,
+  outcomesPerPeer: 1000,
   digestsPerPeer: 2000,
   receiptsPerPeer: 50_000,
   unansweredPerThread: 100,
@@ -87,17 +89,34 @@ export interface Thread {
   unanswered?: { from: string; msgId: string }[];
 }
 
+/** What became of a numbered message: its `seq`, and its latest receipt. */
+export type Outcome = [seq: number, state: DeliveryState, reason?: StopReason];
+
 export interface Peer {
   /** Its place in the order of first messages. */
   order?: number;
-  /** The highest `seq` stored, for each stream and lane. */
+  /** The event that last stored a message from it, or 0. */
+  heardAt: number;
+  /** The highest `seq` stored or refused, for each stream and lane. */
   marks: Map<string, number>;
+  /** Its latest numbered messages, by id. Clones share a stream, so a mark alone does not show a duplicate. */
+  outcomes: Map<string, Outcome>;
+  /** The highest `seq` that was dropped from `marks`, and from `outcomes`, or -1. */
+  forgottenMark: number;
+  forgottenOutcome: number;
+  /** The room's `forgottenSeq` when this peer was added. */
+  inheritedMark: number;
   digests: Set<string>;
   /** The receipts that it has not noted yet, oldest first. */
   owed: Map<string, { n: number; receipt: Receipt }>;
   triedUpTo: number;
   heldCount: number;
   heldBytes: number;
+  intake: Intake;
+  /** When a message from it was last refused at the limits for one sender. */
+  overLimitAt?: number;
+  /** How many more receipts it may have us store for messages that have left the outbox. */
+  receiptCredit: number;
 }
 
 export interface Seat {
@@ -134,12 +153,16 @@ export interface RoomState {
   threads: Map<string, Thread>;
   peers: Map<string, Peer>;
   contacts: number;
+  /** The highest `seq` of any peer that was dropped from `peers`, or -1. */
+  forgottenSeq: number;
+  /** The sums over all peers, also those that were dropped. */
+  heldBytes: number;
+  intake: Intake;
 }
 
 /** The fields of `RoomState` are those of the current room. */
 export interface State extends RoomState {
   n: number;
-  stream?: string;
   seq: number;
   /** The key of the current room. Missing until the first join. */
   room?: string;
@@ -175,6 +198,9 @@ export function emptyRoomState(): RoomState {
     threads: new Map(),
     peers: new Map(),
     contacts: 0,
+    forgottenSeq: -1,
+    heldBytes: 0,
+    intake: {},
   };
 }
 

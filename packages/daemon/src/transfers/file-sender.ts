@@ -8,6 +8,7 @@ import { isName } from '@nexscope/protocol/names';
 import type { Core } from '../core/core.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { recordTried } from '../delivery/outbox.ts';
+import { sameConnection, sameRoom } from '../delivery/room-guard.ts';
 import { type SignalOf, sendSignal } from '../delivery/signals.ts';
 import type { StoredFile } from '../state/events.ts';
 import { EVERYONE, laneKey, type Outgoing } from '../state/state.ts';
@@ -34,6 +35,8 @@ class Upload {
   private readonly msgId: string;
   private readonly sessions: string;
   private readonly receipts: boolean;
+  private readonly inRoom: () => boolean;
+  private readonly connected: () => boolean;
   private replies: {
     offset?: number;
     confirmed: number;
@@ -58,9 +61,12 @@ class Upload {
     this.msgId = outgoing.message.msgId;
     this.receipts = core.link.roster.members.get(to)?.receipts ?? false;
     this.sessions = this.currentSessions();
+    this.inRoom = sameRoom(core);
+    this.connected = sameConnection(core);
   }
 
   onFrame(frame: RelayFrame): void {
+    if (!this.connected()) return;
     if (frame.type === 'pong') this.replies.pong = true;
     else if (frame.type === 'ack' && this.sentAll && frame.msgId === this.msgId) this.replies.ack = frame;
     else if (frame.type === 'error') {
@@ -101,7 +107,7 @@ class Upload {
       await source.close();
     }
     const { ack, error } = this.replies;
-    if (!this.outgoing.pending.has(this.to)) return 0;
+    if (!this.inRoom() || !this.outgoing.pending.has(this.to)) return 0;
     if (error?.code === 'file_too_large') return this.commitStatus('rejected', 'relay_refused');
     if (ack && this.to === EVERYONE) core.store.commit({ t: 'spread', msgId, names: ack.delivered.filter(isName) });
     else if (!this.receipts && ack?.delivered.includes(this.to)) this.commitStatus('delivered');
@@ -117,6 +123,7 @@ class Upload {
   private get stopped(): boolean {
     return (
       this.reconnected ||
+      !this.connected() ||
       this.replies.error !== undefined ||
       this.replies.again === true ||
       !this.outgoing.pending.has(this.to)
@@ -129,6 +136,7 @@ class Upload {
 
   private commitStatus(state: DeliveryState, reason?: StopReason): 0 {
     const { msgId } = this;
+    if (!this.inRoom()) return 0;
     this.core.store.commit({
       t: 'status',
       name: this.to,
@@ -141,6 +149,8 @@ class Upload {
     const { core, msgId, to, receipts } = this;
     const { link, name: from } = core;
     const { name, size, sha256 } = this.file;
+    // The link may have moved to another room while the file was opened.
+    if (this.stopped) return;
     const envelope = toEnvelope(this.outgoing, from, to === EVERYONE ? [] : [to], receipts ? [[to, 0]] : []);
     if (receipts) {
       sendSignal(core, to, { kind: 'offer', msgId, nx: envelope.nx, size, sha256 });
@@ -154,17 +164,17 @@ class Upload {
     // Nothing confirms a file-start, but a refusal would come before this pong.
     link.send({ type: 'ping' });
     this.sentAll = (await this.waitFor(() => this.replies.pong)) && (await this.stream(source, offset, chunkSize));
-    const sameLink = this.currentSessions().split(',')[0] === this.sessions.split(',')[0];
+    if (!this.connected()) return;
     if (!this.sentAll) {
-      if (sameLink && link.roster.relay) link.send({ type: 'file-abort', msgId, from });
-      else if (sameLink && !this.replies.error) link.send({ type: 'file-end', msgId, from });
+      if (link.roster.relay) link.send({ type: 'file-abort', msgId, from });
+      else if (!this.replies.error) link.send({ type: 'file-end', msgId, from });
       return;
     }
     recordTried(core, to, this.outgoing.seq);
     link.send({ type: 'file-end', msgId, from });
     if (receipts) await this.waitFor(() => this.replies.ack?.offline.includes(to), CONFIRM_MS);
     // The ack is final even if the recipient leaves at once, so only the loss of our own link ends this wait.
-    else await this.waits.until(() => this.replies.ack ?? this.replies.error ?? !link.connected, CONFIRM_MS);
+    else await this.waits.until(() => this.replies.ack ?? this.replies.error ?? !this.connected(), CONFIRM_MS);
   }
 
   private async stream(source: FileHandle, offset: number, chunkSize: number): Promise<boolean> {
