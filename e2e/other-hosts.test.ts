@@ -55,7 +55,7 @@ test('Gemini CLI gets tasks at a prompt, after a tool and at the end of a turn, 
   const tasks = [await giveTask(TASK)];
   let during = [];
   model.script = agent([
-    () => ({ tool: 'read_file', input: { file_path: join(alice.data, 'history.jsonl') } }),
+    () => ({ tool: 'read_file', input: { file_path: join(alice.folder, 'config.json') } }),
     async () => {
       during = await seats();
       tasks.push(await giveTask('after a tool'));

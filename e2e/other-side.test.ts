@@ -1,11 +1,13 @@
 // One project, seen from a container and its host, and used by root and by its owner. These need root.
+
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, cpSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startTime } from '@nexscope/system/process-identity';
 import { CHECKOUT, LAUNCHER } from '@nexscope/testkit/program';
 import { worldWithRelay } from '@nexscope/testkit/test-world';
+import { until } from '@nexscope/testkit/until';
 import { describe, expect, test } from 'vitest';
 
 const NOBODY = 65534;
@@ -56,6 +58,7 @@ describe.runIf(process.getuid?.() === 0)('as root', () => {
     const { output } = await inContainer(alice, 'nx who; nx start -n box && nx say @alice hello && nx stop', env);
     expect(output).toContain(`with its data in "${world.home}/.nexscope"`);
     expect(await alice.json('status')).toMatchObject({ pid, held: 1 });
+    await until('its link to be back', () => existsSync(join(alice.folder, 'daemon.sock')));
     expect(await (await alice.connect()).call('status', {})).toMatchObject({ pid });
   });
 

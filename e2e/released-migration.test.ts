@@ -211,7 +211,6 @@ test('a million messages move with progress, in bounded memory', async () => {
     return { peak, stderr };
   };
   const [small, large] = [await peakWith('small', 100_000), await peakWith('large', 1_000_000)];
-  console.log(small.peak, large);
   expect(large.stderr).toMatch(/^(Moving|Reading) .*\d/);
   expect(large.peak).toBeLessThan(1.5 * small.peak);
 }, 300_000);

@@ -98,7 +98,8 @@ test.each(SEEDS)(
       const [member, act] = [pick(members), pick(Object.keys(ACTS))];
       story.push(`${member.name}: ${act}`);
       if (act !== 'kill' && act !== 'backup') await upgrade(member);
-      if (pick([false, true]) && (await member.project.json('inbox')).pending[0]) await member.project.ok('accept');
+      const [held] = (await member.project.json('inbox')).pending;
+      if (pick([false, true]) && held) await member.project.ok('accept', held.threadId);
       await ACTS[act](member, step);
       // A backup from before the first upgraded start has no marker, so it needs `start`, as a new clone does.
       if (act === 'restore' || pick([false, true])) {

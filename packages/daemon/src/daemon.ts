@@ -290,13 +290,13 @@ export async function assemble({ project, record, log, clock, upkeep, report }: 
     daemon.linkedAgents.onMembershipChange();
     daemon.claims.onMembershipChange();
     daemon.subscriptions.markChanged();
+    daemon.pruner.applyKeepDays();
     setHeartbeat(daemon.settings.heartbeatSeconds);
   });
 
   daemon.membership.resume();
   store.tryOrLog('close the seats that ended', () => daemon.seats.closeEnded());
   store.tryOrLog('pass on answers that no call took', () => rerouteAnswers(daemon, [...store.state.answers.keys()]));
-  store.tryOrLog('remove old messages', daemon.pruner.applyKeepDays);
   return daemon;
 }
 

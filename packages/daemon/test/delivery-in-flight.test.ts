@@ -1,8 +1,10 @@
 // Work that waits, in a daemon in this process, so that a test can act between any two of its steps.
+
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTick } from 'node:timers/promises';
-import { dataDir, makePrivateDir } from '@nexscope/project/paths';
+import { createDataDir } from '@nexscope/project/bind-folder';
+import { makePrivateDir } from '@nexscope/project/paths';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { pino } from 'pino';
@@ -10,6 +12,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { assemble } from '../src/daemon.ts';
 import { IdLookup } from '../src/delivery/id-lookup.ts';
 import { sentEvent } from '../src/delivery/outbox.ts';
+import { Upkeep } from '../src/folder/upkeep.ts';
 import { FakeClock } from './fake-clock.ts';
 import { msgFrame, numbered } from './numbered-kit.ts';
 
@@ -19,10 +22,12 @@ async function bobInProcess(caps = ['receipts']) {
   vi.stubEnv('HOME', world.home);
   const project = join(world.root, 'bob');
   mkdirSync(project);
-  makePrivateDir(dataDir(project));
+  makePrivateDir(project);
   const clock = new FakeClock();
   const record = { version: 1, project, joined: false, name: 'bob', settings: {}, configured: {}, resumeKey: 'key' };
-  const daemon = await assemble({ project, record, log: pino({ level: 'silent' }), clock, checkFolder() {} });
+  const log = pino({ level: 'silent' });
+  const upkeep = new Upkeep({ project, bound: createDataDir(project), log, clock, umask: 0o022, report() {} });
+  const daemon = await assemble({ project, record, log, clock, upkeep, report() {} });
   const { link, store } = daemon;
   onTestFinished(() => {
     store.close();

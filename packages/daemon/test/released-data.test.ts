@@ -106,3 +106,41 @@ test("a sealed room's record and data of version 0.1.0 open, with their keys, cl
   await dave.ok('say', '@alice', 'the room still opens');
   await alice.holds(3);
 });
+
+test('a data folder of format 2 opens, with its two rooms, its keys and what a prune has kept', async () => {
+  const world = await worldWithRelay(SEALED_RELAY);
+  const alice = newcomer(world, 'alice');
+  const id = 'alice-0123456789ab';
+  const data = join(world.home, '.nexscope', 'projects', id);
+  cpSync(join(FIXTURES, 'v0.3.0'), data, { recursive: true });
+  for (const path of ['project.json', 'record.json', 'record.spare.json'].map((name) => join(data, name))) {
+    const text = readFileSync(path, 'utf8');
+    writeFileSync(
+      path,
+      text.replaceAll('"/project"', JSON.stringify(alice.dir)).replaceAll('ws://relay.invalid', world.relay.url),
+    );
+  }
+  alice.write('.claude/plugin-data/nexscope/project-id', `${id}\n`);
+
+  const status = await alice.json('status');
+  expect(status).toMatchObject({ room: { name: 'second' }, held: 1, queued: 0, warnings: [], dataDir: data });
+  expect(status.otherRooms).toMatchObject([{ room: 'team', owner: true, held: 1, queued: 1 }]);
+  const { messages } = await alice.json('history');
+  expect(
+    messages.map(({ text, room, file, direction }) => [
+      text,
+      room,
+      direction === 'in' && file && readFileSync(file.path, 'utf8'),
+    ]),
+  ).toEqual([
+    ['held file', 'team', 'held\n'],
+    ['queued file', 'team', false],
+    ['released file', 'team', 'released\n'],
+    ['in the second room', undefined, undefined],
+  ]);
+  await alice.ok('room', 'switch', 'team');
+  const carol = newcomer(world, 'carol');
+  await carol.ok('join', (await alice.json('invite', 'carol')).invite);
+  await carol.holds(1);
+  expect(readFileSync((await carol.json('accept')).messages[0].file.path, 'utf8')).toBe('queued\n');
+});

@@ -30,7 +30,7 @@ const STOP_REASONS: Record<StopReason, string> = {
   file_damaged: 'the file did not match its size or SHA-256',
   file_missing: 'the queued copy of the file is gone',
   relay_refused: 'the relay refused it as too large (NEXSCOPE_MAX_PAYLOAD, NEXSCOPE_MAX_FILE)',
-  room_changed: 'this project moved to another room',
+  room_changed: 'this project left that room',
   too_old: 'it waited longer than outboxDays',
 };
 

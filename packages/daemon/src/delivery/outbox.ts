@@ -118,7 +118,7 @@ export class Outbox {
   /** Sends each recipient who is online the queued texts that are not in flight yet. */
   readonly sendTexts = (): void => {
     const { link, store, name: me } = this.core;
-    if (!link.connected || link.outboxPaused || store.state.outbox.size === 0) return;
+    if (!link.connected || store.state.outbox.size === 0) return;
     const batch = new Map<Outgoing, Sending>();
     for (const [name, { receipts }] of link.roster.members) if (name !== me) this.collect(name, receipts, batch);
     this.collect(EVERYONE, false, batch);

@@ -112,8 +112,6 @@ export class Receipts {
         else dueNotes.push([name, note]);
       }
       if (dueNotes.length > 0) this.sendNotes();
-      // While the outbox is paused, the link may be in another room than the state.
-      if (core.link.outboxPaused) return;
       for (const [name, { receipts }] of core.link.roster.members) {
         const peer = core.store.state.peers.get(name);
         if (!receipts || !peer?.owed.size || name === core.name) continue;

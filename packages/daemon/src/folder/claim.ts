@@ -9,12 +9,14 @@ import { findOriginal, locate, type Marked, markedIn } from '@nexscope/project/i
 import { recordPath } from '@nexscope/project/join-record';
 import { folderMarkerPath } from '@nexscope/project/markers';
 import { ownerOf, userName } from '@nexscope/project/ownership';
-import { lockPath, projectKey, projectsDir, socketPath } from '@nexscope/project/paths';
+import { journalPath, lockPath, projectFolder, projectKey, projectsDir, socketPath } from '@nexscope/project/paths';
 import { otherInstallation } from '@nexscope/project/project-data';
 import { hasOldJournal, hasOldRecord } from '@nexscope/project/version-1';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
+import { isTracked } from '@nexscope/system/git';
 import { type Lock, tryLock } from '@nexscope/system/process-lock';
 import { visible } from '@nexscope/text/quote';
+import { journalId } from './migration.ts';
 import { identifyRepository, isSameRepository } from './repository-identity.ts';
 
 export interface Claim {
@@ -33,6 +35,15 @@ async function findReplaced(project: string, marked: Marked[]): Promise<Bound | 
   const orphans = marked.filter((each) => wasAt(each.binding, project) || !findOriginal(each, project));
   const sure = orphans.find(({ maybeCloned, binding }) => !maybeCloned || !binding.repository);
   if (sure) return sure;
+  // A backup from before the migration has no marker, but it has the journal that was migrated.
+  const journal = hasOldRecord(project) ? undefined : journalId(project);
+  const restored = allBound().find(
+    (each) =>
+      journal &&
+      each.binding.migratedJournal === journal &&
+      (wasAt(each.binding, project) || !findOriginal(each, project)),
+  );
+  if (restored && !isTracked(journalPath(projectFolder(project)))) return restored;
   const stamp = stampOf(project);
   const atPath = allBound().filter(({ binding }) => wasAt(binding, project) || binding.stamp === stamp);
   const candidates = [...orphans, ...atPath.sort((a, b) => lastUsed(b) - lastUsed(a))];

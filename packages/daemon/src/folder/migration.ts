@@ -53,7 +53,7 @@ function firstEvents(project: string): JournalEvent[] {
   return lines.split('\n', 2000).flatMap((line) => parseEvent(line) ?? []);
 }
 
-function journalId(project: string): string | undefined {
+export function journalId(project: string): string | undefined {
   const [first] = firstEvents(project);
   return first && digest(first);
 }

@@ -22,6 +22,7 @@ import { fields, gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Logger } from 'pino';
 
 const MAX_STASHES = 20;
+const LEFT_BY_A_KILL = /^(daemon\.lock\.\d+-\w+|(config\.json|project-id)\.\d+\.tmp)$/;
 
 export class ProjectFolder {
   constructor(
@@ -68,6 +69,8 @@ export class ProjectFolder {
     for (const name of ['.gitignore', '.ignore']) {
       if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), '*\n');
     }
+    for (const name of listIfPresent(folder))
+      if (LEFT_BY_A_KILL.test(name)) rmSync(join(folder, name), { recursive: true, force: true });
     if (!intact) this.restoreContent();
     this.link(true);
     writeGitMarker(project, bound.id);

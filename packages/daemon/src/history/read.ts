@@ -100,7 +100,12 @@ async function findStatuses({ store }: Core, messages: Message[]): Promise<void>
     found.size <= MAX_NEEDLES ? [...found.keys()].map((msgId) => JSON.stringify(msgId)) : [],
   )) {
     if (event.t === 'spread' && found.has(event.msgId)) {
-      found.set(event.msgId, new Map(event.names.map((name) => [name, [event.msgId, 'delivered']])));
+      // The scan goes backward, so a receipt that is already there came later.
+      const later = found.get(event.msgId);
+      found.set(
+        event.msgId,
+        new Map(event.names.map((name) => [name, later?.get(name) ?? [event.msgId, 'delivered']])),
+      );
       spread.add(event.msgId);
     }
     for (const receipt of event.t === 'status' ? event.receipts : []) {

@@ -146,7 +146,7 @@ export const inboxHandlers: Handlers<WithSeats, 'inbox' | 'accept' | 'reject'> =
         params: { threadId: handle, reason, only },
       };
     },
-    run(daemon, { threadId: typed, reason, only }, { caller }) {
+    async run(daemon, { threadId: typed, reason, only }, { caller }) {
       checkWords(reason);
       const selection = selectHeld(daemon, typed, only);
       const { threadId, chosen, stillHeld } = selection;
@@ -156,6 +156,8 @@ export const inboxHandlers: Handlers<WithSeats, 'inbox' | 'accept' | 'reject'> =
         { t: 'rejected', positions, face: caller.face, words },
         ...refusals(daemon, selection, words),
       );
+      // Until the rejection is on disk, a power cut would put the message back in the inbox.
+      await daemon.store.durable();
       for (const held of chosen) daemon.files.discard(held);
       return {
         threadId,

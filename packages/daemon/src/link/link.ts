@@ -19,6 +19,8 @@ const BACKOFF = { firstMs: 250, awayMs: 10_000, refusedMs: 30_000 } as const;
 /** A version 1 relay keeps a dead connection's name for up to 90 s. */
 const STALE_NAME_MS = 120_000;
 const MAX_UNREADABLE = 100;
+/** More than a room holds at once. One that is dropped is set again by that member's next frame. */
+const MAX_SIGNERS = 20_000;
 
 interface LinkEvents {
   frame: [RelayFrame];
@@ -45,8 +47,6 @@ export class Link extends EventEmitter<LinkEvents> {
   timeoutMs = 10_000;
   /** Set while a file is sent without flow control, because a ping then queues behind all of it. */
   unwindowedUpload = false;
-  /** While set, nothing is sent from the outbox. */
-  outboxPaused = false;
   /** In a sealed room: the key that signed each member's latest frame, and who uses another room key. */
   readonly signers: Map<string, string> = new Map();
   readonly unreadable: Set<string> = new Set();
@@ -190,7 +190,7 @@ export class Link extends EventEmitter<LinkEvents> {
       onSigner: (from, key) => {
         this.unreadable.delete(from);
         if (this.signers.get(from) === key) return;
-        this.signers.set(from, key);
+        trimOldest(this.signers.set(from, key), MAX_SIGNERS);
         this.emit('signer', from, key);
       },
       onFault: (from, fault) => {

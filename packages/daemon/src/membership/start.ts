@@ -19,6 +19,7 @@ import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
 import { folderName, type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
 import { type Asked, knownRooms, planRoom, type RoomPlan, sameRoom } from '../policy/rooms.ts';
+import { keepDaysNotice } from '../pruning/pruner.ts';
 import { within } from '../util/clock.ts';
 import type { WithMembership } from './membership.ts';
 import { holdAutomaticTasks } from './mode.ts';
@@ -135,7 +136,11 @@ export async function joinAsPlanned(daemon: WithMembership, planned: PlannedJoin
   if (!upkeep.bound.binding.repository) await within(clock, IDENTIFY_MS, upkeep.identified);
   const notes = [...upkeep.finishJoin(), ...roomChangeNotes(daemon, plan)];
   const status = statusOf(daemon, session);
-  return { ...status, ...(notes.length > 0 && { notes }), warnings: [...warnings, ...(status.warnings ?? [])] };
+  return {
+    ...status,
+    ...(notes.length > 0 && { notes }),
+    warnings: [...warnings, ...keepDaysNotice(plan.settings), ...(status.warnings ?? [])],
+  };
 }
 
 async function start(daemon: WithMembership, params: ValidParams<'start'>, session: Session): Promise<Status> {

@@ -1,4 +1,5 @@
 // The `status` operation, whose result `start` and `stop` also return.
+
 import { existsSync } from 'node:fs';
 import type { SentSummary, Status } from '@nexscope/client/api';
 import { plainTextWarnings } from '@nexscope/project/relay-address';
@@ -8,6 +9,7 @@ import { type Session, waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
 import { keyWarnings } from '../delivery/keys.ts';
+import { senderLimitWarnings } from '../delivery/sender-limits.ts';
 import { setAsideDir } from '../folder/migration.ts';
 import { activePath } from '../journal/format.ts';
 import { sealedLabel } from '../policy/rooms.ts';
@@ -34,9 +36,10 @@ function sentSummaries({ store: { state } }: WithMembership): SentSummary[] {
   });
 }
 
-function journalWarnings({ dataDir, store: { damagedLines, journal } }: WithMembership): string[] {
+function journalWarnings({ dataDir, store: { damagedLines, journal, checkpointWarnings } }: WithMembership): string[] {
   const damaged = `${plural(damagedLines, 'damaged line')} in ${activePath(dataDir)} could not be read. Nothing was deleted, so look at the file if you miss a message.`;
   return [
+    ...checkpointWarnings,
     ...(damagedLines > 0 ? [damaged] : []),
     ...(existsSync(setAsideDir(dataDir))
       ? [
@@ -75,7 +78,12 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
     otherRooms: otherRooms.length > 0 ? otherRooms.map((each) => summaryOf(daemon, each)) : undefined,
     autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],
     journalWarnings: aboutJournal.length > 0 ? aboutJournal : undefined,
-    warnings: [...aboutJournal, ...keyWarnings(daemon, link.roster.names), ...plainTextWarnings(settings.relayUrl)],
+    warnings: [
+      ...aboutJournal,
+      ...keyWarnings(daemon, link.roster.names),
+      ...senderLimitWarnings(daemon),
+      ...plainTextWarnings(settings.relayUrl),
+    ],
   };
 }
 

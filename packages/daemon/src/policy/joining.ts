@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import type { JoinRecord, RoomCredentials } from '@nexscope/project/join-record';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
-import { DEFAULT_SETTINGS, type Settings } from '@nexscope/project/settings';
+import { DEFAULT_SETTINGS, keepsLess, type Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
 
 type Key = keyof Settings;
@@ -99,6 +99,7 @@ export function loosenedSettings(now: Settings, next: Settings): string[] {
     ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
     ...(now.claimConflicts === 'ask' && next.claimConflicts !== 'ask' ? ['edit claimed paths without asking'] : []),
     ...(!now.sharePresence && next.sharePresence ? ['share presence details'] : []),
+    ...(keepsLess(now, next) ? ['delete old messages (keepDays)'] : []),
     ...LIMIT_KEYS.filter((key) => next[key] > now[key]).map((key) => `raise ${key} from ${now[key]} to ${next[key]}`),
   ];
 }

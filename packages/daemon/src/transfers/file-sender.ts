@@ -257,8 +257,7 @@ export class FileSender {
 
   private startNext(): void {
     const { link, store, log } = this.core;
-    const [name, outgoing] =
-      (link.connected && !link.outboxPaused && store.state.outbox.size > 0 && this.oldest()) || [];
+    const [name, outgoing] = (link.connected && store.state.outbox.size > 0 && this.oldest()) || [];
     if (name === undefined || !outgoing) return;
     this.upload = new Upload(this.core, outgoing, name);
     void this.upload
