@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'n
 import { join } from 'node:path';
 import { gitIn } from '@nexscope/testkit/clones';
 import { copyFolder, filesHolding, renameFolder } from '@nexscope/testkit/folders';
-import { processesWithHome } from '@nexscope/testkit/processes';
+import { endProcessesWithHome, processesWithHome } from '@nexscope/testkit/processes';
 import { CHECKOUT } from '@nexscope/testkit/program';
 import { createRoom, newcomer, SEALED_RELAY } from '@nexscope/testkit/sealed-room';
 import { until } from '@nexscope/testkit/until';
@@ -178,6 +178,15 @@ test('a gateway of the release goes on during the move, and its tasks follow onc
   await gateway.program.kill('SIGTERM');
   expect(await (await serveGateway(alice)).call('bob', 'GetTask', { id: task.id })).toMatchObject(completed);
   expect(existsSync(join(alice.folder, 'a2a'))).toBe(false);
+});
+
+test("another home leaves the release's running daemon and its data alone", async () => {
+  const { world, old, alice, pid } = await releasedOwner();
+  const home = join(world.root, 'container');
+  const { stderr } = await alice.spawn(['start'], { env: { HOME: home } }).ended;
+  expect([stderr, (await old.json('status')).pid]).toEqual([expect.stringContaining('other_side'), pid]);
+  await endProcessesWithHome(home);
+  await expectWhole(alice);
 });
 
 test('a million messages move with progress, in bounded memory', async () => {

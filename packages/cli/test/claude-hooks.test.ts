@@ -36,6 +36,7 @@ test('every slash command is answered by the hook, and only accept reaches the m
     ['spawn', 'emacs --as x', 'error (usage)'],
     ['kill', 'nobody', 'error ('],
     ['run', '', 'second-opinion'],
+    ['prune', '--before 1d --dry-run', 'remove'],
     ['mode', 'auto', 'mode=auto'],
     ['update', 'now', 'error (usage)'],
     ['stop', '', 'bob left the room'],

@@ -117,7 +117,7 @@ test('a data folder of format 2 opens, with its two rooms, its keys and what a p
     const text = readFileSync(path, 'utf8');
     writeFileSync(
       path,
-      text.replaceAll('"/project"', JSON.stringify(alice.dir)).replaceAll('ws://relay.invalid', world.relay.url),
+      text.replaceAll('"/project"', JSON.stringify(alice.dir)).replaceAll('ws://relay.invalid/ws', world.relay.url),
     );
   }
   alice.write('.claude/plugin-data/nexscope/project-id', `${id}\n`);

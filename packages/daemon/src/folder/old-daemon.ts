@@ -1,8 +1,10 @@
 // Ends a daemon of version 1 data, which keeps its lock and its socket in the project, and takes its lock.
+
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync } from 'node:fs';
 import { connectAt, shutDown } from '@nexscope/client/find-daemon';
 import { lockPath, projectFolder, publishedSocketPath } from '@nexscope/project/paths';
+import { hasOldRecord } from '@nexscope/project/version-1';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { listIfPresent, readIfPresent } from '@nexscope/system/atomic-file';
 import { type Lock, lockHolder, tryLock } from '@nexscope/system/process-lock';
@@ -40,7 +42,15 @@ async function askToEnd(project: string): Promise<void> {
   const socket = publishedSocketPath(project);
   if (!existsSync(socket) || !lstatSync(socket).isSocket()) return;
   const running = await connectAt(socket, { project, caller: { role: 'agent', face: 'migration' } });
-  if (running) await shutDown(running.connection);
+  if (!running) return;
+  const { connection } = running;
+  // One that cannot tell its status, or that has just gone, is in no room.
+  const [answer] = await Promise.allSettled([connection.call('status', {})]);
+  const theirs = answer.status === 'fulfilled' && answer.value.joined ? answer.value.project : undefined;
+  if (theirs === undefined || hasOldRecord(theirs)) return shutDown(connection);
+  connection.close();
+  const cause = `A daemon of an earlier version serves this folder as ${theirs}, for another user or container, and has its data here.`;
+  throw new NexscopeError('other_side', `${cause} Update nexscope there, and run "nexscope start" there first.`);
 }
 
 /** An open window starts its daemon again at once, so this repeats until the lock is ours. A copy needs no lock. */

@@ -1,6 +1,7 @@
 // Our folder in the work tree: the config, received files, the marker and two links. All of it can be put back from the
 // data folder, so that a clean, a stash or a new clone loses nothing.
-import { existsSync, lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+
+import { chmodSync, existsSync, lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { type Bound, stampOf, updateBinding } from '@nexscope/project/binding';
@@ -16,6 +17,7 @@ import {
   publishedSocketPath,
   socketPath,
 } from '@nexscope/project/paths';
+import { errorCode } from '@nexscope/protocol/errors';
 import { listIfPresent, readIfPresent, writeAtomically } from '@nexscope/system/atomic-file';
 import { linkOrCopySync, linksUnsupported } from '@nexscope/system/copy-file';
 import { fields, gitIn, unlessFailed } from '@nexscope/system/git';
@@ -23,6 +25,15 @@ import type { Logger } from 'pino';
 
 const MAX_STASHES = 20;
 const LEFT_BY_A_KILL = /^(daemon\.lock\.\d+-\w+|(config\.json|project-id)\.\d+\.tmp)$/;
+
+/** The config may hold a token. Some drives have no modes. */
+function makePrivate(folder: string): void {
+  try {
+    chmodSync(folder, 0o700);
+  } catch (error) {
+    if (errorCode(error) !== 'EPERM' && errorCode(error) !== 'ENOTSUP') throw error;
+  }
+}
 
 export class ProjectFolder {
   constructor(
@@ -66,6 +77,7 @@ export class ProjectFolder {
       process.umask(umask);
     }
     makePrivateDir(filesDir(project));
+    if (!intact) makePrivate(folder);
     for (const name of ['.gitignore', '.ignore']) {
       if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), '*\n');
     }
