@@ -8,6 +8,7 @@ import { contextOutput, type HookOutput, logHookFailure, recordHookRun, takeTurn
 import { CONTINUE_LINE, isWakeUp, WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
 import { doorbellPath, makePrivateDir } from '@nexscope/project/paths';
+import { windowFolder } from '@nexscope/project/window-folder';
 import { claudeSeat } from './caller.ts';
 import type { Expand, ExpansionInput } from './expansion.ts';
 
@@ -58,7 +59,7 @@ function promptOutput(briefing: Briefing): HookOutput {
 async function handle(input: HookInput, variant: string | undefined, expand: () => Expand): Promise<number> {
   const { hook_event_name: event = '', prompt = '' } = input;
   const seat = claudeSeat();
-  const folder = process.env.CLAUDE_PROJECT_DIR || input.cwd || process.cwd();
+  const folder = windowFolder(process.env.CLAUDE_PROJECT_DIR || input.cwd || process.cwd(), seat.pid);
   const turn = (params: Params<'turn'>, deliver: (briefing: Briefing) => Promise<void> | void): Promise<void> =>
     takeTurn(
       { project: findProject(folder), caller: { role: 'agent', face: 'hook', seat } },

@@ -13,7 +13,7 @@ import {
   type SetupOptions,
   type SetupReport,
 } from '@nexscope/setup/host-setup';
-import { findingLine, homeFindings } from '@nexscope/setup/launch';
+import { findingLine, folderNamed, homeFindings } from '@nexscope/setup/launch';
 import { LAUNCHER, ROOT } from '@nexscope/system/installation';
 import { findProgram, homeOf, requireProgram, runProgram } from '@nexscope/system/programs';
 import { shellCommand } from '@nexscope/text/quote';
@@ -174,7 +174,7 @@ async function uninstall(options: SetupOptions): Promise<SetupReport> {
       `Some projects have their own install. In each, run: claude plugin uninstall ${PLUGIN} --scope project (or local)`,
     );
   }
-  return { changed, lines };
+  return { changed, lines, recordedHome: folderNamed(edit?.settings.get(RECORDED_HOME), options.env) };
 }
 
 function pluginFinding({ folder, scopes, disabled }: Registration, options: SetupOptions): Finding {

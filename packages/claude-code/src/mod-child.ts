@@ -4,6 +4,7 @@ import type { Message } from '@nexscope/client/api';
 import { stayConnected } from '@nexscope/client/stay-connected';
 import { logHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import { findProject } from '@nexscope/project/find-project';
+import { windowFolder } from '@nexscope/project/window-folder';
 import { fileLine, label } from '@nexscope/render/message';
 import { quote } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
@@ -40,7 +41,7 @@ export function streamRoom(): void {
   };
   process.stdout.on('error', () => process.exit(0));
   stayConnected({
-    requester: () => ({ project: findProject(process.cwd()), caller }),
+    requester: () => ({ project: findProject(windowFolder(process.cwd())), caller }),
     async onConnect(connection) {
       connection.listeners = {
         tell: ({ line }) => emit({ log: line }),
@@ -68,6 +69,11 @@ export function streamRoom(): void {
 
 export async function reportIdle(): Promise<void> {
   const caller = { role: 'agent', face: 'hook', seat: claudeSeat() } as const;
-  await takeTurn({ project: findProject(process.cwd()), caller }, { moment: 'idle' }, TIMEOUT_MS, () => undefined);
+  await takeTurn(
+    { project: findProject(windowFolder(process.cwd())), caller },
+    { moment: 'idle' },
+    TIMEOUT_MS,
+    () => undefined,
+  );
   process.exit(0);
 }

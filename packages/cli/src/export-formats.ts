@@ -56,7 +56,7 @@ function fenced(text: string): string {
 }
 
 function section(message: Message, member: string): string {
-  const { from, to, role, handle, ts, text, file, gate, decision } = message;
+  const { from, to, role, handle, ts, text, file, gate, decision, room } = message;
   const by = decider(message, member);
   const outcome =
     gate &&
@@ -64,7 +64,9 @@ function section(message: Message, member: string): string {
   const status = statusText(message);
   const blocks = [
     `## \`${from}\` (${role === 'user' ? 'human' : 'agent'}) to ${to.map((name) => `\`${name}\``).join(', ') || 'everyone'}`,
-    [iso(ts), `thread \`${handle}\``, status && `\`${status}\``, outcome].filter(Boolean).join(' · '),
+    [iso(ts), room && `room \`${room}\``, `thread \`${handle}\``, status && `\`${status}\``, outcome]
+      .filter(Boolean)
+      .join(' · '),
     text && fenced(text),
     file && `File, ${file.size} bytes:\n\n${fenced(file.name)}`,
     decision?.words && `With the words:\n\n${fenced(decision.words)}`,

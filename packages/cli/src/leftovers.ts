@@ -5,7 +5,7 @@ import { PROJECT_FOLDER, userDir } from '@nexscope/project/paths';
 import { listProjects } from '@nexscope/project/project-list';
 import { errorMessage } from '@nexscope/protocol/errors';
 import type { SetupReport } from '@nexscope/setup/host-setup';
-import { visible } from '@nexscope/text/quote';
+import { shellCommand, visible } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
 
 export interface Leftovers {
@@ -76,11 +76,26 @@ function keptLines({ folder, projects }: Leftovers['kept']): string[] {
   return lines;
 }
 
+function otherHomeLines({ recordedHome }: SetupReport): string[] {
+  if (recordedHome === undefined || recordedHome === userDir()) return [];
+  const projects = shellCommand(['env', `NEXSCOPE_HOME=${recordedHome}`, 'nexscope', 'projects']);
+  return [
+    '',
+    `This host kept its projects in ${visible(recordedHome)}. That folder stays, with any keys, and its daemons may still run.`,
+    `To list them: ${projects}`,
+    `To end them: ${projects} stop --all`,
+  ];
+}
+
 /** The host has been changed by now, so a failure to look is told in the report, and does not replace it. */
 export function withLeftovers(report: SetupReport): SetupReport & (Leftovers | { leftoversError: string }) {
   try {
     const found = findLeftovers();
-    return { ...report, lines: [...report.lines, ...runningLines(found.running), ...keptLines(found.kept)], ...found };
+    return {
+      ...report,
+      lines: [...report.lines, ...runningLines(found.running), ...keptLines(found.kept), ...otherHomeLines(report)],
+      ...found,
+    };
   } catch (error) {
     const leftoversError = errorMessage(error);
     const line = `What still runs and what is kept could not be listed (${leftoversError}). Run "nexscope doctor".`;

@@ -8,6 +8,9 @@ import type { CliCommand, CliContext } from './commands.ts';
 const COMMON = { section: 'Your data', slash: false, tool: false } as const;
 const NAMING = 'PROJECT is its id, its folder or its name.';
 
+/** `--force` is left for the human to add. */
+const words = ({ project, all }: Record<string, unknown>): string[] => (all ? ['--all'] : ['--', String(project)]);
+
 type Listing = { projects: ProjectEntry[]; text?: string };
 
 export const PROJECT_COMMANDS: CliCommand[] = [
@@ -18,7 +21,7 @@ export const PROJECT_COMMANDS: CliCommand[] = [
     details: NAMING,
     args: { project: word('[PROJECT]'), all: flag('all', 'stop every project') },
     check: ({ project, all }) => all === (project !== undefined) && 'Give a PROJECT, or --all.',
-    access: { human: 'stop other projects' },
+    access: { human: 'stop other projects', words },
     run: async ({ project }, { load, folder, caller }: CliContext) => ({
       stopped: await load('projects').stop(project, folder, caller),
     }),
@@ -32,7 +35,7 @@ export const PROJECT_COMMANDS: CliCommand[] = [
     summary: "Delete a stopped project's history and private data for good",
     details: `${NAMING} Its config.json and files/ stay. It never deletes the keys of a sealed room.`,
     args: { project: word('PROJECT'), force: flag('force', 'also if messages still wait or are queued') },
-    access: { human: "delete a project's data" },
+    access: { human: "delete a project's data", words },
     run: async ({ project, force }, { load, folder, caller }: CliContext) => ({
       forgotten: await load('projects').forget(project, force, folder, caller),
     }),
@@ -41,12 +44,15 @@ export const PROJECT_COMMANDS: CliCommand[] = [
   localCommand({
     ...COMMON,
     name: 'projects adopt',
-    summary: 'Give this folder the data of a project whose folder is missing',
+    summary: 'Give this folder the data of another project',
     details: NAMING,
-    args: { project: word('PROJECT') },
-    access: { human: "take up another project's data" },
-    run: async ({ project }, { load, folder }: CliContext) => ({
-      adopted: await load('projects').adopt(project, folder),
+    args: {
+      project: word('PROJECT'),
+      force: flag('force', 'stop that project, and the one in this folder, if they are in a room'),
+    },
+    access: { human: "take up another project's data", words },
+    run: async ({ project, force }, { load, folder, caller }: CliContext) => ({
+      adopted: await load('projects').adopt(project, force, folder, caller),
     }),
     show: ({ adopted }) => ({
       text: `${visible(adopted.project)} has that project's data now. "nexscope start" joins its room.`,
@@ -60,7 +66,7 @@ export const PROJECT_COMMANDS: CliCommand[] = [
     access: 'anyone',
     async run(_values, { load, folder }: CliContext): Promise<Listing> {
       const { list, table } = load('projects');
-      const projects = list(folder);
+      const projects = await list(folder);
       return { projects, text: table(projects) };
     },
     show: ({ text = '' }) => ({ text }),

@@ -63,3 +63,12 @@ test('uninstall names nothing where nothing is left, and still reports when it c
   const { stdout } = await alice.spawn(['--json', 'uninstall', 'gemini'], { env: { NEXSCOPE_HOME: 'state' } }).ended;
   expect(JSON.parse(stdout)).toMatchObject({ changed: true, leftoversError: expect.stringContaining('relative') });
 });
+
+test.each(['codex', 'gemini'])('uninstall %s names a NEXSCOPE_HOME that only the host knew', async (host) => {
+  const project = testWorld().project('app');
+  const home = join(project.world.root, 'volume');
+  await project.spawn(['install', host], { env: { NEXSCOPE_HOME: home } }).ended;
+  expect(await project.ok('uninstall', host)).toMatch(
+    new RegExp(`NEXSCOPE_HOME=${home}'? nexscope projects stop --all`),
+  );
+});

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { startTime } from '@nexscope/system/process-identity';
 import { worldWithRelay } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
@@ -35,4 +36,18 @@ test('"projects" lists, stops and forgets, and deletes no waiting mail unasked',
   expect(data.filter(existsSync)).toEqual([]);
   expect(readdirSync(bob.folder).sort()).toEqual(['.gitignore', '.ignore', 'config.json', 'files']);
   expect((await anywhere.json('projects')).projects).toMatchObject([{ name: 'alice', state: 'stopped' }]);
+});
+
+test('what an agent may not do to the data, its human is told how to do, in the same home', async () => {
+  const world = await worldWithRelay();
+  const home = join(world.root, 'volume');
+  const alice = await world.member('alice', {}, { NEXSCOPE_HOME: home });
+  const asAgent = async (...args) => (await alice.spawn(args, { env: { CLAUDECODE: '1' } }).ended).stderr;
+  expect(await asAgent('projects', 'forget', 'alice')).toMatch(
+    new RegExp(`NEXSCOPE_HOME=${home}.* projects forget -- alice`),
+  );
+  for (const [key, value] of Object.entries({ outboxDays: 0.001, keepDays: 1 })) {
+    alice.configure({ [key]: value });
+    expect(await asAgent('start')).toMatch(new RegExp(`needs_human.*${key}.*NEXSCOPE_HOME=${home}`, 's'));
+  }
 });

@@ -1,5 +1,5 @@
 import { locate } from '@nexscope/project/identity';
-import { otherInstallation, recordOf } from '@nexscope/project/project-data';
+import { missingData, recordOf } from '@nexscope/project/project-data';
 import { errorCode } from '@nexscope/protocol/errors';
 import { endsDaemon, type Status } from './api.ts';
 import type { Listeners } from './connection.ts';
@@ -39,7 +39,7 @@ function notJoinedStatus(project: string): Status {
   const record = recordOf(project);
   const mode = record?.settings.mode ?? 'manual';
   const dataDir = locate(project)?.dataDir;
-  const other = dataDir === undefined ? otherInstallation(project) : undefined;
+  const other = dataDir === undefined ? missingData(project) : undefined;
   const nobody = { joined: false, connected: false, name: null, pid: null };
   return { ...nobody, mode, project, dataDir, problem: record?.leftBecause, ...(other && { warnings: [other] }) };
 }

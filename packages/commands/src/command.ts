@@ -1,14 +1,14 @@
 // How a command is declared. The CLI, slash commands and the MCP tools run any kind, and the chat a `daemonCommand`.
+
 import type { Caller } from '@nexscope/client/api';
 import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
 import { NeedsHuman } from '@nexscope/client/connection';
 import type { Requester } from '@nexscope/client/find-daemon';
 import type { Operation, Params, Results } from '@nexscope/client/operations';
 import { findProject, realFolder } from '@nexscope/project/find-project';
+import { ownCommand } from '@nexscope/project/own-command';
 import type { Rendered, View } from '@nexscope/render/view';
-import { LAUNCHER } from '@nexscope/system/installation';
 import type { Env } from '@nexscope/system/programs';
-import { shellCommand } from '@nexscope/text/quote';
 import type { Arguments, JsonSchema, Position, Values } from './arguments.ts';
 import type { Parsed } from './parse.ts';
 import { type Described, UsageError } from './syntax.ts';
@@ -197,6 +197,8 @@ export type Access =
       human: string;
       /** What a host's dialog asks, if the command has a tool. */
       question?: string;
+      /** The words after its name, in the command that the human is given. By default, their labels. */
+      words?(values: AnyValues): string[];
     };
 
 export interface LocalDeclaration<Args extends Arguments, Result, Face extends Context>
@@ -207,11 +209,11 @@ export interface LocalDeclaration<Args extends Arguments, Result, Face extends C
   run(values: Values<Args>, context: Face, fail: (problem: string) => never): Promise<Result>;
 }
 
-function checkAccess({ name, words = [], text }: Described, access: Access, context: Context): void {
+function checkAccess({ name, words = [], text }: Described, access: Access, values: AnyValues, context: Context): void {
   if (typeof access === 'string' || context.caller.role === 'human') return;
   const placeholders = [...words, text ?? []].flat().filter((label) => !label.startsWith('['));
   const project = findProject(context.folder);
-  const command = shellCommand([process.execPath, LAUNCHER, '-C', project, ...name.split(' '), ...placeholders]);
+  const command = ownCommand(project, [...name.split(' '), ...(access.words?.(values) ?? placeholders)]);
   const message = `Only a human can ${access.human}. Ask yours to run this in a terminal of their own:\n${command}`;
   throw new NeedsHuman(message, { command, question: access.question });
 }
@@ -224,7 +226,7 @@ export function localCommand<Args extends Arguments, Result, Face extends Contex
     ...(declaration as Declaration<Arguments> & Shown<Result>),
     ...syntaxOf(declaration.args),
     async run(values, context, { deliver } = {}) {
-      checkAccess(command, declaration.access, context);
+      checkAccess(command, declaration.access, values, context);
       const result = await declaration.run(values as Values<Args>, context, (problem) => {
         throw new UsageError(command, problem);
       });

@@ -17,6 +17,7 @@ function fate(message: Message): string {
   if (gate === 'held') return holdText(message);
   const decided = gate === 'accepted' || gate === 'rejected';
   return [
+    message.room && `in another room: ${visible(message.room)}`,
     decided && `you ${gate} this${decision?.words ? `: ${visible(decision.words)}` : ''}`,
     releasedAs === 'task' && 'passed to your agent automatically',
     direction === 'out' && (statusText({ status, reasons }) || everyone),

@@ -137,6 +137,7 @@ function createHeartbeat(daemon: Daemon): (seconds: number) => void {
     linkedAgents.keepRunning,
     claims.refresh,
     presence.share,
+    daemon.files.retryStuck,
     daemon.pruner.applyKeepDays,
   ];
   let timer: Timer | undefined;

@@ -159,7 +159,11 @@ class DaemonProcess {
     }
     if (this.upkeep.isInPlace()) return true;
     this.log.info("the project's folder was moved, replaced or deleted");
-    if (this.daemon?.membership.joined) this.successor = this.upkeep.follow();
+    if (this.daemon?.membership.joined) {
+      this.daemon.store.tryOrLog('follow the folder', () => {
+        this.successor = this.upkeep.follow();
+      });
+    }
     this.quit();
     return false;
   }

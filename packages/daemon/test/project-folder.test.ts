@@ -1,10 +1,23 @@
 // What people do to a project's folder loses none of its data, and sends none astray.
-import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import {
+  cpSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { startTime } from '@nexscope/system/process-identity';
 import { gitIn, origin } from '@nexscope/testkit/clones';
 import { copyFolder, filesHolding, renameFolder } from '@nexscope/testkit/folders';
-import { textsAt } from '@nexscope/testkit/mail';
+import { reaches, textsAt } from '@nexscope/testkit/mail';
 import { Project } from '@nexscope/testkit/project';
 import { createRoom, newcomer, SEALED_RELAY } from '@nexscope/testkit/sealed-room';
 import { testWorld, worldWithRelay } from '@nexscope/testkit/test-world';
@@ -52,13 +65,18 @@ const clean = (project) => gitIn(project, 'clean', '-fdx');
 
 describe('a project goes on in its room, with all its mail', () => {
   const moveToAnotherDrive = (alice) => {
-    const copy = copyFolder(alice, 'drive/alice');
-    remove(alice);
-    alice.dir = copy.dir;
+    const drive = mkdtempSync(existsSync('/dev/shm') ? '/dev/shm/nx-' : join(alice.world.root, 'drive-'));
+    alice.world.defer(() => rmSync(drive, { recursive: true, maxRetries: 5 }));
+    execFileSync('mv', [alice.dir, drive]);
+    alice.dir = join(drive, 'alice');
   };
   test.each([
     ['git clean -fdx', 'running', clean],
-    ['a rename', 'running', (alice) => renameFolder(alice, 'renamed')],
+    [
+      'a move that leaves a link',
+      'running',
+      (alice) => [renameFolder(alice, 'real'), symlinkSync(alice.dir, join(alice.world.root, 'alice'))],
+    ],
     ['a clean and a rename', 'dead', (alice) => [clean(alice), renameFolder(alice, 'renamed')]],
     ['a clean and a move to another drive', 'running', (alice) => [clean(alice), moveToAnotherDrive(alice)]],
   ])('after %s, with its daemon %s', async (_what, daemon, act) => {
@@ -69,13 +87,15 @@ describe('a project goes on in its room, with all its mail', () => {
     await expectWhole(room);
   });
 
-  test('after a backup from before its mail is put back', async () => {
+  test('after a backup from before its mail is put back in place, as rsync does', async () => {
     const room = await team();
-    const backup = copyFolder(room.alice, 'backup');
-    rmSync(join(backup.folder, 'files'), { recursive: true });
-    remove(room.alice);
-    copyFolder(backup, 'alice');
+    const { folder } = room.alice;
+    rmSync(join(folder, 'files'), { recursive: true });
+    utimesSync(join(folder, 'project-id'), 1, 1);
+    writeFileSync(join(folder, '.gitignore'), '');
+    await room.alice.killDaemon();
     await expectWhole(room);
+    expect(gitIn(room.alice, 'status', '--short')).toBe('');
   });
 
   test('in a new clone at the same path, which joins nothing by itself, and whose start says so', async () => {
@@ -157,6 +177,49 @@ test('a copy takes neither the name nor the data of an original that is stopped 
   expect(await alice.json('start')).toMatchObject({ name: 'alice', dataDir });
 });
 
+test('a backup gets the data of an original that is out of sight only by a start, and the original gets it back', async () => {
+  const world = await worldWithRelay();
+  const alice = await world.member('alice');
+  const backup = copyFolder(alice, 'backup');
+  await alice.killDaemon();
+  mkdirSync(join(world.root, 'work'));
+  renameFolder(alice, 'work/alice');
+  expect(await backup.json('status')).toMatchObject({ joined: false });
+  expect(await backup.json('start')).toMatchObject({ name: 'alice', notes: [expect.stringContaining('that was in')] });
+  expect(await alice.json('start')).toMatchObject({ name: 'alice', project: alice.dir });
+  expect(await backup.json('status')).toMatchObject({ joined: false });
+});
+
+test('a clone at the old path of a renamed project is a new member, and an open window stays with the old one', async () => {
+  const world = await worldWithRelay();
+  const alice = origin(world, 'alice');
+  await alice.ok('start');
+  const agent = await alice.agent();
+  await agent.call('who');
+  renameFolder(alice, 'alice-old');
+  const clone = world.project('alice');
+  gitIn(alice, 'clone', '.', clone.dir);
+  const { name, notes } = await clone.json('start');
+  expect([name, notes]).toEqual(['alice-2', [expect.stringContaining(`is now in ${alice.dir}`)]]);
+  expect((await agent.call('who')).text).toMatch(/^alice \(you/m);
+
+  await clone.ok(...(/"nexscope (.*)"/.exec(notes[0])?.[1].split(' ') ?? []));
+  expect(await clone.json('start')).toMatchObject({ name: 'alice', project: clone.dir });
+  expect(await alice.json('status')).toMatchObject({ joined: false });
+});
+
+test('a file that cannot be put in the project is not released', async () => {
+  const world = await worldWithRelay();
+  const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob')]);
+  await alice.ok('say', '@bob', '--file', alice.write('a.txt', 'bytes'));
+  const [api, files] = [await bob.connect(), join(bob.folder, 'files')];
+  rmSync(files, { recursive: true });
+  writeFileSync(files, '');
+  await expect(api.call('accept', {})).rejects.toThrow('cannot be written');
+  rmSync(files);
+  expect(readFileSync((await api.call('accept', {})).messages[0].file.path, 'utf8')).toBe('bytes');
+});
+
 test('a subfolder that is a member of its own stays one after a clean', async () => {
   const project = origin(testWorld(), 'repo');
   await project.ok('start');
@@ -231,10 +294,15 @@ test("a copy of a whole home leaves the first one's daemon alone, and a home put
   const twin = new Project(world, 'alice', { ...alice.env, NEXSCOPE_HOME: backup });
   expect((await twin.json('projects')).projects).toMatchObject([{ state: 'idle' }]);
 
+  const bob = await (await world.member('bob', {}, { NEXSCOPE_HOME: join(world.root, 'third') })).connect();
   rmSync(home, { recursive: true });
+  expect((await alice.run('who')).stderr).toContain("This folder's data is missing");
   cpSync(backup, home, { recursive: true });
-  const { msgId } = await alice.json('say', '@bob', 'after the restore');
-  expect([startTime(pid), filesHolding(alice.data, msgId).length > 0]).toEqual([undefined, true]);
+  const { msgId } = await bob.call('say', { to: 'alice', text: 'after the restore' });
+  await until('the daemon to end', () => !startTime(pid));
+  await alice.ok('status');
+  await reaches(bob, msgId, 'alice', 'held');
+  expect(await textsAt(await alice.connect())).toEqual(['after the restore']);
 });
 
 test('a daemon whose Node was removed is replaced', async () => {

@@ -36,7 +36,7 @@ test('nothing crosses to a namesake in another room, and all of it waits for a r
     otherRooms: [{ room: 'work', queued: 1 }],
   });
   await expect(api.call('say', { threadId, text: 'a reply' })).rejects.toThrow('belongs to another room, work');
-  await expect(api.call('accept', { threadId })).rejects.toThrow();
+  await expect(api.call('accept', { threadId })).rejects.toThrow('room switch work');
   await club.api.call('say', { to: 'alice', text: 'a club matter' });
   expect((await api.call('inbox', {})).pending).toMatchObject([{ text: 'a club matter', heldBecause: 'manual' }]);
   expect((await api.call('history', { threadId })).messages).toMatchObject([{ text: 'a work matter', room: 'work' }]);
@@ -62,6 +62,8 @@ test('nothing crosses to a namesake in another room, and all of it waits for a r
   expect(filesHolding(alice.data, clubKey)).not.toEqual([]);
   expect(await alice.json('room', 'leave', 'club')).toMatchObject({ room: 'club', stillJoined: true });
   expect(filesHolding(alice.data, clubKey)).toEqual([]);
+  await alice.ok('prune', '--before', 'now');
+  expect(filesHolding(alice.data, 'a club matter')).toEqual([]);
   expect(await alice.json('status')).toMatchObject({ room: { name: 'work' }, held: 1 });
 });
 
@@ -86,7 +88,6 @@ test("the config's autoFrom means the members of one room, also after a stop", a
 test("an owner's keys outlast a failed join, a member's invite, an agent's start and \"projects forget\"", async () => {
   const world = await worldWithRelay(SEALED_RELAY);
   const alice = newcomer(world, 'alice');
-  await alice.ok('start');
   await createRoom(alice, world.relay.url);
   const { invite } = await alice.json('invite', 'bob');
   await alice.ok('room', 'switch', 'local');
@@ -101,4 +102,24 @@ test("an owner's keys outlast a failed join, a member's invite, an agent's start
   await createRoom(alice, world.relay.url);
   await newcomer(world, 'bob').ok('join', invite);
   expect(await alice.json('revoke', 'bob')).toMatchObject({ applied: true });
+});
+
+test('an agent at work is told of a move before it can write to a namesake, and an edited mode holds in every room', async () => {
+  const world = await worldWithRelay();
+  const [alice, bob] = await Promise.all([world.member('alice', { mode: 'auto' }), world.member('bob')]);
+  const agent = await alice.agent();
+  await bob.ok('say', '@alice', 'a task');
+  expect((await agent.call('watch')).text).toContain('a task');
+  await alice.ok('room', 'switch', 'local');
+  expect((await agent.call('say', { to: 'bob', text: 'the answer' })).text).toContain('room_changed');
+  expect((await agent.call('poll')).text).toContain('moved to another room');
+  expect((await agent.call('history')).text).toContain('in another room');
+  expect(await agent.call('say', { to: 'bob', text: 'hello' })).toMatchObject({ isError: false });
+
+  alice.configure({ mode: 'manual' });
+  await alice.ok('room', 'switch', 'local');
+  expect(await alice.json('room', 'switch', world.relay.url.replace(/\/ws$/, ''))).toMatchObject({
+    mode: 'manual',
+    tasks: 0,
+  });
 });

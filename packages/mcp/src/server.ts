@@ -9,6 +9,7 @@ import type { LoadModule } from '@nexscope/commands/command';
 import { logHookFailure, takeTurn } from '@nexscope/hooks/hook-call';
 import type { McpHost } from '@nexscope/hooks/mcp-host';
 import { findProject } from '@nexscope/project/find-project';
+import { windowFolder } from '@nexscope/project/window-folder';
 import { errorLine } from '@nexscope/render/view';
 import { VERSION } from '@nexscope/system/installation';
 import { askHuman, canAsk, showDialog } from './consent.ts';
@@ -50,7 +51,7 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
   const host = (): McpHost => (chosen ??= hostFor(server.getClientVersion()?.name ?? ''));
 
   function requesterFor(seat: SeatIdentity, face: string): Requester {
-    return { project: findProject(cwd), caller: { role: 'agent', face, seat, canAsk: canAsk(server) } };
+    return { project: findProject(windowFolder(cwd)), caller: { role: 'agent', face, seat, canAsk: canAsk(server) } };
   }
 
   function keepConnected(seat: SeatIdentity | undefined): void {
@@ -82,13 +83,13 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
         const requester = requesterFor(seat, 'hook');
         const confirm = async (question: string): Promise<boolean> =>
           (await whileBlocked(requester, () => showDialog(server, question, signal))) === 'yes';
-        await run({ input, cwd, requester, reply: respond, confirm });
+        await run({ input, cwd: windowFolder(cwd), requester, reply: respond, confirm });
       }
       async function asTool(): Promise<void> {
         const requester = requesterFor(seat, 'mcp');
         await runTool(name, input, {
           requester,
-          cwd,
+          cwd: windowFolder(cwd),
           signal,
           load,
           reply: (text, isError) => reply(bounded(text), isError),

@@ -1,4 +1,5 @@
 // The plugin's way to the daemon. It is a Node process of its own, because OpenCode's runtime cannot start a daemon.
+
 import { resolve } from 'node:path';
 import { processSeat } from '@nexscope/client/caller';
 import type { Connection } from '@nexscope/client/connection';
@@ -9,6 +10,7 @@ import { denial, suspectWords } from '@nexscope/hooks/guard';
 import { logHookFailure, recordHookRun, takeTurn } from '@nexscope/hooks/hook-call';
 import { isWakeUp } from '@nexscope/hosts/wake-lines';
 import { findProject } from '@nexscope/project/find-project';
+import { windowFolder } from '@nexscope/project/window-folder';
 import { LineSplitter } from '@nexscope/system/line-splitter';
 import type { Answer, BridgeLine, Request } from './bridge-lines.ts';
 
@@ -34,7 +36,7 @@ function deniedTool(tool: string, args: Record<string, unknown>): string | undef
 export function main(): void {
   const seat = processSeat('opencode', process.ppid);
   const requester = (): Requester => ({
-    project: findProject(process.cwd()),
+    project: findProject(windowFolder(process.cwd())),
     caller: { role: 'agent', face: 'hook', seat },
   });
   let attached: Connection | undefined;

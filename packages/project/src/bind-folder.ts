@@ -66,8 +66,12 @@ export const withNote = ({ notes = [] }: Binding, note: string): string[] => [..
 
 /** Makes this folder the one that the data belongs to. `note` is what its next `start` says about that. */
 export function bindFolder(bound: Bound, project: string, note: string, formerly?: string): void {
-  const before = bound.binding.project;
-  updateBinding(bound, { project, stamp: stampOf(project), formerly, notes: withNote(bound.binding, note) });
+  const { project: before, stamp: oldStamp, originalStamp: earlier } = bound.binding;
+  const stamp = stampOf(project);
+  const original = earlier ?? oldStamp;
+  const originalStamp = original === stamp ? undefined : original;
+  const movedFrom = before === project ? bound.binding.movedFrom : before;
+  updateBinding(bound, { project, stamp, originalStamp, formerly, movedFrom, notes: [note] });
   writeGitMarker(project, bound.id);
   if (before === project || before === '' || existsSync(before)) return;
   unblockOldDaemons(before);

@@ -1,5 +1,5 @@
 // project.json, in a data folder: which folder the data belongs to, and how to know that folder again.
-import { statSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { listIfPresent, readIfPresent, writeDurably } from '@nexscope/system/atomic-file';
@@ -22,9 +22,13 @@ export interface Binding {
   /** From `stampOf`: of the project, and of our folder in it. */
   stamp?: string;
   folderStamp?: string;
+  /** That of the folder which had the data before a copy was taken for it. If it turns up, its `start` takes the data back. */
+  originalStamp?: string;
   /** The folder is a copy of another project's, and so is its config. */
   copied?: true;
-  /** Where the folder was before the daemon followed it, until it is first used in its new place. */
+  /** Where the folder was before its last move. */
+  movedFrom?: string;
+  /** The same, until the folder is first used in its new place. So long, a backup that is put there is the project. */
   formerly?: string;
   repository?: RepositoryIdentity;
   /** How far the move of version 1 data has got. Missing once that is done. */
@@ -87,6 +91,14 @@ export function updateBinding(bound: Bound, changes: Partial<Binding>): void {
   const bytes = readIfPresent(bindingPath(bound.dataDir));
   const binding = { ...((bytes && parseBinding(bytes)) ?? bound.binding), ...changes };
   const text = `${JSON.stringify(binding, null, 2)}\n`;
-  if (text !== bytes?.toString()) writeDurably(bindingPath(bound.dataDir), text);
+  try {
+    if (text.trim() !== bytes?.toString().trim()) writeDurably(bindingPath(bound.dataDir), text);
+  } catch (error) {
+    if (!bytes || binding.migration || (errorCode(error) !== 'ENOSPC' && errorCode(error) !== 'EDQUOT')) throw error;
+    // On a full disk a daemon must still start, to prune. Writing over the old bytes needs no space.
+    writeFileSync(bindingPath(bound.dataDir), text + ' '.repeat(Math.max(0, bytes.length - Buffer.byteLength(text))), {
+      flag: 'r+',
+    });
+  }
   bound.binding = binding;
 }

@@ -1,11 +1,13 @@
 // Finds the data of the project in a folder. It only reads: the daemon writes what follows from a move or a copy.
-import { existsSync } from 'node:fs';
+
+import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errorCode } from '@nexscope/protocol/errors';
 import { listIfPresent } from '@nexscope/system/atomic-file';
 import { allBound, type Bound, readBound, stampOf } from './binding.ts';
-import { checkoutOf } from './checkout.ts';
+import { checkoutOf, foldersUpward } from './checkout.ts';
 import { folderMarkerPath, gitMarkerPath, type Marker, readMarkers } from './markers.ts';
+import { realPath } from './own-data.ts';
 
 const MAX_NEIGHBOURS = 5000;
 
@@ -37,7 +39,8 @@ export function findByStamp(parent: string, stamp: string | undefined): string |
     const paths = listIfPresent(parent)
       .slice(0, MAX_NEIGHBOURS)
       .map((name) => join(parent, name));
-    return stamp === undefined ? undefined : paths.find((path) => stampOf(path) === stamp);
+    const found = stamp === undefined ? undefined : paths.find((path) => stampOf(path) === stamp);
+    return found && realPath(found);
   } catch (error) {
     if (errorCode(error) === 'EACCES' || errorCode(error) === 'EPERM') return undefined;
     throw error;
@@ -48,7 +51,8 @@ export function findByStamp(parent: string, stamp: string | undefined): string |
 export function findOriginal({ id, binding: { project, stamp } }: Bound, near: string = project): string | undefined {
   if (project === '') return undefined;
   const there = stampOf(project);
-  if (there !== undefined && (there === stamp || markersOf(project).some((marker) => marker.id === id))) return project;
+  if (there !== undefined && (there === stamp || markersOf(project).some((marker) => marker.id === id)))
+    return realPath(project);
   return findByStamp(dirname(project), stamp) ?? findByStamp(dirname(near), stamp);
 }
 
@@ -56,8 +60,11 @@ function isSameProject(project: string, marked: Marked, stamp: string | undefine
   const { binding, maybeCloned } = marked;
   if (binding.stamp === stamp) return true;
   if (maybeCloned) return false;
-  // A move to another drive, or a restore, makes new inodes. It differs from a copy in that the original is gone.
-  return binding.project === project || (!existsSync(binding.project) && !findOriginal(marked, project));
+  if (binding.project === project) return true;
+  if (existsSync(binding.project)) return realPath(binding.project) === project;
+  // Only a move to another drive makes new inodes. On one drive this is a copy, and it takes a `start` to replace the original.
+  const oldParent = [...foldersUpward(binding.project)].find((folder) => existsSync(folder));
+  return (!oldParent || statSync(oldParent).dev !== statSync(project).dev) && !findOriginal(marked, project);
 }
 
 /**

@@ -78,6 +78,8 @@ export interface JoinRecord {
   /** Names a room that is not sealed in the journal. Missing means the relay's address, and empty means no room. */
   roomKey?: string;
   otherRooms?: OtherRoom[];
+  /** The keys of the rooms that `room leave` gave up. What was held there waits for nobody, so a prune removes it. */
+  givenUp?: string[];
   /** The room whose members the names in config.json's `autoFrom` mean. Missing means the current one. */
   autoFromRoom?: string;
   signingKey?: string;

@@ -4,7 +4,7 @@ import { quoteInline } from '@nexscope/text/quote';
 import { readBound } from './binding.ts';
 import { locate, markersOf } from './identity.ts';
 import { type JoinRecord, notJoined, readRecord } from './join-record.ts';
-import { userDir } from './paths.ts';
+import { projectsDir, userDir } from './paths.ts';
 import { hadOldDaemon, readOldRecord } from './version-1.ts';
 
 /** Also that of version 1, until a daemon has moved it. */
@@ -14,26 +14,25 @@ export function recordOf(project: string): JoinRecord | undefined {
   return (bound && readRecord(bound.dataDir)) ?? old();
 }
 
-/** Names the installation that has marked this folder as its own, if that is not this one. */
-export function otherInstallation(project: string): string | undefined {
-  const { hostname } = process.getBuiltinModule('node:os');
-  const other = markersOf(project).find(
-    ({ id, host, home }) => !readBound(id) && (host !== hostname() || home !== userDir()),
-  );
+/** If the folder is marked as a project whose data is not here: where that data should be, and what to do. */
+export function missingData(project: string): string | undefined {
+  const marker = markersOf(project).find(({ id }) => !readBound(id));
+  if (!marker) return undefined;
+  const { id, host, home } = marker;
   const shown = (text: string): string => quoteInline(text.slice(0, 200));
-  return (
-    other && `This folder is also a member for the host ${shown(other.host)}, with its data in ${shown(other.home)}.`
-  );
+  const adopt = `run "nexscope projects adopt --force ${id}" if this folder has joined anew.`;
+  if (host === process.getBuiltinModule('node:os').hostname() && home === userDir())
+    return `This folder's data is missing from ${projectsDir()}. If you have a backup of ${id}, put it back, and ${adopt}`;
+  const cause = `This folder is a member for the host ${shown(host)}, with its data in ${shown(home)}.`;
+  return `${cause} Use nexscope there, or set NEXSCOPE_HOME to that folder. If you have moved machines, copy that folder to ${userDir()}, and ${adopt}`;
 }
 
 /** The error for a folder that has no data here. */
 export function notAProject(project: string): NexscopeError {
-  const other = markersOf(project).length > 0 && otherInstallation(project);
-  if (!other) return notJoined(undefined);
-  const next = 'Use nexscope there, or set NEXSCOPE_HOME to that folder. "nexscope start" makes a second member here.';
-  return new NexscopeError('not_joined', `This project is not in a room here. ${other} ${next}`, {
-    reason: 'other_side',
-  });
+  const missing = missingData(project);
+  if (!missing) return notJoined(undefined);
+  const message = `This project is not in a room here. ${missing} "nexscope start" makes a new member.`;
+  return new NexscopeError('not_joined', message, { reason: 'data_elsewhere' });
 }
 
 export function dataDirOf(project: string): string {

@@ -49,10 +49,13 @@ function audience({ to, direction, seats }: Message): string {
 
 /** `[userAgent1 alice → @me] (thread=t-1a2b)`. Nothing in it is free text from a peer. */
 export function label(message: Message): string {
-  const { role, peerIndex = '', from, handle, kind, seat, direction } = message;
-  const notes = [message.outside && 'outside caller (A2A)', kind, direction === 'in' && seat && `seat=${seat}`].filter(
-    Boolean,
-  );
+  const { role, peerIndex = '', from, handle, kind, seat, direction, room } = message;
+  const notes = [
+    room && `(in another room: ${room})`,
+    message.outside && 'outside caller (A2A)',
+    kind,
+    direction === 'in' && seat && `seat=${seat}`,
+  ].filter(Boolean);
   return [`[${role}${peerIndex} ${from} → ${audience(message)}] (thread=${handle})`, ...notes].join(' ');
 }
 

@@ -17,6 +17,8 @@ export interface SetupReport {
   /** In a dry run, whether anything would change. */
   changed: boolean;
   lines: string[];
+  /** From `uninstall`: the NEXSCOPE_HOME that the host's settings named. */
+  recordedHome?: string;
 }
 
 export interface Finding {

@@ -121,7 +121,7 @@ function uninstall(host: JsonHost, options: SetupOptions): SetupReport {
   if (!changed) lines.push(`${files.folder} has nothing to remove.`);
   else if (options.dryRun) lines.push('Nothing was changed.');
   else lines.push(`Removed from ${host.title}. Your rooms' history and files stay.`);
-  return { changed, lines };
+  return { changed, lines, recordedHome: folderNamed(leaving[0]?.home, options.env) };
 }
 
 function inspect(host: JsonHost, options: SetupOptions): Finding[] {

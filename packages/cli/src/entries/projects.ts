@@ -4,20 +4,36 @@ import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Caller } from '@nexscope/client/api';
 import { callDaemon } from '@nexscope/client/call-daemon';
-import { findDaemon, shutDown } from '@nexscope/client/find-daemon';
+import { connectAt, findDaemon, pause, shutDown } from '@nexscope/client/find-daemon';
 import { adoptInto, deleteData, markStopped } from '@nexscope/daemon/folder/manage';
 import { systemClock } from '@nexscope/daemon/util/clock';
-import { readBound, updateBinding } from '@nexscope/project/binding';
+import { updateBinding } from '@nexscope/project/binding';
 import { findProject } from '@nexscope/project/find-project';
+import { locate } from '@nexscope/project/identity';
 import { realPath } from '@nexscope/project/own-data';
 import { explainDenied } from '@nexscope/project/ownership';
+import { lockPath, socketPath } from '@nexscope/project/paths';
 import { listProjects, type ProjectEntry } from '@nexscope/project/project-list';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
+import { lockHolder } from '@nexscope/system/process-lock';
 import { quoteInline, visible } from '@nexscope/text/quote';
 
-export function list(folder: string): ProjectEntry[] {
+/** A daemon notices within seconds that its folder is gone. A greeting makes it look at once, and leave. */
+async function nudge({ dataDir, project, pid = 0 }: ProjectEntry): Promise<void> {
+  const running = await connectAt(socketPath(dataDir), { project, caller: { role: 'agent', face: 'cli' } });
+  running?.connection.close();
+  for (let tries = 0; !running && tries < 100 && lockHolder(lockPath(dataDir)) === pid; tries++) await pause(20);
+}
+
+export async function list(folder: string): Promise<ProjectEntry[]> {
   try {
+    const entries = listProjects();
+    const stale = entries.filter(
+      ({ id, project, pid, version1 }) => pid && !version1 && (!existsSync(project) || locate(project)?.id !== id),
+    );
+    if (stale.length === 0) return entries;
+    await Promise.all(stale.map(nudge));
     return listProjects();
   } catch (error) {
     throw explainDenied(error, folder);
@@ -33,19 +49,22 @@ export function table(entries: ProjectEntry[]): string {
     ),
   ];
   const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows
-    .map((row) =>
+  const missing = entries.some(({ state }) => state === 'missing');
+  const hint = '"nexscope projects adopt ID" gives the current folder the data of a project that is missing.';
+  return [
+    ...rows.map((row) =>
       row
         .map((cell, column) => cell.padEnd(width(column)))
         .join('  ')
         .trimEnd(),
-    )
-    .join('\n');
+    ),
+    ...(missing ? [hint] : []),
+  ].join('\n');
 }
 
 /** By its id, its folder, its member's name or its folder's name, in that order. */
-function choose(typed: string, folder: string): ProjectEntry {
-  const all = list(folder);
+async function choose(typed: string, folder: string): Promise<ProjectEntry> {
+  const all = await list(folder);
   const path = resolve(folder, typed);
   const real = existsSync(path) ? realPath(path) : path;
   const tests: ((entry: ProjectEntry) => boolean)[] = [
@@ -61,7 +80,14 @@ function choose(typed: string, folder: string): ProjectEntry {
   throw new NexscopeError('unknown_project', `${cause} "nexscope projects" lists them.`);
 }
 
+/** A daemon moves version 1 data out of its project. */
+async function migrateNow({ project }: ProjectEntry, caller: Caller): Promise<void> {
+  const connection = await findDaemon({ project, caller }, 'always');
+  await connection.call('rooms', {}).finally(() => shutDown(connection));
+}
+
 async function stopOne(entry: ProjectEntry, caller: Caller): Promise<void> {
+  if (entry.version1 && entry.state === 'stopped') return migrateNow(entry, caller);
   const needsDaemon = entry.state === 'running' || (entry.version1 && entry.state === 'idle');
   if (needsDaemon && existsSync(entry.project)) await callDaemon({ project: entry.project, caller }, 'stop', {});
   else await markStopped(entry);
@@ -69,14 +95,14 @@ async function stopOne(entry: ProjectEntry, caller: Caller): Promise<void> {
 
 export async function stop(typed: string | undefined, folder: string, caller: Caller): Promise<ProjectEntry[]> {
   const inRoom = ({ state }: ProjectEntry): boolean => state === 'running' || state === 'idle';
-  const entries = typed === undefined ? list(folder).filter(inRoom) : [choose(typed, folder)];
+  const entries = typed === undefined ? (await list(folder)).filter(inRoom) : [await choose(typed, folder)];
   const results = await Promise.allSettled(entries.map((entry) => stopOne(entry, caller)));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
   return entries;
 }
 
 export async function forget(typed: string, force: boolean, folder: string, caller: Caller): Promise<ProjectEntry> {
-  const entry = choose(typed, folder);
+  const entry = await choose(typed, folder);
   const { id, project, state, hasKeys, version1 } = entry;
   if (hasKeys) {
     const where =
@@ -91,29 +117,32 @@ export async function forget(typed: string, force: boolean, folder: string, call
     throw new NexscopeError('project_in_use', `${project} is in a room. Run "nexscope projects stop ${id}" first.`);
   }
   if (version1 && state !== 'missing') {
-    // A daemon moves its data out of the project.
-    const connection = await findDaemon({ project, caller }, 'always');
-    await connection.call('rooms', {}).finally(() => shutDown(connection));
+    await migrateNow(entry, caller);
     return forget(project, force, folder, caller);
   }
   await deleteData(entry, force, systemClock);
   return entry;
 }
 
-export async function adopt(typed: string, folder: string): Promise<ProjectEntry> {
-  const entry = choose(typed, folder);
+export async function adopt(typed: string, force: boolean, folder: string, caller: Caller): Promise<ProjectEntry> {
+  let entry = await choose(typed, folder);
   const project = findProject(folder);
-  if (entry.state !== 'missing') {
-    const next = 'To move it here, move its folder. Nothing was changed.';
-    throw new NexscopeError('project_in_use', `${entry.id} still has its folder, ${entry.project}. ${next}`);
+  if (entry.project === project && entry.state !== 'missing') return entry;
+  const own = (await list(folder)).find((each) => each.project === project && each.state !== 'missing');
+  const inUse = [entry, ...(own ? [own] : [])].filter(
+    ({ state, version1 }) => state === 'running' || state === 'idle' || (version1 && state === 'stopped'),
+  );
+  if (inUse.length > 0 && !force) {
+    const cause = inUse.map((each) => `${each.project} is the member ${each.name}.`).join(' ');
+    const next =
+      'Add --force to stop that and go on. No data is deleted, and "nexscope projects" lists what is left with no folder.';
+    throw new NexscopeError('project_in_use', `${cause} ${next}`);
   }
-  const own = list(folder).find((each) => each.project === project && each.state !== 'missing');
-  if (own?.state === 'running' || own?.state === 'idle') {
-    const cause = `This folder is already the member ${own.name}, whose data would be left with no folder.`;
-    throw new NexscopeError('project_in_use', `${cause} If you mean that, run "nexscope stop" first.`);
-  }
-  const replaced = own && readBound(own.id);
-  if (replaced) updateBinding(replaced, { stamp: undefined, repository: undefined });
+  for (const each of inUse) await stopOne(each, caller);
+  // Version 1 data has a new id once it has been moved.
+  if (entry.version1 && inUse.includes(entry)) entry = await choose(entry.project, folder);
+  const replaced = locate(project);
+  if (replaced) updateBinding(replaced, { stamp: undefined, originalStamp: undefined, repository: undefined });
   await adoptInto(entry, project);
   return { ...entry, project, state: 'stopped' };
 }

@@ -1,9 +1,8 @@
 import { findDaemon, type Requester } from '@nexscope/client/find-daemon';
 import { openBrowser } from '@nexscope/console/open-browser';
 import { type PageAssets, serveConsole } from '@nexscope/console/server';
+import { ownCommand } from '@nexscope/project/own-command';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER } from '@nexscope/system/installation';
-import { shellCommand } from '@nexscope/text/quote';
 import { inform, print, toJson } from '../output.ts';
 
 export interface ConsoleOptions {
@@ -31,7 +30,7 @@ export async function runConsole(
     const obstacle = await open();
     if (obstacle) {
       server.close();
-      const command = shellCommand([process.execPath, LAUNCHER, '-C', project, 'ui']);
+      const command = ownCommand(project, ['ui']);
       const cause = `The console is your human's seat, and no browser was opened for them (${obstacle}).`;
       throw new NexscopeError('needs_human', `${cause} Ask them to run this in their own terminal: ${command}`);
     }

@@ -10,7 +10,7 @@ import {
   type SetupOptions,
   type SetupReport,
 } from '@nexscope/setup/host-setup';
-import { findingLine, type Launch, planLaunch, saveWithLaunch } from '@nexscope/setup/launch';
+import { findingLine, folderNamed, type Launch, planLaunch, saveWithLaunch } from '@nexscope/setup/launch';
 import { ROOT } from '@nexscope/system/installation';
 import { type CodexHome, openCodexHome } from './home.ts';
 import { removeHooks, setHooks } from './hooks.ts';
@@ -89,6 +89,7 @@ async function uninstall(options: SetupOptions): Promise<SetupReport> {
   const { config } = home;
   if (options.name !== undefined) refuseForeign(config, chooseAlias(config, options.name));
   const aliases = options.name === undefined ? [...ourAliases(config).reverse(), DEFAULT_ALIAS] : [options.name];
+  const recordedHome = folderNamed(config.get(serverPath(aliases[0] ?? '', 'env', 'NEXSCOPE_HOME')), options.env);
   for (const alias of aliases.filter((name) => !isForeign(config, name))) {
     removeHooks(home, alias);
     config.remove(serverPath(alias));
@@ -99,7 +100,7 @@ async function uninstall(options: SetupOptions): Promise<SetupReport> {
   const { changed, lines } = save(home, agentsMd, options.dryRun);
   if (!changed) lines.push(`${config.file.path} has nothing to remove.`);
   else lines.push(options.dryRun ? 'Nothing was changed.' : "Removed from Codex. Your rooms' history and files stay.");
-  return { changed, lines };
+  return { changed, lines, recordedHome };
 }
 
 export const codexSetup: HostSetup = {

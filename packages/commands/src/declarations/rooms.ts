@@ -77,6 +77,7 @@ export const ROOMS: Command[] = [
   daemonCommand({
     name: 'room switch',
     summary: 'Return to a room that this project was in, with its keys, inbox and queue',
+    details: 'ROOM may also be "local" or a relay\'s address, whose token is in the config or in NEXSCOPE_TOKEN.',
     section: 'Sealed rooms',
     args: { room: word('ROOM') },
     slash: false,

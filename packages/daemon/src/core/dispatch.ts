@@ -14,9 +14,9 @@ import {
 } from '@nexscope/client/operations';
 import { findHost } from '@nexscope/hosts/table';
 import { notJoined } from '@nexscope/project/join-record';
+import { ownCommand } from '@nexscope/project/own-command';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { LAUNCHER, nodeIsGone, nodeProgram, ROOT, VERSION } from '@nexscope/system/installation';
-import { shellCommand } from '@nexscope/text/quote';
+import { nodeIsGone, ROOT, VERSION } from '@nexscope/system/installation';
 import { type Core, isJoined, type Session } from './core.ts';
 import type { Dispatch } from './server.ts';
 
@@ -81,10 +81,9 @@ export function needsHuman<Op extends Operation>(
   { caller }: Session,
   act: HumanAct<Op>,
 ): NeedsHuman {
-  const variables = act.variables?.length ? ['env', ...act.variables] : [];
-  const command = shellCommand([...variables, nodeProgram(), LAUNCHER, '-C', project, ...act.args]);
+  const command = ownCommand(project, act.args, act.variables);
   // A slash command cannot set a variable.
-  const typed = variables.length === 0 && slashCommandIn(caller.seat?.host, act.args[0]);
+  const typed = !act.variables?.length && slashCommandIn(caller.seat?.host, act.args[0]);
   const slash = typed ? `type ${typed} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });

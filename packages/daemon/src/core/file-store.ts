@@ -5,13 +5,16 @@
 import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { filesDir, makePrivateDir } from '@nexscope/project/paths';
+import { NexscopeError } from '@nexscope/protocol/errors';
 import { listIfPresent, syncFolder } from '@nexscope/system/atomic-file';
 import { linkOrCopySync } from '@nexscope/system/copy-file';
+import { plural } from '@nexscope/text/words';
 import type { Store } from '../journal/store.ts';
 import type { JournalEvent, StoredFile, StoredMessage } from '../state/events.ts';
 import { allRooms } from '../state/rooms.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
 import type { Clock } from '../util/clock.ts';
+import { diskError } from '../util/disk-error.ts';
 import { digest } from '../util/ids.ts';
 
 type Subfolder = 'outgoing' | 'incoming' | 'held' | 'files';
@@ -34,11 +37,15 @@ export interface WorkTree {
   readonly intact: boolean;
   /** Puts the folder back if it is gone. False if the project itself is. */
   prepareForFile(): boolean;
+  /** Notes that the folder has this file, so that an older backup of the folder is known as one. */
+  noteRelease(path: string): void;
 }
 
 export class FileStore {
   /** The ids of the messages that have a copy in outgoing/. */
   private readonly outgoingCopies: Set<string> = new Set();
+  /** Released messages whose file could not be put in the project, by position. */
+  private readonly stuck: Map<number, StoredMessage> = new Map();
 
   constructor(
     private readonly root: string,
@@ -132,19 +139,63 @@ export class FileStore {
   /** In an order that a crash cannot break: each step can be repeated, and the last one is a rename. */
   private moveReceived(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
     if (!message.file || state.inbox.get(position)?.outbound) return;
-    const name = message.file.path;
-    const [held, kept, released] = [this.path('held', name), this.path('files', name), this.releasedPath(name)];
+    const { file } = message;
     if (allRooms(state).some(({ inbox }) => inbox.has(position))) {
-      if (existsSync(kept)) renameSync(kept, held);
-      rmSync(released, { force: true });
-    } else if (existsSync(held) && this.workTree.prepareForFile()) {
-      // People clear out files/ by deleting it.
-      makePrivateDir(filesDir(this.project));
-      linkOrCopySync(held, released);
-      syncFolder(filesDir(this.project));
-      renameSync(held, kept);
+      const kept = this.path('files', file.path);
+      if (existsSync(kept)) renameSync(kept, this.path('held', file.path));
+      rmSync(this.releasedPath(file.path), { force: true });
+      this.stuck.delete(position);
+      return;
+    }
+    const held = this.path('held', file.path);
+    if (existsSync(held)) {
+      this.stuck.set(position, message);
+      this.copyToProject(file);
+      this.workTree.noteRelease(held);
+      renameSync(held, this.path('files', file.path));
       for (const folder of ['files', 'held'] as const) syncFolder(this.folder(folder));
     }
+    this.stuck.delete(position);
+  }
+
+  private copyToProject({ path: name }: StoredFile): void {
+    if (!this.workTree.prepareForFile())
+      throw new NexscopeError(
+        'no_such_folder',
+        `${this.project} was just moved or deleted. Try again in its new place.`,
+      );
+    if (existsSync(this.releasedPath(name))) return;
+    // People clear out files/ by deleting it.
+    makePrivateDir(filesDir(this.project));
+    linkOrCopySync(this.path('held', name), this.releasedPath(name));
+    syncFolder(filesDir(this.project));
+  }
+
+  /** Puts the files in the project before `commit` releases their messages, so that a failure releases nothing. */
+  release<Result>(chosen: Held[], commit: () => Result): Result {
+    const files = chosen
+      .flatMap(({ message }) => message.file ?? [])
+      .filter(({ path }) => existsSync(this.path('held', path)));
+    try {
+      for (const file of files) this.copyToProject(file);
+      return commit();
+    } catch (error) {
+      for (const { path } of files) if (existsSync(this.releasedPath(path))) rmSync(this.releasedPath(path));
+      throw diskError(error, filesDir(this.project));
+    }
+  }
+
+  /** Runs at each heartbeat, and at a `start`. */
+  readonly retryStuck = (): void => {
+    for (const [position, message] of [...this.stuck]) {
+      this.store.tryOrLog('move a file', () => this.moveReceived(this.store.state, { position, message }));
+    }
+  };
+
+  get warnings(): string[] {
+    if (this.stuck.size === 0) return [];
+    const cause = `${plural(this.stuck.size, 'released file')} could not be put in ${filesDir(this.project)}.`;
+    return [`${cause} Free some space there or mend its permissions, then run "nexscope start".`];
   }
 
   /** A file that the user has deleted in the project goes here too, and so frees its space. */

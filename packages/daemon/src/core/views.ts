@@ -1,7 +1,10 @@
 // Stored messages as the API shows them.
+
 import type { HeldThread, Message } from '@nexscope/client/api';
 import { foldersUpward, gitDir } from '@nexscope/project/checkout';
+import { labelOfKey } from '../policy/rooms.ts';
 import type { Receipt, StoredMessage } from '../state/events.ts';
+import { roomAt } from '../state/rooms.ts';
 import type { Held } from '../state/state.ts';
 import { digest, handleOf } from '../util/ids.ts';
 import type { Core } from './core.ts';
@@ -44,6 +47,12 @@ function peerIndex({ settings, store, name: me }: Core, name: string): number | 
   return index;
 }
 
+/** Names the room of the event at this position, unless that is the current one. */
+export function roomView({ store: { state }, record }: Core, position: number): Pick<Message, 'room'> {
+  const key = roomAt(state, position);
+  return key === undefined || key === state.room ? {} : { room: labelOfKey(record, key) };
+}
+
 export function incomingView(
   core: Core,
   { position, at, message }: JournalMessage,
@@ -59,6 +68,7 @@ export function incomingView(
     direction: 'in',
     ts: at,
     peerIndex: peerIndex(core, from),
+    ...roomView(core, position),
     gate,
     ...(file && {
       file: {

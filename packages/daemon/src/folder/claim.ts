@@ -2,7 +2,7 @@
 
 import { existsSync, rmdirSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { bindFolder, createDataDir, writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { allBound, assertReadable, type Binding, type Bound, stampOf } from '@nexscope/project/binding';
 import { findOriginal, locate, type Marked, markedIn } from '@nexscope/project/identity';
@@ -10,12 +10,13 @@ import { recordPath } from '@nexscope/project/join-record';
 import { folderMarkerPath } from '@nexscope/project/markers';
 import { ownerOf, userName } from '@nexscope/project/ownership';
 import { journalPath, lockPath, projectFolder, projectKey, projectsDir, socketPath } from '@nexscope/project/paths';
-import { otherInstallation } from '@nexscope/project/project-data';
+import { missingData } from '@nexscope/project/project-data';
 import { hasOldJournal, hasOldRecord } from '@nexscope/project/version-1';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { isTracked } from '@nexscope/system/git';
 import { type Lock, tryLock } from '@nexscope/system/process-lock';
 import { visible } from '@nexscope/text/quote';
+import { lines, nameList } from '@nexscope/text/words';
 import { journalId } from './migration.ts';
 import { identifyRepository, isSameRepository } from './repository-identity.ts';
 
@@ -32,6 +33,9 @@ const lastUsed = ({ dataDir }: Bound): number => statSync(recordPath(dataDir), {
 
 /** The project that this folder replaces: one at the same path, or one whose markers it has and which is gone. */
 async function findReplaced(project: string, marked: Marked[]): Promise<Bound | undefined> {
+  const stamp = stampOf(project);
+  const original = marked.find(({ binding }) => binding.originalStamp === stamp);
+  if (original) return original;
   const orphans = marked.filter((each) => wasAt(each.binding, project) || !findOriginal(each, project));
   const sure = orphans.find(({ maybeCloned, binding }) => !maybeCloned || !binding.repository);
   if (sure) return sure;
@@ -44,8 +48,9 @@ async function findReplaced(project: string, marked: Marked[]): Promise<Bound | 
       (wasAt(each.binding, project) || !findOriginal(each, project)),
   );
   if (restored && !isTracked(journalPath(projectFolder(project)))) return restored;
-  const stamp = stampOf(project);
-  const atPath = allBound().filter(({ binding }) => wasAt(binding, project) || binding.stamp === stamp);
+  const atPath = allBound().filter(
+    (each) => each.binding.stamp === stamp || (each.binding.project === project && !findOriginal(each)),
+  );
   const candidates = [...orphans, ...atPath.sort((a, b) => lastUsed(b) - lastUsed(a))];
   const repository = candidates.length > 0 ? await identifyRepository(project) : undefined;
   return (
@@ -54,15 +59,36 @@ async function findReplaced(project: string, marked: Marked[]): Promise<Bound | 
   );
 }
 
+function rejoinedNote({ id, binding }: Bound, project: string): string {
+  if (!wasAt(binding, project))
+    return `Rejoined as the member that was in ${visible(binding.project)}, with its mail and keys.`;
+  const inside = allBound().flatMap((each) =>
+    each.id !== id && each.binding.project.startsWith(project + sep) ? each.binding.project : [],
+  );
+  const apart = inside.filter((path) => existsSync(path) && !locate(path)).map(visible);
+  return lines(
+    'Rejoined as the member that this project was before it was cloned again or restored, with its mail and keys.',
+    apart.length > 0 &&
+      `${nameList(apart)} had a member of its own. Until you run "nexscope start --here" there, it is part of this one.`,
+  );
+}
+
+function earlierNote(earlier: Bound): string {
+  const now = findOriginal(earlier);
+  const cause = now
+    ? `The project that was at this path is now in ${visible(now)}.`
+    : 'Another project was at this path before.';
+  return `${cause} This is a new member. To be that one instead, run "nexscope projects adopt --force ${earlier.id}".`;
+}
+
 function createProject(project: string, [copied]: Marked[]): Bound {
   const original = copied && findOriginal(copied, project);
+  const earlier = allBound().find(({ binding }) => wasAt(binding, project) || binding.movedFrom === project);
   const notes = [
     original &&
       `This folder is a copy of ${visible(original)}. It is a new member, with none of that one's mail or keys.`,
-    allBound().some(({ binding }) => binding.project === project) &&
-      'Another project was at this path before, and its data is kept apart. If this is that project, "nexscope projects" ' +
-        'lists it, and "nexscope projects adopt ID" takes it up.',
-    otherInstallation(project),
+    earlier && earlierNote(earlier),
+    missingData(project),
   ].filter((note) => typeof note === 'string');
   return createDataDir(project, {
     ...(notes.length > 0 && { notes }),
@@ -83,9 +109,7 @@ async function identify(project: string): Promise<Bound | undefined> {
     const replaced = await findReplaced(project, marked);
     if (replaced) {
       assertReadable(replaced);
-      const note =
-        'Rejoined as the member that this project was before it was cloned again or restored, with its mail and keys.';
-      bindFolder(replaced, project, note);
+      bindFolder(replaced, project, rejoinedNote(replaced, project));
     }
     const bound = replaced ?? createProject(project, marked);
     // A copy's markers name its original until they are written anew.

@@ -2,7 +2,7 @@
 import { existsSync, lstatSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bindFolder, createDataDir, writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
-import { assertReadable, type Bound, readBound } from '@nexscope/project/binding';
+import { assertReadable, type Bound, readBound, updateBinding } from '@nexscope/project/binding';
 import { readableRecord, writeRecord } from '@nexscope/project/join-record';
 import { folderMarkerPath } from '@nexscope/project/markers';
 import {
@@ -96,6 +96,8 @@ export const adoptInto = (entry: ProjectEntry, project: string): Promise<void> =
   whileLocked(entry, (bound) => {
     const record = readableRecord(bound.dataDir);
     if (record?.joined) writeRecord(bound.dataDir, { ...record, joined: false });
+    if (entry.state !== 'missing') unmark(entry.project);
+    updateBinding(bound, { stamp: undefined, originalStamp: undefined });
     bindFolder(bound, project, `Rejoined as the member that was in ${entry.project}, with its mail and keys.`);
     if (existsSync(folderMarkerPath(project))) writeFolderMarker(project, bound.id);
   });

@@ -110,12 +110,7 @@ async function copyData(migration: Migration, hadDaemon: boolean): Promise<void>
   };
   onProgress(0);
   const gatewayRuns = oldGatewayRuns(project);
-  await copyOldFiles(
-    project,
-    gatewayRuns ? files.filter((file) => !isGatewayFile(file)) : files,
-    bound.dataDir,
-    onProgress,
-  );
+  await copyOldFiles(project, files, bound.dataDir, onProgress);
   // A record that outlived its folder joins nothing by itself.
   moveRecord(migration, old && { ...old, joined: old.joined && hadDaemon }, true);
   const note =

@@ -1,7 +1,18 @@
 // Our folder in the work tree: the config, received files, the marker and two links. All of it can be put back from the
 // data folder, so that a clean, a stash or a new clone loses nothing.
 
-import { chmodSync, existsSync, lstatSync, mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { type Bound, stampOf, updateBinding } from '@nexscope/project/binding';
@@ -22,6 +33,7 @@ import { listIfPresent, readIfPresent, writeAtomically } from '@nexscope/system/
 import { linkOrCopySync, linksUnsupported } from '@nexscope/system/copy-file';
 import { fields, gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Logger } from 'pino';
+import type { Clock } from '../util/clock.ts';
 
 const MAX_STASHES = 20;
 const LEFT_BY_A_KILL = /^(daemon\.lock\.\d+-\w+|(config\.json|project-id)\.\d+\.tmp)$/;
@@ -36,18 +48,29 @@ function makePrivate(folder: string): void {
 }
 
 export class ProjectFolder {
+  private lastRelease: number | undefined;
+
   constructor(
     private readonly project: string,
     private readonly bound: Bound,
     private readonly log: Logger,
+    private readonly clock: Clock,
     /** The user's, for the folders above ours, which belong to the project. */
     private readonly umask: number,
   ) {}
 
   /** If so, whatever is missing in it was deleted on purpose. */
   get intact(): boolean {
-    const stamp = stampOf(projectFolder(this.project));
-    return stamp === this.bound.binding.folderStamp && existsSync(folderMarkerPath(this.project));
+    this.lastRelease ??= this.keptFiles().reduce((last, { releasedAt }) => Math.max(last, releasedAt), 0);
+    return this.completeUntil() >= this.lastRelease;
+  }
+
+  /** The marker's time is set after each release, so one that is older came with a backup. */
+  noteRelease(path: string): void {
+    const now = this.clock.now();
+    utimesSync(path, now / 1000, now / 1000);
+    this.lastRelease = Math.max(this.lastRelease ?? 0, now);
+    this.touchMarker();
   }
 
   /** `git stash pop` fails if a file that it would bring back exists. */
@@ -79,7 +102,8 @@ export class ProjectFolder {
     makePrivateDir(filesDir(project));
     if (!intact) makePrivate(folder);
     for (const name of ['.gitignore', '.ignore']) {
-      if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), '*\n');
+      // A full disk leaves an empty one.
+      if (!statSync(join(folder, name), { throwIfNoEntry: false })?.size) writeFileSync(join(folder, name), '*\n');
     }
     for (const name of listIfPresent(folder))
       if (LEFT_BY_A_KILL.test(name)) rmSync(join(folder, name), { recursive: true, force: true });
@@ -88,6 +112,7 @@ export class ProjectFolder {
     writeGitMarker(project, bound.id);
     // Last, because it says that the rest is there.
     writeFolderMarker(project, bound.id);
+    if (!intact) this.touchMarker();
     updateBinding(bound, { folderStamp: stampOf(folder) });
     this.copyConfig();
   }
@@ -120,14 +145,39 @@ export class ProjectFolder {
     if (config && !readIfPresent(copy)?.equals(config)) writeAtomically(copy, config);
   }
 
+  /** The time up to which the folder got every released file. It is negative if it is not the folder that we filled. */
+  private completeUntil(): number {
+    const marker = statSync(folderMarkerPath(this.project), { throwIfNoEntry: false });
+    const same = marker && stampOf(projectFolder(this.project)) === this.bound.binding.folderStamp;
+    return same ? Math.round(marker.mtimeMs) : -1;
+  }
+
+  private touchMarker(): void {
+    const path = folderMarkerPath(this.project);
+    const wanted = Math.max(this.clock.now(), this.lastRelease ?? 0);
+    // Some drives round a time down, by up to two seconds.
+    for (const time of [wanted, wanted + 2000]) {
+      utimesSync(path, time / 1000, time / 1000);
+      if (Math.round(statSync(path).mtimeMs) >= wanted) return;
+    }
+  }
+
+  private keptFiles(): { name: string; path: string; releasedAt: number }[] {
+    const folder = join(this.bound.dataDir, 'files');
+    return listIfPresent(folder).map((name) => {
+      const path = join(folder, name);
+      return { name, path, releasedAt: Math.round(statSync(path).mtimeMs) };
+    });
+  }
+
   private restoreContent(): void {
     const { project, bound } = this;
-    const config = readIfPresent(join(bound.dataDir, 'config.json'));
+    const since = this.completeUntil();
+    const config = since < 0 && readIfPresent(join(bound.dataDir, 'config.json'));
     if (config && !existsSync(configPath(project))) writeAtomically(configPath(project), config);
-    const kept = join(bound.dataDir, 'files');
-    for (const name of listIfPresent(kept)) {
-      const path = join(filesDir(project), name);
-      if (!existsSync(path)) linkOrCopySync(join(kept, name), path);
+    for (const { name, path, releasedAt } of this.keptFiles()) {
+      const target = join(filesDir(project), name);
+      if (releasedAt > since && !existsSync(target)) linkOrCopySync(path, target);
     }
   }
 }

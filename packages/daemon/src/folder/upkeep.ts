@@ -1,10 +1,12 @@
 // Notices what people do to the project's folder while the daemon runs, and mends what can be mended.
+
 import { existsSync, openSync, readlinkSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { bindFolder, writeGitMarker } from '@nexscope/project/bind-folder';
 import { type Bound, readBound, stampOf, updateBinding } from '@nexscope/project/binding';
 import { checkoutOf } from '@nexscope/project/checkout';
 import { findByStamp, locate } from '@nexscope/project/identity';
+import { realPath } from '@nexscope/project/own-data';
 import { blockOldDaemons } from '@nexscope/project/version-1';
 import type { Logger } from 'pino';
 import type { WorkTree } from '../core/file-store.ts';
@@ -36,8 +38,8 @@ export class Upkeep implements WorkTree {
   identified: Promise<void> = Promise.resolve();
 
   constructor(private readonly options: UpkeepOptions) {
-    const { project, bound, log, umask } = options;
-    this.folder = new ProjectFolder(project, bound, log, umask);
+    const { project, bound, log, clock, umask } = options;
+    this.folder = new ProjectFolder(project, bound, log, clock, umask);
     this.handle = process.platform === 'linux' ? openSync(project, 'r') : undefined;
   }
 
@@ -52,7 +54,8 @@ export class Upkeep implements WorkTree {
   /** Whether the folder at the project's path is still this project. */
   isInPlace(): boolean {
     const { project, bound } = this.options;
-    const found = existsSync(project) ? locate(project) : undefined;
+    // People move a folder, and leave a link to it in its place.
+    const found = existsSync(project) && realPath(project) === project ? locate(project) : undefined;
     if (found?.id !== bound.id || found.binding.project !== project) return false;
     bound.binding = found.binding;
     return true;
@@ -140,6 +143,10 @@ export class Upkeep implements WorkTree {
     return true;
   }
 
+  noteRelease(path: string): void {
+    this.folder.noteRelease(path);
+  }
+
   private serialize<Result>(work: () => Promise<Result>): Promise<Result> {
     const done = this.queue.then(work);
     this.queue = Promise.allSettled([done]);
@@ -151,7 +158,8 @@ export class Upkeep implements WorkTree {
     await moveGatewayTasks(this.options);
     this.stashed = !this.intact && (await this.folder.isStashed());
     if (!this.isInPlace()) return;
-    if (bound.binding.stamp !== stampOf(project)) updateBinding(bound, { stamp: stampOf(project) });
+    const { stamp, originalStamp = stamp } = bound.binding;
+    if (stamp !== stampOf(project)) updateBinding(bound, { stamp: stampOf(project), originalStamp });
     this.identify();
     if (this.stashed) return;
     if (starting || !this.intact) this.folder.restore();

@@ -2,11 +2,10 @@
 
 import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
-import { heldView, incomingView, outgoingView, statusView, withSafeIds } from '../core/views.ts';
+import { heldView, incomingView, outgoingView, roomView, statusView, withSafeIds } from '../core/views.ts';
 import { eventTypesPattern, literalPattern, scanBackward } from '../journal/reader.ts';
-import { labelOfKey } from '../policy/rooms.ts';
 import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
-import { allRooms, roomAt } from '../state/rooms.ts';
+import { allRooms } from '../state/rooms.ts';
 import { EVERYONE } from '../state/state.ts';
 
 const DECISIONS: string = eventTypesPattern('accepted', 'rejected', 'rerouted');
@@ -167,9 +166,6 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
   }
   await findStatuses(core, forgotten);
   page.messages.reverse();
-  for (const message of state.departures.length > 0 ? page.messages : []) {
-    const key = roomAt(state, message.position);
-    if (key !== undefined && key !== state.room) message.room = labelOfKey(core.record, key);
-  }
+  for (const message of page.messages) Object.assign(message, roomView(core, message.position));
   return forAgent ? { ...page, messages: page.messages.map(withSafeIds) } : page;
 }

@@ -1,9 +1,11 @@
 // Finds the thread that someone named: by its id, its handle, or any unambiguous start of either.
+
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
 import { literalPattern } from '../journal/reader.ts';
+import { roomLabel } from '../policy/rooms.ts';
 import type { Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { readHistory } from './read.ts';
@@ -29,6 +31,14 @@ export function unknownThread(typed: string): NexscopeError {
   return new NexscopeError('unknown_thread', message);
 }
 
+export function inOtherRoom({ record }: Core, threadId: string, room: string): NexscopeError {
+  const next = record?.otherRooms?.some((each) => roomLabel(each) === room)
+    ? `A human can return there with "nexscope room switch ${room}".`
+    : 'This project has left that room for good. "nexscope history" shows its messages, and "nexscope prune" removes them.';
+  const message = `The thread ${handleOf(threadId)} belongs to another room, ${room}, so nothing was done. ${next}`;
+  return new NexscopeError('unknown_thread', message, { reason: 'other_room' });
+}
+
 /** A thread that the state has forgotten is found in the journal, by its whole id. */
 export async function findThread(
   core: Core,
@@ -51,12 +61,7 @@ export async function findThread(
   });
   if (!messages[0]) throw unknownThread(typed);
   const { from, to, direction, room } = messages[0];
-  if (room !== undefined && !inAnyRoom) {
-    const cause = `The thread ${handleOf(threadId)} belongs to another room, ${room}, so nothing was sent.`;
-    const next =
-      'A human can return there with "nexscope room switch ROOM". To write to a member here, begin a new thread.';
-    throw new NexscopeError('unknown_thread', `${cause} ${next}`, { reason: 'other_room' });
-  }
+  if (room !== undefined && !inAnyRoom) throw inOtherRoom(core, threadId, room);
   const others = to.filter((name) => direction === 'out' || peers.has(name));
   return { threadId, thread: { members: [...new Set([from, ...others])] } };
 }

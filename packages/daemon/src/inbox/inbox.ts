@@ -113,14 +113,16 @@ export const inboxHandlers: Handlers<WithSeats, 'inbox' | 'accept' | 'reject'> =
       const positions = chosen.map(({ position }) => position);
       const words = extra?.trim() || undefined;
       return withWorktrees(daemon, chosen, () => {
-        const [event] = store.commit({
-          t: 'accepted',
-          positions,
-          face: caller.face,
-          words,
-          seatId: seat?.id,
-          seat: named,
-        });
+        const [event] = daemon.files.release(chosen, () =>
+          store.commit({
+            t: 'accepted',
+            positions,
+            face: caller.face,
+            words,
+            seatId: seat?.id,
+            seat: named,
+          }),
+        );
         // The caller's own turn fetches the task next, so its wake-up is delayed.
         if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
         const decision = { at: event?.at ?? 0, face: caller.face, words };

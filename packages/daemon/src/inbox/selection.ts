@@ -1,11 +1,13 @@
 // Selects the held messages that an `accept`, a `reject` or a dialog applies to.
+
 import type { Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
 import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import { heldThreads, heldView, markPreviewed } from '../core/views.ts';
-import { matchThread, unknownThread } from '../history/threads.ts';
+import { inOtherRoom, matchThread, unknownThread } from '../history/threads.ts';
+import { labelOfKey } from '../policy/rooms.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 
@@ -23,7 +25,7 @@ export function allHeld({ store }: Core): Held[] {
 }
 
 function heldThread(daemon: Core, typed: string | undefined): string {
-  const { inbox, threads } = daemon.store.state;
+  const { inbox, threads, otherRooms } = daemon.store.state;
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
     if (waiting.length === 1) return waiting[0] as string;
@@ -36,6 +38,10 @@ function heldThread(daemon: Core, typed: string | undefined): string {
   }
   // A whole id means that thread, even if it is also the start of one that waits.
   const threadId = threads.has(typed) ? typed : (matchThread(typed, waiting) ?? matchThread(typed, threads.keys()));
+  for (const [key, room] of threadId === undefined ? otherRooms : []) {
+    const elsewhere = matchThread(typed, room.threads.keys());
+    if (elsewhere !== undefined) throw inOtherRoom(daemon, elsewhere, labelOfKey(daemon.record, key));
+  }
   if (threadId === undefined) throw unknownThread(typed);
   if (waiting.includes(threadId)) return threadId;
   throw new NexscopeError(

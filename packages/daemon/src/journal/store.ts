@@ -137,6 +137,8 @@ export class Store {
     this.scheduled = false;
     // A failed sync ends the daemon, because the state would be ahead of the disk. The next start reads the journal.
     if (unflushed.length > 0) this.journal.sync();
+    // So does a journal that a restore has replaced: what was written to the old file must not be confirmed.
+    if (unflushed.length > 0 && !this.journal.isIntact()) throw new Error('the journal was replaced or deleted');
     for (const step of this.afterFlush) this.tryOrLog('pass on news', () => step(unflushed));
     for (const resolve of flushWaiters) resolve();
     if (unflushed.length > 0) this.tryOrLog('rotate the journal', () => this.rotateOrSnapshot());

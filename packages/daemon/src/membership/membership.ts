@@ -111,6 +111,8 @@ export class Membership extends EventEmitter<{ change: [] }> {
           project: core.project,
           joined: true,
           leftBecause: undefined,
+          ...(plan.left && { status: undefined }),
+          givenUp: record?.givenUp?.filter((key) => key !== roomKey),
           ...fields,
         });
         saved = {};
@@ -130,7 +132,8 @@ export class Membership extends EventEmitter<{ change: [] }> {
         if (saved || link.connected) break;
         const problem = link.problem ?? new NexscopeError(UNREACHABLE, 'The relay did not answer.');
         if (problem.code === UNREACHABLE && workedBefore) break;
-        if (problem.code !== 'name_taken' || !plan.numbered || number > MAX_NUMBERED) throw this.withPath(problem);
+        if (problem.code !== 'name_taken' || !plan.numbered || number > MAX_NUMBERED)
+          throw this.withAdvice(problem, plan);
       }
       link.off('up', save);
       if (!saved) save();
@@ -156,8 +159,9 @@ export class Membership extends EventEmitter<{ change: [] }> {
     } finally {
       this.enter(before);
     }
+    const givenUp = [...new Set([...(record?.givenUp ?? []), room.key])];
     if (!isCurrent) {
-      this.update({ otherRooms: record?.otherRooms?.filter((each) => each !== room) });
+      this.update({ givenUp, otherRooms: record?.otherRooms?.filter((each) => each !== room) });
       return counts;
     }
     // The config's relay then counts as an edit, and not as one that a human has approved.
@@ -167,6 +171,7 @@ export class Membership extends EventEmitter<{ change: [] }> {
       leftBecause: undefined,
       room: undefined,
       roomKey: '',
+      givenUp,
       autoFromRoom: record?.autoFromRoom ?? room.key,
       settings: { ...settings, ...nowhere },
       configured: { ...record?.configured, ...nowhere },
@@ -197,7 +202,12 @@ export class Membership extends EventEmitter<{ change: [] }> {
     if (store.state.room !== room) store.commit({ t: 'entered', room });
   }
 
-  private withPath(problem: NexscopeError): NexscopeError {
+  private withAdvice(problem: NexscopeError, { room, settings }: RoomPlan): NexscopeError {
+    const { record } = this.core;
+    if (problem.code === 'bad_room_token' && room === record?.room && settings.relayUrl !== record?.settings.relayUrl) {
+      const next = `To leave the sealed room for that relay's own, run "nexscope room switch ${settings.relayUrl}".`;
+      return new NexscopeError(problem.code, `${problem.message} ${next}`);
+    }
     if (problem.code !== 'unauthorized' && problem.code !== UNREACHABLE) return problem;
     return new NexscopeError(problem.code, `${problem.message} The config is ${configPath(this.core.project)}.`);
   }

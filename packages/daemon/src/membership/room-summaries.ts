@@ -23,7 +23,7 @@ export function summaryOf({ record, store: { state } }: Core, known: OtherRoom):
   };
 }
 
-export function roomChangeNotes(core: Core, { left, returns, trustDropped }: RoomPlan): string[] {
+export function roomChangeNotes(core: Core, { left, returns, readdressed, trustDropped }: RoomPlan): string[] {
   const notes: string[] = [];
   if (left) {
     const { room, sealed, held, queued } = summaryOf(core, left);
@@ -32,6 +32,10 @@ export function roomChangeNotes(core: Core, { left, returns, trustDropped }: Roo
     notes.push(`Left the room ${room}. Its ${kept[0]}, ${kept[1]} and ${kept[2]} wait for a return: ${back}`);
   }
   if (returns) notes.push('This project was in this room before, and has its threads, inbox and queue again.');
+  if (readdressed)
+    notes.push(
+      'Only the address or only the token is new, so this counts as the same room, with the same queue and trust.',
+    );
   if (trustDropped)
     notes.push(
       'The mode is manual, because auto mode was for another room. "nexscope mode auto @NAME" turns it on here.',

@@ -1,7 +1,9 @@
 // The operations that list the rooms which a project knows, return to one, and forget one.
 
 import type { Status } from '@nexscope/client/api';
+import { settingsFromVariables } from '@nexscope/project/config-file';
 import type { OtherRoom } from '@nexscope/project/join-record';
+import { LOCAL_RELAY, normalizeRelayUrl } from '@nexscope/project/relay-address';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
@@ -17,9 +19,13 @@ export function notSealed(): NexscopeError {
   return new NexscopeError('not_sealed', `This project is not in a sealed room. ${next}`);
 }
 
+/** A bare word is a sealed room's name, and not a host's. */
+const addressIn = (typed: string): string | undefined =>
+  /^local$|:/.test(typed) ? normalizeRelayUrl(typed) : undefined;
+
 function findRoom(daemon: WithMembership, typed: string): OtherRoom {
   const known = knownRooms(daemon.record);
-  const named = known.filter((each) => roomLabel(each) === typed);
+  const named = known.filter((each) => roomLabel(each) === (addressIn(typed) ?? typed) || roomLabel(each) === typed);
   const found = named.length === 1 ? named[0] : known.find(({ key }) => key === typed);
   if (found) return found;
   const names = nameList(
@@ -42,6 +48,20 @@ export async function returnTo(
   return joinAsPlanned(daemon, { ...planned, plan: { settings, name, numbered: false, room } }, session);
 }
 
+/** This is how a project gets from a sealed room to one that is not, and keeps its keys. */
+async function enterUnsealed(
+  daemon: WithMembership,
+  relayUrl: string,
+  env: Record<string, string>,
+  session: Session,
+): Promise<Status> {
+  const planned = await readPlan(daemon, { env }, session, 'invite');
+  const { configured, plan } = planned;
+  const given = settingsFromVariables(env).token ?? (configured.relayUrl === relayUrl ? configured.token : '');
+  const settings = { ...plan.settings, relayUrl, token: (relayUrl !== LOCAL_RELAY && given) || '' };
+  return joinAsPlanned(daemon, { ...planned, plan: { settings, name: plan.name, numbered: true } }, session);
+}
+
 export const roomHandlers: Handlers<WithMembership, 'rooms' | 'switchRoom' | 'leaveRoom'> = {
   rooms: {
     unjoined: true,
@@ -50,13 +70,21 @@ export const roomHandlers: Handlers<WithMembership, 'rooms' | 'switchRoom' | 'le
   switchRoom: {
     unjoined: true,
     humanAct: (_daemon, params) => ({
-      what: 'return to another room',
+      what: 'move to another room',
       args: ['room', 'switch', params.room],
-      question: `Your agent wants to return to the room ${quoteInline(params.room)}. Allow it?`,
+      question: `Your agent wants to move to the room ${quoteInline(params.room)}. Allow it?`,
       params,
     }),
     run: (daemon, { room, env }, session) =>
-      daemon.membership.serialize(() => returnTo(daemon, findRoom(daemon, room), env, session)),
+      daemon.membership.serialize(() => {
+        const relayUrl = addressIn(room);
+        const known = knownRooms(daemon.record).some(
+          (each) => [room, relayUrl].includes(roomLabel(each)) || each.key === room,
+        );
+        return known || relayUrl === undefined
+          ? returnTo(daemon, findRoom(daemon, room), env, session)
+          : enterUnsealed(daemon, relayUrl, env, session);
+      }),
   },
   leaveRoom: {
     unjoined: true,

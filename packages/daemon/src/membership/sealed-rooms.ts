@@ -141,7 +141,17 @@ export const sealedRoomHandlers: Handlers<
   createRoom: {
     unjoined: true,
     humanAct: (_daemon, params) =>
-      humanAct('create a room', ['room', 'create', params.room, ...(params.name ? ['-n', params.name] : [])], params),
+      humanAct(
+        'create a room',
+        [
+          'room',
+          'create',
+          params.room,
+          ...(params.name ? ['-n', params.name] : []),
+          ...(params.force ? ['--force'] : []),
+        ],
+        params,
+      ),
     run: (daemon, { room: label, name: wanted, force, env }, session) =>
       daemon.membership.serialize(async () => {
         const { record } = daemon;
@@ -199,7 +209,10 @@ export const sealedRoomHandlers: Handlers<
       }),
   },
   invite: {
-    humanAct: (_daemon, params) => humanAct('invite someone', ['invite', params.name], params),
+    humanAct: (_daemon, params) => {
+      const expires = params.expiresInSeconds ? ['--expires', `${params.expiresInSeconds}s`] : [];
+      return humanAct('invite someone', ['invite', params.name, ...expires], params);
+    },
     run: (daemon, { name, expiresInSeconds }) =>
       daemon.membership.serialize(() => {
         const room = ownedRoom(daemon);

@@ -109,6 +109,10 @@ export async function readPlan(
       `The name stays ${record.name}. To become ${wanted}, run "nexscope stop", then "nexscope start -n ${wanted}".`,
     );
   }
+  if (!fresh && record?.room && overrides.relayUrl === LOCAL_RELAY)
+    warnings.push(
+      'A setting does not end a sealed membership. To go and keep its keys, run "nexscope room switch local".',
+    );
   // An agent's host drops or replaces these variables, so only its first start may set them.
   const given = Object.fromEntries(Object.entries(env).filter(([key]) => NETWORK_VARIABLE.test(key)));
   const network = record && (caller.role === 'agent' || caller.face === 'elicitation') ? (record.network ?? {}) : given;
@@ -132,6 +136,7 @@ export async function joinAsPlanned(daemon: WithMembership, planned: PlannedJoin
   const [plan, namesInUse] = withFreeName(daemon, planRoom(record, planned.plan, configured, asked), asked);
   await membership.join(plan, { configured, network, namesInUse });
   holdAutomaticTasks(daemon);
+  daemon.files.retryStuck();
   // A later clone is known by its repository. In a huge one git takes long to name that, and goes on alone.
   if (!upkeep.bound.binding.repository) await within(clock, IDENTIFY_MS, upkeep.identified);
   const notes = [...upkeep.finishJoin(), ...roomChangeNotes(daemon, plan)];

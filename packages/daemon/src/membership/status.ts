@@ -82,6 +82,7 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
       ...aboutJournal,
       ...keyWarnings(daemon, link.roster.names),
       ...senderLimitWarnings(daemon),
+      ...daemon.files.warnings,
       ...plainTextWarnings(settings.relayUrl),
     ],
   };

@@ -127,6 +127,15 @@ export function enqueue(daemon: SendContext, { message, room, hold }: PreparedMe
       );
     }
     const seat = seats.of(caller);
+    const unaware =
+      seat?.work && store.state.feed.some(({ serial, notice }) => notice?.kind === 'moved' && serial > seat.cursor);
+    if (unaware && caller.role === 'agent') {
+      const cause = 'The project has moved to another room since you got your task, so nothing was sent.';
+      throw new NexscopeError(
+        'room_changed',
+        `${cause} Read the news with nexscope_poll. Do not send that task's answer here.`,
+      );
+    }
     const workSince =
       seat && seats.runtime(seat.id).hasHooks ? 0 : daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
     const { hopCount, ...reply } = classifyReply(store.state, message.role, message.threadId, seat, workSince);

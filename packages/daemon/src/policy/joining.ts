@@ -99,6 +99,7 @@ export function loosenedSettings(now: Settings, next: Settings): string[] {
     ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
     ...(now.claimConflicts === 'ask' && next.claimConflicts !== 'ask' ? ['edit claimed paths without asking'] : []),
     ...(!now.sharePresence && next.sharePresence ? ['share presence details'] : []),
+    ...(next.outboxDays < now.outboxDays ? ['let queued messages expire sooner (outboxDays)'] : []),
     ...(keepsLess(now, next) ? ['delete old messages (keepDays)'] : []),
     ...LIMIT_KEYS.filter((key) => next[key] > now[key]).map((key) => `raise ${key} from ${now[key]} to ${next[key]}`),
   ];

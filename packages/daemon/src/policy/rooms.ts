@@ -20,6 +20,8 @@ export interface RoomPlan extends JoinPlan {
   autoFromRoom: string;
   left?: OtherRoom;
   returns: boolean;
+  /** It is taken for a known room, though its address or its token is new. */
+  readdressed: boolean;
   /** Auto mode was on, or is in the config, for members of another room. */
   trustDropped: boolean;
 }
@@ -116,10 +118,13 @@ export function planRoom(
     ...(returns && !plan.room && !asked.name && { name: found.name, numbered: false }),
     settings,
     roomKey,
-    otherRooms,
+    // An edit of the mode in the config is newer than what any room remembers.
+    otherRooms: edited ? otherRooms.map((each) => ({ ...each, trust: undefined })) : otherRooms,
     autoFromRoom,
     left: moves ? current : undefined,
     returns,
+    readdressed:
+      found !== undefined && !plan.room && (found.relayUrl !== target.relayUrl || found.token !== target.token),
     trustDropped: plan.settings.mode === 'auto' && settings.mode !== 'auto',
   };
 }

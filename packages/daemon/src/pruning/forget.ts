@@ -1,5 +1,7 @@
 // Takes pruned messages out of the state. `sent` stays: it holds no text, and stops a repeated `say` from sending twice.
+
 import type { Core } from '../core/core.ts';
+import { takeArrival } from '../state/inbox.ts';
 import { allRooms } from '../state/rooms.ts';
 import type { State } from '../state/state.ts';
 import type { Selection } from './selection.ts';
@@ -18,6 +20,11 @@ function trimFeed(state: State, selection: Selection): void {
 
 export function forgetPruned({ store, asks, record }: Core, selection: Selection, goneThreads: Set<string>): void {
   trimFeed(store.state, selection);
+  for (const room of allRooms(store.state)) {
+    for (const { position, at } of [...room.inbox.values(), ...room.tasks.values(), ...room.answers.values()]) {
+      if (selection.removesMessage(position, at)) takeArrival({ ...store.state, ...room }, position);
+    }
+  }
   const inUse = new Set([...asks, ...(record?.plays ?? [])].map(({ threadId }) => threadId));
   for (const { threads, gatewayThreads } of allRooms(store.state)) {
     for (const threadId of goneThreads) {

@@ -1,5 +1,6 @@
 // The `prune` operation and the `keepDays` setting. Each step leaves a folder that opens, so a prune that was cut
 // short is simply run again.
+
 import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
@@ -73,6 +74,11 @@ export class Pruner {
     return this.serialize(() => this.run(before, dryRun));
   }
 
+  private select(before: number): Selection {
+    const { store, record } = this.core;
+    return new Selection(store.state, before, record?.givenUp);
+  }
+
   private serialize<Result>(job: () => Promise<Result>): Promise<Result> {
     const done = this.queue.then(job);
     this.queue = Promise.allSettled([done]);
@@ -82,13 +88,13 @@ export class Pruner {
   private async pruneIfDue(keepDays: number): Promise<void> {
     const { core } = this;
     const before = core.clock.now() - keepDays * DAY_MS;
-    const due = await isAnythingDue(core, new Selection(core.store.state, before));
+    const due = await isAnythingDue(core, this.select(before));
     if (due && core.settings.keepDays === keepDays) await this.run(before, false);
   }
 
   private async run(before: number, dryRun: boolean): Promise<Results['prune']> {
     const { store, log } = this.core;
-    const selection = new Selection(store.state, before);
+    const selection = this.select(before);
     const survey = new Survey(this.core, selection);
     store.onCommit = survey.spare;
     try {

@@ -3,7 +3,6 @@
 import { isHeader, parseEvent, parseObject } from '../journal/format.ts';
 import type { EventOf, JournalEvent } from '../state/events.ts';
 import { isEventType } from '../state/fold.ts';
-import { allRooms } from '../state/rooms.ts';
 import type { State } from '../state/state.ts';
 
 export type MessageEvent = EventOf<'sent' | 'received' | 'detained'>;
@@ -66,10 +65,13 @@ export class Selection {
   constructor(
     state: State,
     readonly before: number,
+    /** The keys of the rooms that the project has left for good, in which nothing waits. */
+    givenUp: string[] = [],
   ) {
     this.upTo = state.n;
     this.firstUnread = Math.min(state.serial, ...[...state.seats.values()].map(({ cursor }) => cursor)) + 1;
-    for (const { inbox, tasks, answers, outbox } of allRooms(state)) {
+    const others = [...state.otherRooms].flatMap(([key, room]) => (givenUp.includes(key) ? [] : room));
+    for (const { inbox, tasks, answers, outbox } of [state, ...others]) {
       for (const each of [inbox, tasks, answers, outbox])
         for (const { position } of each.values()) this.waiting.add(position);
     }

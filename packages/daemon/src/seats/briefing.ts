@@ -146,6 +146,8 @@ export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: stri
 }
 
 function noticeText(notice: Notice): string {
+  if (notice.kind === 'moved')
+    return 'This project has moved to another room. A name here may be someone else than before, and earlier threads cannot be answered.';
   const thread = handleOf(notice.threadId);
   if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
   if (notice.kind === 'limit') return `Thread ${thread} reached the hop limit, so its messages now wait in the inbox.`;

@@ -1,7 +1,7 @@
 // Sets one room's state aside, and takes up another's.
 import type { EventOf } from './events.ts';
 import { unassign } from './seats.ts';
-import { emptyRoomState, type RoomState, type State } from './state.ts';
+import { addToFeed, emptyRoomState, type RoomState, type State } from './state.ts';
 
 const ROOM_FIELDS = Object.keys(emptyRoomState()) as (keyof RoomState)[];
 
@@ -13,7 +13,7 @@ export function roomAt({ departures, room }: State, position: number): string | 
   return departures.find(([n]) => position < n)?.[1] ?? room;
 }
 
-export function foldEntered(state: State, { n, room }: EventOf<'entered'>): void {
+export function foldEntered(state: State, { n, at, room }: EventOf<'entered'>): void {
   const left = state.room;
   state.room = room;
   if (left === undefined || left === room) return;
@@ -24,5 +24,7 @@ export function foldEntered(state: State, { n, room }: EventOf<'entered'>): void
   state.otherRooms.delete(room);
   state.otherRooms.set(left, leftState);
   state.departures.push([n, left]);
+  // Only a seat that was open in the other room can mistake who is here.
+  if (state.seats.size > 0) addToFeed(state, at, { notice: { kind: 'moved' } });
   if (state.inbox.size > 0) state.heldAt = n;
 }

@@ -53,6 +53,7 @@ export interface Task extends Arrival {
 export type Notice =
   | { kind: 'stopped'; name: string; threadId: string; state: DeliveryState; reason?: StopReason }
   | { kind: 'kept'; threadId: string }
+  | { kind: 'moved' }
   | { kind: 'limit'; threadId: string; why: HoldReason };
 
 export type FeedItem = { serial: number; at: number } & (
