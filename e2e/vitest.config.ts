@@ -1,13 +1,14 @@
 import { defineConfig, mergeConfig } from 'vitest/config';
 import { sharedTestConfig } from '../tooling/vitest-shared.ts';
 
+const MACHINE = ['e2e/project-folder.test.ts', 'e2e/other-side.test.ts'];
 const PROGRAMS = 'e2e/kit/programs-setup.ts';
 
 // The hosts ship tests of their own, below node_modules.
 const hosts = mergeConfig(sharedTestConfig(['e2e/**/*.test.ts'], 180_000), {
   test: {
     name: 'hosts',
-    exclude: ['**/node_modules/**', 'e2e/cluster*', 'e2e/released*', 'e2e/other-side*'],
+    exclude: ['**/node_modules/**', 'e2e/cluster*', 'e2e/released*', ...MACHINE],
     globalSetup: [PROGRAMS, 'e2e/kit/global-setup.ts'],
   },
 });
@@ -22,8 +23,8 @@ const released = mergeConfig(sharedTestConfig(['e2e/released*.test.ts'], 120_000
   test: { name: 'released', globalSetup: 'e2e/kit/released-setup.ts' },
 });
 
-// Containers and other users. It needs root and unshare, and is skipped without root.
-const machine = mergeConfig(sharedTestConfig(['e2e/other-side.test.ts'], 120_000), { test: { name: 'machine' } });
+// What people do to folders. The tests of containers and other users need root and unshare, and are skipped without root.
+const machine = mergeConfig(sharedTestConfig(MACHINE, 120_000), { test: { name: 'machine' } });
 
 export default defineConfig({
   root: hosts.root,

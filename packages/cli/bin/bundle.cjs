@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const { homedir } = require('node:os');
 const { isAbsolute, join, resolve } = require('node:path');
 const { buildPage, buildProgram } = require('./build.cjs');
-const { makeCache } = require('./code-cache.cjs');
+const { CACHED, makeCache } = require('./code-cache.cjs');
 const { readPackages } = require('./packages.cjs');
 
 const LOCK_WAIT_MS = 10 * 60_000;
@@ -162,7 +162,8 @@ function bundle({ root, entry, source }, folder) {
   const inputs = [...new Set(['package.json', ...BUNDLER, ...manifests, ...sources])];
   const fingerprint = inputs.map((input) => times.get(input) ?? 'new').join();
   const outfile = join(folder, `${entry}.cjs`);
-  const { code, cache } = entry === 'cli' ? makeCache(outfile, built) : { code: built, cache: undefined };
+  const flags = CACHED[entry];
+  const { code, cache } = flags ? makeCache(outfile, built, flags) : { code: built, cache: undefined };
   /** @type {[string, string | Buffer | undefined][]} */
   const files = [
     [`${outfile}.map`, map],

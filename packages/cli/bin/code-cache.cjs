@@ -1,9 +1,15 @@
-// Runs the CLI's bundle from V8's code cache. Compiling commander and every command anew would cost each call a quarter
-// of a bare Node start. V8 matches a cache to its source only by length, so both files carry the bundle's id.
+// Runs the bundles that people wait for from V8's code cache. Compiling the CLI anew would cost each call a quarter of a
+// bare Node start. V8 matches a cache to its source only by length, so both files carry the bundle's id.
 const { existsSync, readFileSync } = require('node:fs');
 const { Script } = require('node:vm');
 
 const ID_LENGTH = 32;
+
+/**
+ * The entries that have a cache, each with the V8 flags that it runs with. `launchInBackground` sets the daemon's.
+ * @type {Record<string, string[] | undefined>}
+ */
+const CACHED = { cli: [], 'claude-hook': [], daemon: ['--max-semi-space-size=8'] };
 
 /**
  * @param {string} code
@@ -17,12 +23,13 @@ const compile = (code, options) =>
  * V8 takes a cache only from a process with the same flags, so a new process makes it.
  * @param {string} bundle its path, which the cache keeps for stack traces
  * @param {string} source
+ * @param {string[]} flags those of the process that will run it
  * @returns {{ code: string, cache: Buffer }} what to write to the bundle, and to its `.v8` file
  */
-function makeCache(bundle, source) {
+function makeCache(bundle, source, flags) {
   const id = require('node:crypto').createHash('sha256').update(source).digest('hex').slice(0, ID_LENGTH);
   const code = `${source}// ${id}`;
-  const data = require('node:child_process').execFileSync(process.execPath, [__filename, bundle], {
+  const data = require('node:child_process').execFileSync(process.execPath, [...flags, __filename, bundle], {
     input: code,
     maxBuffer: 64 * 2 ** 20,
     env: { ...process.env, NODE_OPTIONS: '' },
@@ -45,7 +52,7 @@ function loadCached(bundle) {
   return loaded.exports;
 }
 
-module.exports = { makeCache, loadCached };
+module.exports = { CACHED, makeCache, loadCached };
 
 if (require.main === module) {
   const { setFlagsFromString } = require('node:v8');

@@ -73,7 +73,8 @@ function load(entry, source = `packages/cli/src/entries/${entry}.ts`) {
     freshBundle(join(root, 'dist'), entry) ||
     require('./bundle.cjs').ensureBundle({ root, entry, source, freshBundle });
   lastLoadedAt = Date.now();
-  return entry === 'cli' ? require('./code-cache.cjs').loadCached(bundle) : require(bundle);
+  const { CACHED, loadCached } = require('./code-cache.cjs');
+  return CACHED[entry] ? loadCached(bundle) : require(bundle);
 }
 
 /**

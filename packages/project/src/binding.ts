@@ -2,7 +2,7 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
-import { listIfPresent, readIfPresent, writeDurably } from '@nexscope/system/atomic-file';
+import { listIfPresent, readTextIfPresent, writeDurably } from '@nexscope/system/atomic-file';
 import { PROJECT_ID } from './markers.ts';
 import { projectsDir } from './paths.ts';
 
@@ -60,9 +60,9 @@ export function stampOf(folder: string): string | undefined {
   }
 }
 
-function parseBinding(bytes: Buffer): Binding | undefined {
+function parseBinding(text: string): Binding | undefined {
   try {
-    const binding = JSON.parse(bytes.toString()) as Binding;
+    const binding = JSON.parse(text) as Binding;
     return typeof binding.project === 'string' ? binding : undefined;
   } catch {
     return undefined; // The markers still say whose folder it is.
@@ -72,9 +72,9 @@ function parseBinding(bytes: Buffer): Binding | undefined {
 /** Nothing if this installation has no such project. A damaged binding names no folder, and is written anew. */
 export function readBound(id: string): Bound | undefined {
   const dataDir = join(projectsDir(), id);
-  const bytes = readIfPresent(bindingPath(dataDir));
-  if (!bytes && listIfPresent(dataDir).length === 0) return undefined;
-  return { id, dataDir, binding: (bytes && parseBinding(bytes)) ?? { version: DATA_VERSION, project: '' } };
+  const stored = readTextIfPresent(bindingPath(dataDir));
+  if (!stored && listIfPresent(dataDir).length === 0) return undefined;
+  return { id, dataDir, binding: parseBinding(stored ?? '') ?? { version: DATA_VERSION, project: '' } };
 }
 
 export function assertReadable({ dataDir, binding: { version } }: Bound): void {
@@ -88,17 +88,21 @@ export const allBound = (): Bound[] =>
 
 /** Applies the changes to what is on disk now, and writes only if that differs. */
 export function updateBinding(bound: Bound, changes: Partial<Binding>): void {
-  const bytes = readIfPresent(bindingPath(bound.dataDir));
-  const binding = { ...((bytes && parseBinding(bytes)) ?? bound.binding), ...changes };
+  const stored = readTextIfPresent(bindingPath(bound.dataDir));
+  const binding = { ...(parseBinding(stored ?? '') ?? bound.binding), ...changes };
   const text = `${JSON.stringify(binding, null, 2)}\n`;
   try {
-    if (text.trim() !== bytes?.toString().trim()) writeDurably(bindingPath(bound.dataDir), text);
+    if (text.trim() !== stored?.trim()) writeDurably(bindingPath(bound.dataDir), text);
   } catch (error) {
-    if (!bytes || binding.migration || (errorCode(error) !== 'ENOSPC' && errorCode(error) !== 'EDQUOT')) throw error;
+    if (!stored || binding.migration || (errorCode(error) !== 'ENOSPC' && errorCode(error) !== 'EDQUOT')) throw error;
     // On a full disk a daemon must still start, to prune. Writing over the old bytes needs no space.
-    writeFileSync(bindingPath(bound.dataDir), text + ' '.repeat(Math.max(0, bytes.length - Buffer.byteLength(text))), {
-      flag: 'r+',
-    });
+    writeFileSync(
+      bindingPath(bound.dataDir),
+      text + ' '.repeat(Math.max(0, Buffer.byteLength(stored) - Buffer.byteLength(text))),
+      {
+        flag: 'r+',
+      },
+    );
   }
   bound.binding = binding;
 }

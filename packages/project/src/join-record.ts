@@ -120,9 +120,11 @@ export function readRecord(dataDir: string): JoinRecord | undefined {
 export function writeRecord(dataDir: string, record: JoinRecord): void {
   const path = recordPath(dataDir);
   const text = `${JSON.stringify(record, null, 2)}\n`;
+  const spare = sealedRoomsOf(record).length > 0 ? text : undefined;
+  if (readIfPresent(path)?.toString() === text && readIfPresent(sparePath(dataDir))?.toString() === spare) return;
   // A person may still be able to read the keys out of a damaged record.
   if (existsSync(path) && !parseRecord(path)) copyFileSync(path, join(dataDir, `record.damaged-${Date.now()}.json`));
-  if (sealedRoomsOf(record).length > 0) writeAtomically(sparePath(dataDir), text);
+  if (spare) writeAtomically(sparePath(dataDir), spare);
   else rmSync(sparePath(dataDir), { force: true });
   writeDurably(path, text);
   announceChange();

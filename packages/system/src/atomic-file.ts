@@ -53,6 +53,16 @@ export function readIfPresent(path: string): Buffer | undefined {
   }
 }
 
+/** Quicker than `readIfPresent` at a process's first read, which counts in a hook. */
+export function readTextIfPresent(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
 /** The names in a folder, or none if it is missing. */
 export function listIfPresent(folder: string): string[] {
   try {

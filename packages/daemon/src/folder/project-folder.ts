@@ -75,7 +75,12 @@ export class ProjectFolder {
 
   /** `git stash pop` fails if a file that it would bring back exists. */
   async isStashed(): Promise<boolean> {
-    if (!checkoutOf(this.project) || existsSync(join(projectFolder(this.project), '.gitignore'))) return false;
+    if (
+      !this.bound.binding.folderStamp ||
+      !checkoutOf(this.project) ||
+      existsSync(join(projectFolder(this.project), '.gitignore'))
+    )
+      return false;
     const git = gitIn(this.project);
     const parents = await unlessFailed(
       git(['log', '--walk-reflogs', `-${MAX_STASHES}`, '--format=%P', 'refs/stash', '--']),

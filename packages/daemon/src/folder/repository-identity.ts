@@ -1,6 +1,9 @@
 // Tells a new clone of a project's repository from another repository at the same path.
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { RepositoryIdentity } from '@nexscope/project/binding';
 import { checkoutOf } from '@nexscope/project/checkout';
+import { readIfPresent } from '@nexscope/system/atomic-file';
 import { fields, gitIn, unlessFailed } from '@nexscope/system/git';
 
 const MAX_ROOTS = 4;
@@ -15,22 +18,27 @@ export function normalizeRemote(url: string): string {
     .toLowerCase();
 }
 
+/** A linked worktree's git folder names the one that it shares. */
+function isShallow(git: string): boolean {
+  const common = readIfPresent(join(git, 'commondir'))?.toString().trim() ?? '.';
+  return existsSync(resolve(git, common, 'shallow'));
+}
+
 /** Nothing outside git, and before the first commit or remote. `known` spares a walk through the whole history. */
 export async function identifyRepository(
   project: string,
   known?: RepositoryIdentity,
 ): Promise<RepositoryIdentity | undefined> {
-  if (!checkoutOf(project)) return undefined;
+  const checkout = checkoutOf(project);
+  if (!checkout) return undefined;
   const ask = async (...args: string[]): Promise<string[]> => fields((await unlessFailed(gitIn(project)(args))) ?? '');
-  const [urls, [shallow]] = await Promise.all([
+  const [urls, roots] = await Promise.all([
     ask('config', '--get-regexp', '^remote\\..*\\.url$'),
-    ask('rev-parse', '--is-shallow-repository'),
+    known?.roots.length && !known.shallow ? known.roots : ask('rev-list', '--max-parents=0', 'HEAD', '--'),
   ]);
   const remotes = urls.slice(0, MAX_REMOTES).map((line) => normalizeRemote(line.slice(line.indexOf(' ') + 1)));
-  const roots =
-    known?.roots.length && !known.shallow ? known.roots : await ask('rev-list', '--max-parents=0', 'HEAD', '--');
   if (roots.length === 0 && remotes.length === 0) return undefined;
-  return { roots: roots.slice(-MAX_ROOTS), shallow: shallow === 'true', remotes };
+  return { roots: roots.slice(-MAX_ROOTS), shallow: isShallow(checkout.git), remotes };
 }
 
 const hostedNames = ({ remotes }: RepositoryIdentity): string[] =>
