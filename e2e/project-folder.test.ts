@@ -154,6 +154,16 @@ test('a clone at the old path of a renamed project is a new member, and an open 
   expect(await alice.json('status')).toMatchObject({ joined: false });
 });
 
+test('a copy takes nothing from an original that has just moved out of sight with its daemon running', async () => {
+  const world = await worldWithRelay();
+  const alice = await world.member('alice');
+  const copy = copyFolder(alice, 'copy');
+  mkdirSync(join(world.root, 'work'));
+  renameFolder(alice, 'work/alice');
+  expect(await copy.json('start')).toMatchObject({ name: 'copy' });
+  expect(await alice.json('status')).toMatchObject({ joined: true, name: 'alice' });
+});
+
 test('a file that cannot be put in the project is not released', async () => {
   const world = await worldWithRelay();
   const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob')]);

@@ -1,4 +1,5 @@
 // The pure rules of duplicates and of the limits for one sender.
+import { DEFAULT_SETTINGS } from '@nexscope/project/settings';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isOverLimit, senderLimitWarnings } from '../src/delivery/sender-limits.ts';
@@ -79,6 +80,13 @@ test.each([
   const settings = { maxPendingPerSender: 3, maxPendingBytesPerSender: 2000 };
   const input = { state, settings, name: 'me', now: at + minutesLater * MINUTE };
   expect(isOverLimit(messageOf(fields), route, input)).toBe(expected);
+});
+
+test('with the default settings, a script may broadcast more lines than the inbox would hold', () => {
+  const state = emptyState();
+  for (let n = 0; n < 3000; n++) receive(state, { text: 'a line' });
+  const input = { state, settings: DEFAULT_SETTINGS, name: 'me', now: 0 };
+  expect(isOverLimit(messageOf({ text: 'a line' }), 'context', input)).toBe(false);
 });
 
 test('the human is warned of a sender at the limit for a day', () => {

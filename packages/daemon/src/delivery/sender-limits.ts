@@ -1,5 +1,5 @@
 // How much one sender can make this member store: in the inbox at one time, and past the inbox in one hour.
-import type { Settings } from '@nexscope/project/settings';
+import { DEFAULT_SETTINGS, type Settings } from '@nexscope/project/settings';
 import { LIMITS } from '@nexscope/protocol/limits';
 import { nameList } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
@@ -10,6 +10,7 @@ import type { State } from '../state/state.ts';
 
 /** A sender can take new names, so all names together get what a full room would. */
 const SENDERS: number = LIMITS.roomMembers;
+const BROADCASTS_PER_HELD = 100;
 const RECORDED_REFUSALS_AN_HOUR = 200;
 const WARN_FOR_MS: number = 24 * HOUR_MS;
 
@@ -46,6 +47,8 @@ export function isOverLimit(message: StoredMessage, route: Routing['route'], inp
   const [kind, bytes] = intakeOf(message);
   // `maxAutoPerHour` and the calls that wait decide how many tasks and answers there are.
   if (kind === 'direct') most.count = Number.POSITIVE_INFINITY;
+  // Scripts broadcast lines by the thousand, which was never limited. A count that the user has lowered holds as it is.
+  if (kind === 'broadcast' && most.count >= DEFAULT_SETTINGS.maxPendingPerSender) most.count *= BROADCASTS_PER_HELD;
   // A file may be larger than the whole allowance. It passes while any is left, and `maxFileBytes` limits it.
   const needed = kind === 'broadcast-file' ? 1 : bytes;
   return exceeds(lastHour(peer?.intake, kind, now), lastHour(state.intake, kind, now), needed, most);

@@ -3,6 +3,7 @@
 import { existsSync, rmdirSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, sep } from 'node:path';
+import { connectAt } from '@nexscope/client/find-daemon';
 import { bindFolder, createDataDir, writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { allBound, assertReadable, type Binding, type Bound, stampOf } from '@nexscope/project/binding';
 import { findOriginal, locate, type Marked, markedIn } from '@nexscope/project/identity';
@@ -97,12 +98,22 @@ function createProject(project: string, [copied]: Marked[]): Bound {
   });
 }
 
+/** A daemon whose folder has just moved has not recorded that yet, and this folder would take its place. */
+async function askWhereTheyAre(project: string): Promise<void> {
+  const related = [...markedIn(project), ...allBound().filter(({ binding }) => binding.project === project)];
+  for (const { dataDir, binding } of related.filter((each) => !findOriginal(each))) {
+    const caller = { role: 'agent', face: 'daemon' } as const;
+    (await connectAt(socketPath(dataDir), { project: binding.project, caller }))?.connection.close();
+  }
+}
+
 /** Two `start`s in a new folder must not each make a data folder, so this runs under a lock on the path. */
 async function identify(project: string): Promise<Bound | undefined> {
   const path = join(projectsDir(), `${projectKey(project)}.lock`);
   const lock = tryLock(path);
   if (!lock) return undefined;
   try {
+    await askWhereTheyAre(project);
     const known = locate(project);
     if (known) return known;
     const marked = markedIn(project);
