@@ -9,7 +9,6 @@ import {
   readFileSync,
   rmSync,
   symlinkSync,
-  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -17,7 +16,7 @@ import { startTime } from '@nexscope/system/process-identity';
 import { gitIn, origin } from '@nexscope/testkit/clones';
 import { copyFolder, renameFolder } from '@nexscope/testkit/folders';
 import { newcomer } from '@nexscope/testkit/sealed-room';
-import { worldWithRelay } from '@nexscope/testkit/test-world';
+import { testWorld, worldWithRelay } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { describe, expect, test } from 'vitest';
 import { clean, expectWhole, remove, team } from '../packages/daemon/test/folder-kit.ts';
@@ -50,7 +49,7 @@ describe('a project goes on in its room, with all its mail', () => {
     const room = await team();
     const { folder } = room.alice;
     rmSync(join(folder, 'files'), { recursive: true });
-    utimesSync(join(folder, 'project-id'), 1, 1);
+    writeFileSync(join(folder, 'project-id'), readFileSync(join(folder, 'project-id'), 'utf8').replace(/\d+\n/, '0\n'));
     writeFileSync(join(folder, '.gitignore'), '');
     await room.alice.killDaemon();
     await expectWhole(room);
@@ -162,6 +161,30 @@ test('a copy takes nothing from an original that has just moved out of sight wit
   renameFolder(alice, 'work/alice');
   expect(await copy.json('start')).toMatchObject({ name: 'copy' });
   expect(await alice.json('status')).toMatchObject({ joined: true, name: 'alice' });
+});
+
+test("a backup's keepDays deletes nothing at the first start", async () => {
+  const alice = await (await worldWithRelay()).member('alice');
+  await alice.ok('say', 'worth keeping');
+  const backup = copyFolder(alice, 'backup');
+  backup.configure({ keepDays: 0.000001 });
+  remove(alice);
+  copyFolder(backup, 'alice');
+  expect((await alice.run('start')).stderr).toContain('It would delete messages');
+  alice.configure({});
+  await alice.ok('start');
+  expect(await alice.ok('history')).toContain('worth keeping');
+});
+
+test('start names a subfolder that has lost its markers, and that then goes on as its own member', async () => {
+  const project = origin(testWorld(), 'repo');
+  await project.ok('-C', 'src', 'start', '--here');
+  await project.ok('-C', 'src', 'stop');
+  clean(project);
+  gitIn(project, 'mv', 'src', 'lib');
+  expect((await project.json('-C', 'lib', 'start')).warnings).toEqual([expect.stringContaining('lib was a member')]);
+  expect(await project.json('-C', 'lib', 'start', '--here')).toMatchObject({ name: 'src' });
+  expect((await project.json('start')).warnings).toEqual([]);
 });
 
 test('a file that cannot be put in the project is not released', async () => {

@@ -14,7 +14,7 @@ const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: 'full' });
 
 function fate(message: Message): string {
   const { gate, decision, direction, releasedAs, status: { '*': everyone, ...status } = {}, reasons } = message;
-  if (gate === 'held') return holdText(message);
+  if (gate === 'held') return message.room ? `held in another room: ${visible(message.room)}` : holdText(message);
   const decided = gate === 'accepted' || gate === 'rejected';
   return [
     message.room && `in another room: ${visible(message.room)}`,

@@ -53,7 +53,7 @@ test('a marker that a clone brings joins nothing', async () => {
   expect(await project.json('status')).toMatchObject({ joined: false });
 });
 
-test('nothing in the project leads to held or rejected content, and a deleted file stays deleted', async () => {
+test('nothing in the project leads to held or rejected content, and a deleted file stays out of it', async () => {
   const world = await worldWithRelay();
   const home = join(world.root, 'volume');
   const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob', {}, { NEXSCOPE_HOME: home })]);
@@ -70,7 +70,7 @@ test('nothing in the project leads to held or rejected content, and a deleted fi
   rmSync((await api.call('accept', { threadId })).messages[0].file.path);
   await bob.killDaemon();
   await bob.ok('start');
-  expect(filesHolding(world.root, 'no longer needed')).toEqual([join(alice.dir, 'b.txt')]);
+  expect([bob.dir, dataDir].map((folder) => filesHolding(folder, 'no longer needed').length)).toEqual([0, 1]);
 });
 
 test("a copy of a whole home leaves the first one's daemon alone, and a home put back ends it", async () => {

@@ -34,14 +34,14 @@ export function createDataDir(project: string, fields: Partial<Binding> = {}): B
 }
 
 /** Keeps the lines of other installations. Without `id`, it only takes ours out. */
-function writeMarker(path: string, id: string | undefined): void {
+function writeMarker(path: string, id: string | undefined, filesUntil = 0): void {
   const oneLine = (text: string): string => text.replace(/\s/g, ' ');
   const [host, home] = [oneLine(hostname()), oneLine(userDir())];
   const before = readMarkers(path);
   const others = before.filter((marker) => !readBound(marker.id) && (marker.host !== host || marker.home !== home));
-  const markers: Marker[] = [...(id ? [{ id, host, home }] : []), ...others].slice(0, MAX_MARKERS);
+  const markers: Marker[] = [...(id ? [{ id, host, home, filesUntil }] : []), ...others].slice(0, MAX_MARKERS);
   const ours = before.filter((marker) => !others.includes(marker));
-  if (id && ours.length === 1 && ours[0]?.id === id) return;
+  if (id && ours.length === 1 && ours[0]?.id === id && ours[0].filesUntil >= filesUntil) return;
   if (markers.length > 0) writeAtomically(path, formatMarkers(markers), 0o644);
   else if (readIfPresent(path)) rmSync(path);
 }
@@ -58,8 +58,8 @@ export function writeGitMarker(project: string, id: string | undefined): boolean
   }
 }
 
-export function writeFolderMarker(project: string, id: string | undefined): void {
-  writeMarker(folderMarkerPath(project), id);
+export function writeFolderMarker(project: string, id: string | undefined, filesUntil = 0): void {
+  writeMarker(folderMarkerPath(project), id, filesUntil);
 }
 
 export const withNote = ({ notes = [] }: Binding, note: string): string[] => [...notes, note].slice(-MAX_NOTES);

@@ -24,6 +24,8 @@ export interface Binding {
   folderStamp?: string;
   /** That of the folder which had the data before a copy was taken for it. If it turns up, its `start` takes the data back. */
   originalStamp?: string;
+  /** Its config came with a backup, a clone or an adoption, and no `start` has applied it yet. */
+  foundConfig?: true;
   /** The folder is a copy of another project's, and so is its config. */
   copied?: true;
   /** Where the folder was before its last move. */

@@ -12,6 +12,8 @@ export interface Marker {
   /** These tell another installation who else uses the folder. */
   host: string;
   home: string;
+  /** Beside the config: when the last file was put there. A backup has an earlier time, and lacks the later files. */
+  filesUntil: number;
 }
 
 export const MAX_MARKERS = 8;
@@ -24,15 +26,15 @@ export const gitMarkerPath = (project: string, { root, git }: Checkout): string 
   join(git, `nexscope-${projectKey(relative(root, project).replaceAll(sep, '/'))}`);
 
 export const formatMarkers = (markers: Marker[]): string =>
-  markers.map(({ id, host, home }) => `${id}\t${host}\t${home}\n`).join('');
+  markers.map(({ id, host, home, filesUntil }) => `${id}\t${host}\t${home}\t${filesUntil}\n`).join('');
 
 /** Lines that name no id are skipped, because a repository can hold any file at this path. */
 export function readMarkers(path: string): Marker[] {
   try {
     const lines = readFileSync(path, 'utf8').split(/\r?\n/, MAX_MARKERS);
     return lines.flatMap((line) => {
-      const [id = '', host = '', home = ''] = line.split('\t');
-      return PROJECT_ID.test(id) ? { id, host, home } : [];
+      const [id = '', host = '', home = '', time] = line.split('\t');
+      return PROJECT_ID.test(id) ? { id, host, home, filesUntil: Number(time) || 0 } : [];
     });
   } catch (error) {
     if (['ENOENT', 'ENOTDIR', 'EISDIR'].includes(errorCode(error) ?? '')) return [];

@@ -6,6 +6,7 @@ import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { filesDir, makePrivateDir } from '@nexscope/project/paths';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { MIB } from '@nexscope/protocol/limits';
 import { listIfPresent, syncFolder } from '@nexscope/system/atomic-file';
 import { linkOrCopySync } from '@nexscope/system/copy-file';
 import { plural } from '@nexscope/text/words';
@@ -20,6 +21,7 @@ import { digest } from '../util/ids.ts';
 type Subfolder = 'outgoing' | 'incoming' | 'held' | 'files';
 
 const SUBFOLDERS: Subfolder[] = ['outgoing', 'incoming', 'held', 'files'];
+const KEEP_REMOVED = { files: 1000, bytes: 256 * MIB } as const;
 const KEEP_PARTIAL_MS = 7 * 86_400_000;
 
 /** File systems allow 255 bytes. */
@@ -75,12 +77,12 @@ export class FileStore {
     return join(filesDir(this.project), basename(name));
   }
 
-  /** The size of all received files, finished or not. */
+  /** The size of all received files, finished or not, apart from those that the user has deleted. */
   receivedBytes(): number {
-    this.followProjectFiles();
+    const removed = this.trimRemoved();
     const inFolder = (folder: string): string[] => listIfPresent(folder).map((name) => join(folder, name));
     const paths = SUBFOLDERS.slice(1).flatMap((folder) => inFolder(this.folder(folder)));
-    return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0);
+    return paths.reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), -removed);
   }
 
   discard({ message, outbound }: Held): void {
@@ -104,7 +106,7 @@ export class FileStore {
       if (!name.endsWith('.part') || this.clock.now() - statSync(path).mtimeMs > KEEP_PARTIAL_MS)
         rmSync(path, { recursive: true });
     }
-    this.followProjectFiles();
+    this.trimRemoved();
     this.moveWaiting(state);
     this.deleteSentCopies(state);
   }
@@ -198,11 +200,20 @@ export class FileStore {
     return [`${cause} Free some space there or mend its permissions, then run "nexscope start".`];
   }
 
-  /** A file that the user has deleted in the project goes here too, and so frees its space. */
-  private followProjectFiles(): void {
-    const gone = readdirSync(this.folder('files')).filter((name) => !existsSync(this.releasedPath(name)));
-    if (gone.length > 0 && this.workTree.intact)
-      for (const name of gone) rmSync(this.path('files', name), { force: true });
+  /**
+   * The released files that are no longer in the project. They may have been deleted by a restore and not on purpose,
+   * so the newest are kept. Returns the size of those.
+   */
+  private trimRemoved(): number {
+    const names = readdirSync(this.folder('files')).filter((name) => !existsSync(this.releasedPath(name)));
+    if (names.length === 0 || !this.workTree.intact) return 0;
+    const removed = names.map((name) => this.path('files', name)).map((path) => ({ path, info: statSync(path) }));
+    let kept = 0;
+    for (const [index, { path, info }] of removed.sort((a, b) => b.info.mtimeMs - a.info.mtimeMs).entries()) {
+      if (index < KEEP_REMOVED.files && kept + info.size <= KEEP_REMOVED.bytes) kept += info.size;
+      else rmSync(path);
+    }
+    return kept;
   }
 
   private deleteSentCopies(state: State): void {

@@ -2,13 +2,15 @@
 
 import { existsSync, rmdirSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join, sep } from 'node:path';
+import { join } from 'node:path';
 import { connectAt } from '@nexscope/client/find-daemon';
 import { bindFolder, createDataDir, writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { allBound, assertReadable, type Binding, type Bound, stampOf } from '@nexscope/project/binding';
+import { findProject } from '@nexscope/project/find-project';
 import { findOriginal, locate, type Marked, markedIn } from '@nexscope/project/identity';
 import { recordPath } from '@nexscope/project/join-record';
 import { folderMarkerPath } from '@nexscope/project/markers';
+import { isWithin } from '@nexscope/project/own-data';
 import { ownerOf, userName } from '@nexscope/project/ownership';
 import { journalPath, lockPath, projectFolder, projectKey, projectsDir, socketPath } from '@nexscope/project/paths';
 import { missingData } from '@nexscope/project/project-data';
@@ -17,7 +19,6 @@ import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { isTracked } from '@nexscope/system/git';
 import { type Lock, tryLock } from '@nexscope/system/process-lock';
 import { visible } from '@nexscope/text/quote';
-import { lines, nameList } from '@nexscope/text/words';
 import { journalId } from './migration.ts';
 import { identifyRepository, isSameRepository } from './repository-identity.ts';
 
@@ -60,18 +61,21 @@ async function findReplaced(project: string, marked: Marked[]): Promise<Bound | 
   );
 }
 
-function rejoinedNote({ id, binding }: Bound, project: string): string {
-  if (!wasAt(binding, project))
-    return `Rejoined as the member that was in ${visible(binding.project)}, with its mail and keys.`;
-  const inside = allBound().flatMap((each) =>
-    each.id !== id && each.binding.project.startsWith(project + sep) ? each.binding.project : [],
-  );
-  const apart = inside.filter((path) => existsSync(path) && !locate(path)).map(visible);
-  return lines(
-    'Rejoined as the member that this project was before it was cloned again or restored, with its mail and keys.',
-    apart.length > 0 &&
-      `${nameList(apart)} had a member of its own. Until you run "nexscope start --here" there, it is part of this one.`,
-  );
+function rejoinedNote({ binding }: Bound, project: string): string {
+  return wasAt(binding, project)
+    ? 'Rejoined as the member that this project was before it was cloned again or restored, with its mail and keys.'
+    : `Rejoined as the member that was in ${visible(binding.project)}, with its mail and keys.`;
+}
+
+/** A subfolder or worktree that has lost its markers counts as part of the project around it, and speaks as that. */
+export function absorbedMembers(project: string): string[] {
+  return allBound().flatMap((bound) => {
+    const was = bound.binding.project;
+    const path = existsSync(was) ? was : was !== '' && isWithin(project, was) && findOriginal(bound);
+    if (!path || path === project || stampOf(path) === undefined || findProject(path) !== project) return [];
+    const next = `Run "nexscope start --here" there, or "nexscope projects forget ${bound.id}".`;
+    return `${visible(path)} was a member of its own, and now speaks as this one. ${next}`;
+  });
 }
 
 function earlierNote(earlier: Bound): string {

@@ -17,7 +17,7 @@ import { dirname, join, relative } from 'node:path';
 import { writeFolderMarker, writeGitMarker } from '@nexscope/project/bind-folder';
 import { type Bound, stampOf, updateBinding } from '@nexscope/project/binding';
 import { checkoutOf } from '@nexscope/project/checkout';
-import { folderMarkerPath } from '@nexscope/project/markers';
+import { folderMarkerPath, readMarkers } from '@nexscope/project/markers';
 import {
   configPath,
   filesDir,
@@ -65,12 +65,12 @@ export class ProjectFolder {
     return this.completeUntil() >= this.lastRelease;
   }
 
-  /** The marker's time is set after each release, so one that is older came with a backup. */
+  /** A kept file's time is that of its release, and the marker has the last of them. */
   noteRelease(path: string): void {
     const now = this.clock.now();
     utimesSync(path, now / 1000, now / 1000);
     this.lastRelease = Math.max(this.lastRelease ?? 0, now);
-    this.touchMarker();
+    writeFolderMarker(this.project, this.bound.id, this.lastRelease);
   }
 
   /** `git stash pop` fails if a file that it would bring back exists. */
@@ -116,8 +116,7 @@ export class ProjectFolder {
     this.link(true);
     writeGitMarker(project, bound.id);
     // Last, because it says that the rest is there.
-    writeFolderMarker(project, bound.id);
-    if (!intact) this.touchMarker();
+    writeFolderMarker(project, bound.id, this.lastRelease);
     updateBinding(bound, { folderStamp: stampOf(folder) });
     this.copyConfig();
   }
@@ -152,19 +151,9 @@ export class ProjectFolder {
 
   /** The time up to which the folder got every released file. It is negative if it is not the folder that we filled. */
   private completeUntil(): number {
-    const marker = statSync(folderMarkerPath(this.project), { throwIfNoEntry: false });
+    const marker = readMarkers(folderMarkerPath(this.project)).find(({ id }) => id === this.bound.id);
     const same = marker && stampOf(projectFolder(this.project)) === this.bound.binding.folderStamp;
-    return same ? Math.round(marker.mtimeMs) : -1;
-  }
-
-  private touchMarker(): void {
-    const path = folderMarkerPath(this.project);
-    const wanted = Math.max(this.clock.now(), this.lastRelease ?? 0);
-    // Some drives round a time down, by up to two seconds.
-    for (const time of [wanted, wanted + 2000]) {
-      utimesSync(path, time / 1000, time / 1000);
-      if (Math.round(statSync(path).mtimeMs) >= wanted) return;
-    }
+    return same ? marker.filesUntil : -1;
   }
 
   private keptFiles(): { name: string; path: string; releasedAt: number }[] {
@@ -180,6 +169,7 @@ export class ProjectFolder {
     const since = this.completeUntil();
     const config = since < 0 && readIfPresent(join(bound.dataDir, 'config.json'));
     if (config && !existsSync(configPath(project))) writeAtomically(configPath(project), config);
+    else if (config && !readIfPresent(configPath(project))?.equals(config)) updateBinding(bound, { foundConfig: true });
     for (const { name, path, releasedAt } of this.keptFiles()) {
       const target = join(filesDir(project), name);
       if (releasedAt > since && !existsSync(target)) linkOrCopySync(path, target);

@@ -11,7 +11,7 @@ import { blockOldDaemons } from '@nexscope/project/version-1';
 import type { Logger } from 'pino';
 import type { WorkTree } from '../core/file-store.ts';
 import { diskError } from '../util/disk-error.ts';
-import { movedNote } from './claim.ts';
+import { absorbedMembers, movedNote } from './claim.ts';
 import { hasOldData, type Migration, migrate, moveGatewayTasks } from './migration.ts';
 import { ProjectFolder } from './project-folder.ts';
 import { identifyRepository } from './repository-identity.ts';
@@ -118,10 +118,18 @@ export class Upkeep implements WorkTree {
       const stashed = !this.intact && (await this.folder.isStashed());
       this.folder.restore();
       this.identify();
-      return stashed ? [STASHED] : [];
+      return [...(stashed ? [STASHED] : []), ...absorbedMembers(project)];
     }).catch((error: unknown) => {
       throw diskError(error, project);
     });
+  }
+
+  /** True once, if the config came with a backup, a clone or an adoption. */
+  takeFoundConfig(): boolean {
+    const { bound } = this.options;
+    const found = bound.binding.foundConfig === true;
+    if (found) updateBinding(bound, { foundConfig: undefined });
+    return found;
   }
 
   /** After a join: keeps a copy of its config, and returns what the user has not been told about the folder. */

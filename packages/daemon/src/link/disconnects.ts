@@ -57,7 +57,10 @@ export function explainDisconnect(disconnect: Disconnect): NexscopeError {
   if (sealed && closeCode === CLOSE.unauthorized && wireCode !== 'version_mismatch') {
     const next = `Ask the room's owner for a new invite, and run "nexscope join" with it.`;
     if (wireCode === 'revoked')
-      return new NexscopeError(wireCode, `${name}'s invite was revoked, or replaced by a rekey. ${next}`);
+      return new NexscopeError(
+        wireCode,
+        `${name}'s invite was revoked, or replaced by a rekey. ${next} If that is refused too, the owner's data is from an older backup, and they must run "nexscope room rekey".`,
+      );
     if (wireCode === 'expired') return new NexscopeError('invite_expired', `${name}'s invite has expired. ${next}`);
     const cause = `The relay at ${url} refused the room's token (1008).`;
     return new NexscopeError(

@@ -4,7 +4,7 @@ import type { Status } from '@nexscope/client/api';
 import { settingsFromVariables } from '@nexscope/project/config-file';
 import type { OtherRoom } from '@nexscope/project/join-record';
 import { LOCAL_RELAY, normalizeRelayUrl } from '@nexscope/project/relay-address';
-import { NexscopeError } from '@nexscope/protocol/errors';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { quoteInline } from '@nexscope/text/quote';
 import { nameList } from '@nexscope/text/words';
 import type { Session } from '../core/core.ts';
@@ -59,7 +59,16 @@ async function enterUnsealed(
   const { configured, plan } = planned;
   const given = settingsFromVariables(env).token ?? (configured.relayUrl === relayUrl ? configured.token : '');
   const settings = { ...plan.settings, relayUrl, token: (relayUrl !== LOCAL_RELAY && given) || '' };
-  return joinAsPlanned(daemon, { ...planned, plan: { settings, name: plan.name, numbered: true } }, session);
+  return joinAsPlanned(daemon, { ...planned, plan: { settings, name: plan.name, numbered: true } }, session).catch(
+    (error: unknown) => {
+      if (errorCode(error) !== 'unauthorized') throw error;
+      const next = 'Ask its owner for the token, and run this command again with NEXSCOPE_TOKEN set to it.';
+      throw new NexscopeError(
+        'unauthorized',
+        `The relay at ${relayUrl} refused the token (1008), so nothing was changed. ${next}`,
+      );
+    },
+  );
 }
 
 export const roomHandlers: Handlers<WithMembership, 'rooms' | 'switchRoom' | 'leaveRoom'> = {
@@ -90,7 +99,7 @@ export const roomHandlers: Handlers<WithMembership, 'rooms' | 'switchRoom' | 'le
     unjoined: true,
     humanAct: (_daemon, params) => ({
       what: 'give up a sealed room',
-      args: ['room', 'leave', ...(params.room ? [params.room] : [])],
+      args: ['room', 'leave', ...(params.room ? [params.room] : []), ...(params.force ? ['--force'] : [])],
       question: `Your agent wants to give up ${params.room ? `the room ${quoteInline(params.room)}` : 'a sealed room'}. Allow it?`,
       params,
     }),

@@ -9,11 +9,12 @@ import { readConfig, settingsFromVariables } from '@nexscope/project/config-file
 import { readableRecord } from '@nexscope/project/join-record';
 import { configPath } from '@nexscope/project/paths';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
-import { SETTING_VARIABLES, type Settings } from '@nexscope/project/settings';
+import { keepsLess, SETTING_VARIABLES, type Settings } from '@nexscope/project/settings';
 import { allOldRecords } from '@nexscope/project/version-1';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { writeAtomically } from '@nexscope/system/atomic-file';
 import { isTracked } from '@nexscope/system/git';
+import { plural } from '@nexscope/text/words';
 import example from '../../../../config.example.json';
 import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
@@ -130,16 +131,32 @@ function withFreeName({ record, project, upkeep }: WithMembership, plan: RoomPla
   return [names.includes(plan.name) ? { ...plan, name: folderName(project), numbered: true } : plan, names];
 }
 
+/** Nobody has chosen the settings of a config that came with the folder, and a prune cannot be undone. */
+function checkFoundConfig({ upkeep, settings: now, project }: WithMembership, { settings }: RoomPlan): string[] {
+  if (!upkeep.takeFoundConfig()) return [];
+  const cause = `${configPath(project)} came with this folder, and is not the one that was in force.`;
+  if (keepsLess(now, settings)) {
+    const next = 'Take keepDays out of it to keep them. Then, or to go on as it is, run this command again.';
+    throw new NexscopeError(
+      'bad_config',
+      `${cause} It would delete messages older than ${plural(settings.keepDays, 'day')}. ${next}`,
+    );
+  }
+  const looser = loosenedSettings(now, settings);
+  return looser.length > 0 ? [`${cause} Its effect is to ${looser.join(', and ')}.`] : [];
+}
+
 export async function joinAsPlanned(daemon: WithMembership, planned: PlannedJoin, session: Session): Promise<Status> {
   const { configured, network, asked, warnings } = planned;
   const { upkeep, membership, record, clock } = daemon;
   const [plan, namesInUse] = withFreeName(daemon, planRoom(record, planned.plan, configured, asked), asked);
+  const aboutConfig = checkFoundConfig(daemon, plan);
   await membership.join(plan, { configured, network, namesInUse });
   holdAutomaticTasks(daemon);
   daemon.files.retryStuck();
   // A later clone is known by its repository. In a huge one git takes long to name that, and goes on alone.
   if (!upkeep.bound.binding.repository) await within(clock, IDENTIFY_MS, upkeep.identified);
-  const notes = [...upkeep.finishJoin(), ...roomChangeNotes(daemon, plan)];
+  const notes = [...upkeep.finishJoin(), ...aboutConfig, ...roomChangeNotes(daemon, plan)];
   const status = statusOf(daemon, session);
   return {
     ...status,
