@@ -30,10 +30,10 @@ function eventsOf(index: number, name: string, at: number): JournalEvent[] {
   ];
 }
 
-/** Put straight into the journal, in segments of the usual size, because sending them would take minutes. */
-function writeHistory({ data, name }: Project): void {
-  mkdirSync(data, { recursive: true, mode: 0o700 });
-  const journal = new Journal(data, systemClock);
+/** Put straight into a journal of format 1, in segments of the usual size, because sending them would take minutes. */
+function writeHistory({ folder, name }: Project): void {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const journal = new Journal(folder, systemClock);
   const began = Date.now() - MESSAGES;
   let lines = '';
   for (let index = 1; index <= MESSAGES; index++) {
@@ -92,6 +92,11 @@ export async function history(world: World): Promise<Row[]> {
       target: '< 2000 ms',
       met: slower < 2000,
     },
-    { what: '1,000,000 messages: `start` with the snapshot lost', measured: 'one run', result: ms(replay), target: '' },
+    {
+      what: '1,000,000 messages: the first `start`, which migrates and reads all',
+      measured: 'one run',
+      result: ms(replay),
+      target: '',
+    },
   ];
 }

@@ -1,8 +1,10 @@
 // A daemon in a sealed room in which nothing happens.
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DEFAULT_SETTINGS } from '@nexscope/project/settings';
+import { RENEW_EVERY_MS } from '@nexscope/system/process-lock';
 import { LAUNCHER } from '../../tooling/testkit/program.ts';
 import { until } from '../../tooling/testkit/until.ts';
 import type { World } from '../../tooling/testkit/world.ts';
@@ -40,8 +42,9 @@ export async function idle(world: World): Promise<Row[]> {
       what: 'Idle daemon: timers',
       measured: delays.map((delay) => `${delay / 1000} s`).join(', '),
       result: String(delays.length),
-      target: 'only the heartbeat',
-      met: delays.length === 1 && delays[0] === DEFAULT_SETTINGS.heartbeatSeconds * 1000,
+      target: "only the heartbeat and the lock's lease",
+      met:
+        delays.toSorted((a, b) => a - b).join() === [RENEW_EVERY_MS, DEFAULT_SETTINGS.heartbeatSeconds * 1000].join(),
     },
   ];
 }

@@ -1,6 +1,9 @@
 // A throwaway HOME with projects, relays and agents in it. All of it is real processes, and ends with `dispose`.
+
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { socketPath } from '@nexscope/project/paths';
+import { listIfPresent } from '@nexscope/system/atomic-file';
 import { endProcessesWithHome } from './processes.ts';
 import { type Env, LAUNCHER, Program } from './program.ts';
 import { Project } from './project.ts';
@@ -67,6 +70,9 @@ export class World {
   async dispose(): Promise<void> {
     for (const cleanup of this.cleanups.reverse()) await cleanup();
     await endProcessesWithHome(this.home);
+    // A daemon that was killed leaves its socket outside the world.
+    const projects = join(this.home, '.nexscope', 'projects');
+    for (const id of listIfPresent(projects)) rmSync(socketPath(join(projects, id)), { force: true });
     rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
   }
 }
