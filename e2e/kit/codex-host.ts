@@ -10,6 +10,10 @@ function baseConfig(modelUrl: string): string {
 model_provider = "scripted"
 check_for_update_on_startup = false
 
+# Or each command makes /tmp/.git for a moment, which the released version takes for the root of other tests' projects.
+[sandbox_workspace_write]
+exclude_slash_tmp = true
+
 [analytics]
 enabled = false
 

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { startTime } from '@nexscope/system/process-identity';
 import { gitIn, origin } from '@nexscope/testkit/clones';
@@ -91,4 +91,15 @@ test("a copy of a whole home leaves the first one's daemon alone, and a home put
   await alice.ok('status');
   await reaches(bob, msgId, 'alice', 'held');
   expect(await textsAt(await alice.connect())).toEqual(['after the restore']);
+});
+
+test("a sandbox's empty .git neither joins the folders of a shared parent, nor gets a marker", async () => {
+  const project = testWorld().project('shared/app');
+  const placeholders = [join(project.dir, '..', '.git'), join(project.dir, '.git')];
+  mkdirSync(placeholders[0]);
+  chmodSync(join(project.dir, '..'), 0o1777);
+  expect(await project.json('status')).toMatchObject({ project: project.dir });
+  mkdirSync(placeholders[1]);
+  await project.ok('start');
+  expect(placeholders.flatMap((path) => readdirSync(path))).toEqual([]);
 });

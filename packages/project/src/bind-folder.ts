@@ -6,7 +6,7 @@ import { basename, dirname, join } from 'node:path';
 import { errorCode } from '@nexscope/protocol/errors';
 import { readIfPresent, syncFolder, writeAtomically } from '@nexscope/system/atomic-file';
 import { type Binding, type Bound, DATA_VERSION, readBound, stampOf, updateBinding } from './binding.ts';
-import { checkoutOf } from './checkout.ts';
+import { checkoutOf, hasHead } from './checkout.ts';
 import { folderMarkerPath, formatMarkers, gitMarkerPath, MAX_MARKERS, type Marker, readMarkers } from './markers.ts';
 import { isWithin } from './own-data.ts';
 import { makePrivateDir, projectsDir, userDir } from './paths.ts';
@@ -50,7 +50,8 @@ function writeMarker(path: string, id: string | undefined, filesUntil = 0): void
 export function writeGitMarker(project: string, id: string | undefined): boolean {
   const checkout = checkoutOf(project);
   try {
-    if (checkout) writeMarker(gitMarkerPath(project, checkout), id);
+    // A sandbox's empty .git goes away only while it is empty.
+    if (checkout && hasHead(checkout.git)) writeMarker(gitMarkerPath(project, checkout), id);
     return true;
   } catch (error) {
     if (['ENOENT', 'EROFS', 'EACCES', 'EPERM'].includes(errorCode(error) ?? '')) return false;

@@ -1,6 +1,10 @@
 // Finds git's folders by reading its files, because starting git would slow every hook.
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+
+const STICKY = 0o1000;
+
+export const hasHead = (git: string): boolean => existsSync(join(git, 'HEAD'));
 
 export interface Checkout {
   root: string;
@@ -12,7 +16,8 @@ export function gitDir(checkout: string): string | undefined {
   const dotGit = join(checkout, '.git');
   const info = statSync(dotGit, { throwIfNoEntry: false });
   if (!info) return undefined;
-  if (info.isDirectory()) return dotGit;
+  // Codex's sandbox makes an empty /tmp/.git while a command runs. That must not make one project of all in /tmp.
+  if (info.isDirectory()) return hasHead(dotGit) || !(statSync(checkout).mode & STICKY) ? dotGit : undefined;
   return resolve(checkout, /^gitdir: (.*)$/m.exec(readFileSync(dotGit, 'utf8'))?.[1] ?? '.git');
 }
 
