@@ -187,6 +187,19 @@ test('start names a subfolder that has lost its markers, and that then goes on a
   expect((await project.json('start')).warnings).toEqual([]);
 });
 
+test('a project that was stashed and restored is still known after a rename', async () => {
+  const alice = origin(await worldWithRelay(), 'alice');
+  await alice.ok('start');
+  gitIn(alice, 'stash', '--all');
+  await alice.ok('status');
+  const backup = copyFolder(alice, 'backup');
+  remove(alice);
+  copyFolder(backup, 'alice');
+  await alice.ok('status');
+  renameFolder(alice, 'renamed');
+  expect(await alice.json('status')).toMatchObject({ joined: true, name: 'alice' });
+});
+
 test('a file that cannot be put in the project is not released', async () => {
   const world = await worldWithRelay();
   const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob')]);

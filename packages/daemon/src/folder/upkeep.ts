@@ -1,6 +1,6 @@
 // Notices what people do to the project's folder while the daemon runs, and mends what can be mended.
 
-import { existsSync, openSync, readlinkSync, statSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readlinkSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { bindFolder, writeGitMarker } from '@nexscope/project/bind-folder';
 import { type Bound, readBound, stampOf, updateBinding } from '@nexscope/project/binding';
@@ -29,7 +29,7 @@ export interface UpkeepOptions extends Migration {
 export class Upkeep implements WorkTree {
   private readonly folder: ProjectFolder;
   /** On Linux an open folder can be asked for its present path. */
-  private readonly handle: number | undefined;
+  private handle: number | undefined;
   private queue: Promise<unknown> = Promise.resolve();
   private disturbed = false;
   private stashed = false;
@@ -101,8 +101,9 @@ export class Upkeep implements WorkTree {
 
   /** A caller is about to use the project. Returns a promise only if there is something to wait for. */
   onCaller(): Promise<void> | undefined {
-    const { bound } = this.options;
-    const due = bound.binding.formerly || bound.binding.oldGateway || (!this.stashed && !this.intact);
+    const { project, bound } = this.options;
+    const { formerly, oldGateway, stamp } = bound.binding;
+    const due = formerly || oldGateway || stamp !== stampOf(project) || (!this.stashed && !this.intact);
     if (!due) return undefined;
     return this.serialize(() => {
       updateBinding(bound, { formerly: undefined });
@@ -117,6 +118,7 @@ export class Upkeep implements WorkTree {
       if (hasOldData(project, bound.binding)) await migrate(this.options);
       const stashed = !this.intact && (await this.folder.isStashed());
       this.folder.restore();
+      this.stashed = false;
       this.identify();
       return [...(stashed ? [STASHED] : []), ...absorbedMembers(project)];
     }).catch((error: unknown) => {
@@ -161,13 +163,22 @@ export class Upkeep implements WorkTree {
     return done;
   }
 
-  private async mend(starting: boolean): Promise<void> {
+  /** A restore has put another folder at the path. A later rename is known only by that one's stamp. */
+  private noteNewFolder(): void {
     const { project, bound } = this.options;
+    const { stamp, originalStamp = stamp } = bound.binding;
+    if (stamp !== stampOf(project)) updateBinding(bound, { stamp: stampOf(project), originalStamp });
+    if (this.handle === undefined || fstatSync(this.handle).ino === statSync(project).ino) return;
+    const old = this.handle;
+    this.handle = openSync(project, 'r');
+    closeSync(old);
+  }
+
+  private async mend(starting: boolean): Promise<void> {
     await moveGatewayTasks(this.options);
     this.stashed = !this.intact && (await this.folder.isStashed());
     if (!this.isInPlace()) return;
-    const { stamp, originalStamp = stamp } = bound.binding;
-    if (stamp !== stampOf(project)) updateBinding(bound, { stamp: stampOf(project), originalStamp });
+    this.noteNewFolder();
     this.identify();
     if (this.stashed) return;
     if (starting || !this.intact) this.folder.restore();
