@@ -69,8 +69,9 @@ export class CodexHost extends Host {
     // The first start copies the whole program into HOME for the background server.
     const screen = await terminal.waitFor(new RegExp(`${HOOK_REVIEW.source}|${READY.source}`), 90_000);
     if (HOOK_REVIEW.test(screen)) {
-      await terminal.press('2');
-      await terminal.press('Enter');
+      // Keys that come just as the dialog appears can be lost.
+      await terminal.pressUntil('2', (now) => now.includes('› 2.') || !HOOK_REVIEW.test(now));
+      await terminal.pressUntil('Enter', (now) => !HOOK_REVIEW.test(now));
       await terminal.waitFor(READY);
     }
     return terminal;
