@@ -70,6 +70,16 @@ export interface HandoffSummary {
   files: { change: string; path: string; from?: string; added?: number; removed?: number }[];
 }
 
+/** What the human needs to decide on a message that the outbound gate holds. */
+export interface OutboundPreview {
+  /** The copy of the file that would leave. `text` is its start, unless it is binary or a hand-off. */
+  copy?: { path: string; text?: string; cut?: true };
+  /** The line that seems to hold a secret. `path` names the file within a hand-off. */
+  match?: { in: 'text' | 'file'; path?: string; line?: number; text: string };
+  /** What has become of the file, or the checkout, since the copy was made. */
+  source?: 'changed' | 'missing';
+}
+
 export interface Message {
   msgId: string;
   threadId: string;
@@ -104,6 +114,7 @@ export interface Message {
   heldBecause?: HoldReason;
   /** The kind of secret that held it. */
   rule?: string;
+  preview?: OutboundPreview;
   /** How it passed the gate with no human: as a task in auto mode, as a broadcast, or as the answer to an `ask`. */
   releasedAs?: 'task' | 'context' | 'answer';
   /** When this member's human accepted or rejected it, and through which face. */
@@ -253,6 +264,8 @@ export interface Consent {
   question?: string;
   /** The parameters that do exactly what the question describes. */
   params?: Record<string, unknown>;
+  /** What a dialog offers beside No, in place of Yes. Each choice adds its own to `params`. */
+  choices?: { label: string; params: Record<string, unknown> }[];
 }
 
 export type RoomEvent = { ts: number } & (

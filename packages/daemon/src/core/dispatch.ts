@@ -31,6 +31,8 @@ export interface HumanAct<Op extends Operation> {
   /** What a dialog asks. Only the human reads it. */
   question: string;
   params: Params<Op>;
+  /** What a dialog offers in place of Yes. */
+  choices?: { label: string; params: Partial<Params<Op>> }[];
 }
 
 /** `Context` is what the handler needs: the core, and the services of its own and lower features. */
@@ -86,7 +88,8 @@ export function needsHuman<Op extends Operation>(
   const typed = !act.variables?.length && slashCommandIn(caller.seat?.host, act.args[0]);
   const slash = typed ? `type ${typed} here, or ` : '';
   const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
-  return new NeedsHuman(message, { command, ...(caller.canAsk && { question: act.question, params: act.params }) });
+  const { question, params, choices } = act;
+  return new NeedsHuman(message, { command, ...(caller.canAsk && { question, params, choices }) });
 }
 
 function validate(method: string, params: unknown): [Operation, ValidParams<Operation>] {
