@@ -98,17 +98,45 @@ export function hostOfShell(env: Env): HostName | undefined {
   return marked.sort((a, b) => HOSTS[b].shell.priority - HOSTS[a].shell.priority)[0];
 }
 
+/**
+ * Agents that we know only by their shell, each by the variable that marks it. A variable that an editor also sets in
+ * the human's terminal, such as CURSOR_TRACE_ID, or that a human sets as a setting, such as COPILOT_MODEL, is no marker.
+ */
+export const OTHER_MARKERS: Record<string, string> = {
+  AMP_CURRENT_THREAD_ID: 'amp',
+  ANTIGRAVITY_AGENT: 'antigravity',
+  AUGMENT_AGENT: 'augment',
+  CLINE_ACTIVE: 'cline',
+  COPILOT_AGENT: 'copilot',
+  COPILOT_CLI: 'copilot',
+  CRUSH: 'crush',
+  CURSOR_AGENT: 'cursor',
+  GOOSE_TERMINAL: 'goose',
+  PI_CODING_AGENT: 'pi',
+  QWEN_CODE: 'qwen',
+  AI_AGENT: 'agent',
+};
+
+/** Build servers and people also set AGENT, so only these values of it count. */
+const NAMED_BY_AGENT: string[] = ['amp', 'crush', 'goose'];
+
+/** The agent that runs in this environment, for when `hostOfShell` finds none. */
+export function otherAgentOfShell(env: Env): string | undefined {
+  const marked = Object.entries(OTHER_MARKERS).find(([marker]) => env[marker]);
+  return marked?.[1] ?? NAMED_BY_AGENT.find((name) => name === env.AGENT);
+}
+
 export const inSandbox = (env: Env): boolean =>
   HOST_NAMES.some((name) => env[findHost(name)?.shell.sandboxMarker ?? '']);
 
 /** The id of the seat for a shell that does not say which window it belongs to. */
 export const shellSeatId = (host: string): string => `${host}:shell`;
 
-/** Several hosts set these. */
-const AGENT_VARIABLE = /^(AI_)?AGENT$/;
-
 /** The environment for a new window, which must not pass for the one that opens it. */
 export function withoutHostVariables(env: Env): Env {
-  const patterns = [AGENT_VARIABLE, ...HOST_NAMES.map((name) => HOSTS[name].shell.variables)];
-  return Object.fromEntries(Object.entries(env).filter(([key]) => !patterns.some((pattern) => pattern.test(key))));
+  const marksAgent = (key: string): boolean =>
+    key === 'AGENT' ||
+    Object.hasOwn(OTHER_MARKERS, key) ||
+    HOST_NAMES.some((name) => HOSTS[name].shell.variables.test(key));
+  return Object.fromEntries(Object.entries(env).filter(([key]) => !marksAgent(key)));
 }
