@@ -2,6 +2,7 @@
 
 import type { Caller } from '@nexscope/client/api';
 import { type CallOptions, callDaemon } from '@nexscope/client/call-daemon';
+import { refusalText } from '@nexscope/client/caller';
 import { NeedsHuman } from '@nexscope/client/connection';
 import type { Requester } from '@nexscope/client/find-daemon';
 import type { Operation, Params, Results } from '@nexscope/client/operations';
@@ -214,7 +215,7 @@ function checkAccess({ name, words = [], text }: Described, access: Access, valu
   const placeholders = [...words, text ?? []].flat().filter((label) => !label.startsWith('['));
   const project = findProject(context.folder);
   const command = ownCommand(project, [...name.split(' '), ...(access.words?.(values) ?? placeholders)]);
-  const message = `Only a human can ${access.human}. Ask yours to run this in a terminal of their own:\n${command}`;
+  const message = refusalText(context.caller, access.human, command);
   throw new NeedsHuman(message, { command, question: access.question });
 }
 

@@ -3,6 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { API_VERSION, type Caller, endsDaemon } from '@nexscope/client/api';
+import { refusalText } from '@nexscope/client/caller';
 import { NeedsHuman } from '@nexscope/client/connection';
 import {
   describeIssues,
@@ -85,9 +86,8 @@ export function needsHuman<Op extends Operation>(
 ): NeedsHuman {
   const command = ownCommand(project, act.args, act.variables);
   // A slash command cannot set a variable.
-  const typed = !act.variables?.length && slashCommandIn(caller.seat?.host, act.args[0]);
-  const slash = typed ? `type ${typed} here, or ` : '';
-  const message = `Only a human can ${act.what}. Ask yours to ${slash}run this in a terminal of their own:\n${command}`;
+  const slash = act.variables?.length ? undefined : slashCommandIn(caller.seat?.host, act.args[0]);
+  const message = refusalText(caller, act.what, command, slash);
   const { question, params, choices } = act;
   return new NeedsHuman(message, { command, ...(caller.canAsk && { question, params, choices }) });
 }
