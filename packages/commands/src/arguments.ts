@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import type { Env } from '@nexscope/system/programs';
 import { DATE_RULE, parseDate } from '@nexscope/text/dates';
-import type { OptionSpec } from './syntax.ts';
+import { lacksName, type OptionSpec } from './syntax.ts';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -25,8 +25,14 @@ export interface ValueType<Value> {
 
 export const STRING: ValueType<string> = { schema: { type: 'string' }, read: (typed) => typed };
 
+const withoutAt = (name: string): string => name.replace(/^[@＠]/, '');
+
 /** A member's name, with or without its @. */
-export const NAME: ValueType<string> = { ...STRING, read: (typed) => typed.replace(/^[@＠]/, '') };
+export const NAME: ValueType<string> = {
+  ...STRING,
+  read: withoutAt,
+  fromTool: (given) => (typeof given === 'string' ? withoutAt(given) : given),
+};
 
 export const PATH: ValueType<string> = {
   ...STRING,
@@ -127,10 +133,26 @@ export function text<Label extends string>(label: Label): Argument<IfGiven<Label
   return single({ kind: 'text', label }, STRING);
 }
 
+/** An entry may list several names. One that names nobody would turn a message into a broadcast. */
+function checkAddresses(given: unknown, { label, fail }: Origin): unknown {
+  for (const entry of [given].flat()) {
+    if (typeof entry !== 'string') continue;
+    const names = entry.normalize('NFKC').match(/[^\s,;]+/g);
+    if (!names || names.some(lacksName))
+      fail(`${label} has an empty name, so nothing was sent. Give a member, or member/seat.`);
+  }
+  return given;
+}
+
 /** The leading @names. `count` says how many a model may give. */
 export function mentions(count: 'one' | 'several'): Argument<string[]> {
   const several = { anyOf: [STRING.schema, { type: 'array', items: STRING.schema }] };
-  return { position: { kind: 'mentions' }, schema: count === 'one' ? STRING.schema : several, read: (typed) => typed };
+  return {
+    position: { kind: 'mentions' },
+    schema: count === 'one' ? STRING.schema : several,
+    read: (typed) => typed,
+    fromTool: checkAddresses,
+  };
 }
 
 export const THREAD: Argument<string | undefined> = option({

@@ -1,6 +1,7 @@
 // Parses a command's words with commander: those of a shell, or those before the text of a typed line.
 import { Command as Commander, CommanderError, Option } from 'commander';
 import {
+  badAddress,
   flagOf,
   leadingAddresses,
   type Operands,
@@ -8,6 +9,7 @@ import {
   optionFor,
   type Syntax,
   similarOption,
+  splitAddresses,
   splitLine,
   takesAnotherWord,
   UsageError,
@@ -90,15 +92,39 @@ function parseOptions(
   }
 }
 
+/** Once a name was given, a quoted text that starts with @ is only a text. */
+function addressesIn(syntax: Syntax, word: string, addressed: boolean): { addresses: string[]; rest: string } {
+  const trimmed = word.trim();
+  if (addressed && /\s/.test(trimmed) && !/^[@＠]?$/.test(splitAddresses(trimmed).rest))
+    return { addresses: [], rest: word };
+  if (/^\s+[@＠]/.test(word)) throw badAddress(syntax, 'There is a space before the @. Take it out.');
+  const found = leadingAddresses(syntax, word, addressed);
+  return addressed && found.rest !== '' ? { addresses: [], rest: word } : found;
+}
+
+/** An empty word where an address belongs is most likely a variable that is not set. As the last word, it is the text. */
+function refuseEmptyAddress(syntax: Syntax, operands: string[], words: readonly string[]): void {
+  const index = operands.findIndex((word) => word.trim() === '' || splitAddresses(word).rest !== '');
+  const empty = operands[index];
+  if (empty?.trim() !== '') return;
+  const isText =
+    index === 0
+      ? operands.length === 1 && words.indexOf(empty) === words.length - 1
+      : !/^[@＠]/.test(operands[index + 1] ?? '');
+  if (!isText)
+    throw new UsageError(syntax, 'An empty word stands where an @name belongs. Give the name, or leave it out.');
+}
+
 function sortOperands(syntax: Syntax, operands: string[], literal: string[]): Operands {
   const mentions: string[] = [];
   const words: string[] = [];
   const text: string[] = [];
   for (const [index, word] of [...operands, ...literal].entries()) {
     const mayAddress = syntax.mentions && index < operands.length && text.length === 0;
-    const { addresses, rest } = mayAddress ? leadingAddresses(word) : { addresses: [], rest: word };
-    // A quoted text addresses its message only if no mention of its own came first.
-    if (addresses.length > 0 && (rest === '' || mentions.length === 0)) {
+    const { addresses, rest } = mayAddress
+      ? addressesIn(syntax, word, mentions.length > 0)
+      : { addresses: [], rest: word };
+    if (addresses.length > 0) {
       mentions.push(...addresses);
       if (rest !== '') text.push(rest);
     } else (takesAnotherWord(syntax, words) || !syntax.text ? words : text).push(word);
@@ -120,6 +146,7 @@ function checkOperands(syntax: Syntax, parsed: Parsed): Parsed {
 /** Parses the words that a shell has split. Options may stand anywhere before `--`. */
 export function parseWords(syntax: Syntax, words: readonly string[]): Parsed {
   const { options, operands, literal } = parseOptions(syntax, words);
+  if (syntax.mentions) refuseEmptyAddress(syntax, operands, words);
   return checkOperands(syntax, { options, ...sortOperands(syntax, operands, literal), warnings: [] });
 }
 

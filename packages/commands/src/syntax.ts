@@ -46,6 +46,8 @@ export interface SplitLine extends Operands {
 }
 
 const ADDRESS = /^[@＠]([^\s,，、:：;@＠]+?)(?:[,，、:：;]+|[.!?]*(?=\s|$))/u;
+/** The rest of `@bob,carol`, which could be a name or the text. */
+const LISTED_NAME = /^[\w/-]+(?:[,，、:：;]|[.!?]*(?:\s|$))/u;
 /** Only these forms are options. Other words that start with a dash, such as `-5` or `-foo`, are text. */
 const OPTION = /^(--[a-z][a-z-]*|-[a-zA-Z])(?==|$)/;
 
@@ -84,14 +86,49 @@ export function similarOption({ options = [] }: Syntax, flag: string): string | 
 export const takesAnotherWord = ({ words = [] }: Syntax, taken: string[]): boolean =>
   taken.length < words.length || words.at(-1)?.includes('...') === true;
 
-/** Splits the addresses off the start of a text. Checking them is left to the daemon. */
-export function leadingAddresses(text: string): { addresses: string[]; rest: string } {
+/** Whether an address lacks its member or its seat, as `@`, `@/codex` and `@bob/` do. */
+export const lacksName = (address: string): boolean =>
+  address
+    .normalize('NFKC')
+    .split('/')
+    .some((part) => /^[\s@,、:;.!?]*$/u.test(part));
+
+/** For what looks meant as an address, and would reach other people than were meant. */
+export function badAddress(syntax: Syntax, problem: string): UsageError {
+  return new UsageError(syntax, `${problem}${syntax.text ? ' To send it as text, put -- before it.' : ''}`);
+}
+
+/** Splits the addresses off the start of a text. It checks nothing. */
+export function splitAddresses(text: string): { addresses: string[]; rest: string } {
   const addresses: string[] = [];
   let rest = text;
   for (let match = ADDRESS.exec(rest); match; match = ADDRESS.exec(rest)) {
     addresses.push((match[1] as string).normalize('NFKC'));
     rest = rest.slice(match[0].length).replace(/^\s+/, '');
   }
+  return { addresses, rest };
+}
+
+/**
+ * Like `splitAddresses`, but refuses an address that would be lost in the text. `addressed` says that a name came
+ * before this text. Checking the names themselves is left to the daemon.
+ */
+export function leadingAddresses(
+  syntax: Syntax,
+  text: string,
+  addressed: boolean,
+): { addresses: string[]; rest: string } {
+  const { addresses, rest } = splitAddresses(text);
+  const unread = /^[@＠]\S*/u.exec(rest)?.[0];
+  // After a name, a diff's "@@" or "@user@host" begins the text.
+  const isText = unread === undefined || ((addressed || addresses.length > 0) && /^@@$|^@\w+@/.test(unread));
+  const broken = addresses.map((name) => `@${name}`).find(lacksName) ?? (isText ? undefined : unread);
+  if (broken !== undefined) {
+    const fault = lacksName(broken) ? 'lacks a name' : 'is not an address';
+    throw badAddress(syntax, `${JSON.stringify(broken.slice(0, 80))} ${fault}. Write @name or @name/seat.`);
+  }
+  if (/[,，、;]$/u.test(text.slice(0, text.length - rest.length)) && LISTED_NAME.test(rest))
+    throw new UsageError(syntax, 'Give each name its own @, as in @bob,@carol, and put a space before the text.');
   return { addresses, rest };
 }
 
@@ -151,7 +188,10 @@ export function splitLine(syntax: Syntax, line: string): SplitLine {
   let literal = false;
   for (let token = reader.peek(); token !== undefined; token = reader.peek()) {
     const flag = literal ? undefined : takeFlag(syntax, reader, token);
-    const { addresses, rest } = syntax.mentions && !literal ? leadingAddresses(token) : { addresses: [], rest: token };
+    const { addresses, rest } =
+      syntax.mentions && !literal
+        ? leadingAddresses(syntax, token, split.mentions.length > 0)
+        : { addresses: [], rest: token };
     if (flag !== undefined) split.flags.push(flag);
     else if (token === '--' && !literal) {
       literal = true;

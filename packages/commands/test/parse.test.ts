@@ -110,3 +110,63 @@ test('an option that repeats keeps every value, until the text begins', () => {
     text: 'on --with c=d',
   });
 });
+
+const refusal = (parse) => {
+  try {
+    return parse();
+  } catch (error) {
+    return errorCode(error);
+  }
+};
+
+test.each(
+  ['@', '＠', '@,', '@:', '@.', '@﹐', '@/codex', '@bob/', '@/', '@@bob', '@bob @', '@bob,@', '@ @bob'].concat([
+    '@bob,carol',
+    '@bob;carol',
+    '@bob、carol',
+    '@bob,carol/codex,dave',
+    '@amy @bob,carol:',
+  ]),
+)('the address %j is a usage error in every command that takes names', (address) => {
+  for (const command of COMMANDS.filter(({ mentions }) => mentions)) {
+    const words = command.name === 'mode' ? ['auto', ...address.split(' ')] : [...address.split(' '), 'hi'];
+    expect(refusal(() => parseWords(command, words))).toBe('usage');
+    expect(refusal(() => parseWords(command, command.text ? [words.join(' ')] : ['auto', address]))).toBe('usage');
+    expect(refusal(() => parseLine(command, words.join(' ')))).toBe('usage');
+  }
+});
+
+test.each([
+  [['', 'hi']],
+  [[' ', 'hi']],
+  [['', '--', 'hi']],
+  [['', '--file', 'a.ts']],
+  [['--thread', 't-1', '', 'hi']],
+  [['@bob', '', '@carol', 'hi']],
+  [[' @bob', 'hi']],
+  [['\t@bob hi']],
+  [['@bob', ' @carol', 'hi']],
+  [['@', '--file', 'a.ts']],
+  [['@', '--', 'hi']],
+])('the shell words %j would lose an address', (words) => {
+  expect(refusal(() => parseWords(say, words))).toBe('usage');
+});
+
+test.each([
+  [['--', '@', 'hi'], [], '@ hi'],
+  [['--', '', ' @bob,carol'], [], '  @bob,carol'],
+  [['meet', '@', '5'], [], 'meet @ 5'],
+  [['--file', 'a.ts', ''], [], ''],
+  [['@bob', '', '--file', 'a.ts'], ['bob'], ''],
+  [['@bob', '@ 5 we meet'], ['bob'], '@ 5 we meet'],
+  [['@bob', '  @Override\n  void f()'], ['bob'], '  @Override\n  void f()'],
+  [['@bob @@ -1 +1 @@'], ['bob'], '@@ -1 +1 @@'],
+  [['@bob', '@amy@example.org'], ['bob'], '@amy@example.org'],
+  [['@bob,@carol', 'hi'], ['bob', 'carol'], 'hi'],
+  [['@bob', '@carol @dave', 'hi'], ['bob', 'carol', 'dave'], 'hi'],
+  [['@bob, carol is away'], ['bob'], 'carol is away'],
+  [['@bob:hi'], ['bob'], 'hi'],
+  [['@bob，你好'], ['bob'], '你好'],
+])('the shell words %j go to %j', (words, mentions, text) => {
+  expect(parseWords(say, words)).toMatchObject({ mentions, text });
+});

@@ -3,7 +3,7 @@
 import type { Member } from '@nexscope/client/api';
 import type { Command } from '@nexscope/commands/command';
 import { type Parsed, parseLine } from '@nexscope/commands/parse';
-import { type Described, usageOf } from '@nexscope/commands/syntax';
+import { badAddress, type Described, usageOf } from '@nexscope/commands/syntax';
 import { COMMANDS, commandNamed } from '@nexscope/commands/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { suggest } from '@nexscope/text/suggestion';
@@ -66,12 +66,16 @@ function help(topic: string): string {
 
 export const isReply = (line: string): boolean => commandIn(line)?.described === REPLY;
 
+/** Indented text goes as it is, because pasted code has `@Override` lines. Alone, such a line may be meant for one member. */
+function parsePlain(line: string): Parsed {
+  if (/^ ?([@＠]|--[a-z])|^\s*--\s+[@＠]/.test(line)) return parseLine(PLAIN, line);
+  if (/^[@＠].*$/.test(line.trim())) throw badAddress(PLAIN, 'There is a space before the @. Take it out.');
+  return { options: {}, mentions: [], words: [], text: line, warnings: [] };
+}
+
 export function interpret(line: string, lastThread: string | undefined): Act {
   const found = commandIn(line);
-  if (!found) {
-    const verbatim: Parsed = { options: {}, mentions: [], words: [], text: line, warnings: [] };
-    return { kind: 'run', command: SAY, parsed: /^ ?([@＠]|--[a-z])/.test(line) ? parseLine(PLAIN, line) : verbatim };
-  }
+  if (!found) return { kind: 'run', command: SAY, parsed: parsePlain(line) };
   const { described, name, rest } = found;
   if (!described) throw unknown(name);
   if (/^(--help|-h)$/.test(rest.trim())) return { kind: 'help', text: helpOn(described) };
