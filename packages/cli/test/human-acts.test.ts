@@ -1,4 +1,5 @@
 import type { ElicitResult } from '@modelcontextprotocol/sdk/types.js';
+import { shellCaller } from '@nexscope/client/caller';
 import { inAgentShell, room, runPrinted } from '@nexscope/testkit/room';
 import { testWorld } from '@nexscope/testkit/test-world';
 import { expect, test } from 'vitest';
@@ -69,7 +70,7 @@ test('a human act through MCP happens on an explicit Yes, and on nothing else', 
 
 test('where the host cannot ask, the printed command does the act as it stands', async () => {
   const made = await roomWithTwoHeld();
-  const agent = await made.bob.agent();
+  const agent = await made.bob.agent({ host: 'gemini' });
   for (const [tool, args, , done] of acts(made)) {
     const { text } = await agent.call(tool, args);
     expect(text).toMatch(/^error \(needs_human\)/);
@@ -77,6 +78,48 @@ test('where the host cannot ask, the printed command does the act as it stands',
     await runPrinted(made.bob, text);
     expect(await done(), tool).toBe(true);
   }
+});
+
+test('a host whose shell we would take for a human is never given a command', async () => {
+  const made = await roomWithTwoHeld();
+  let answer: ElicitResult;
+  const agents = await Promise.all([made.bob.agent({ host: 'acme' }), made.bob.agent({ dialog: () => answer })]);
+  for (const [tool, args] of [...acts(made), ['update', {}], ['accept', { threadId: 'nope' }]]) {
+    for (answer of [NOT_YES[0], { action: 'cancel' }]) {
+      for (const agent of agents) {
+        const { text, isError } = await agent.call(tool, args);
+        expect(isError).toBe(true);
+        expect(text).toMatch(/Tell your human|nexscope_inbox/);
+        expect(text).not.toMatch(/nexscope\.cjs|nexscope [a-z]| -C /);
+      }
+    }
+  }
+  const socket = await made.bob.connect({ role: 'agent', face: 'test' });
+  await expect(socket.call('accept', { threadId: 't-1' })).rejects.toMatchObject({
+    consent: { command: expect.stringMatching(/ accept t-1$/) },
+  });
+});
+
+test('an agent that we know only by its shell talks and reads, but sees and releases nothing held', async () => {
+  const { bob, eve } = await roomWithTwoHeld();
+  const run = (marker, ...args) => bob.spawn(args, { env: { [marker]: '1' } }).ended;
+  const [accept, ask, ...reads] = await Promise.all([
+    run('COPILOT_CLI', 'accept', 't-1'),
+    run('AI_AGENT', 'ask', '@eve', 'which port'),
+    run('COPILOT_CLI', 'inbox'),
+    run('CURSOR_AGENT', 'history'),
+    run('QWEN_CODE', 'export'),
+    eve.next('msg').then(({ threadId, role }) => {
+      expect(role).toBe('userAgent');
+      eve.say(['bob'], 'port 8080', { threadId });
+      return run('ANTIGRAVITY_AGENT', 'say', '@eve', 'thanks');
+    }),
+  ]);
+  expect(accept.stderr).toMatch(/^error \(needs_human\).* accept t-1\n$/s);
+  expect(ask.stdout).toContain('> port 8080');
+  for (const { status, stdout } of reads) expect([status, stdout]).toEqual([0, expect.not.stringContaining('held t-')]);
+  await bob.holds(2);
+  expect(shellCaller(bob.env).role).toBe('human');
 });
 
 test('what arrives while the dialog is open stays held', async () => {

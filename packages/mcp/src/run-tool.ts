@@ -7,43 +7,32 @@ import type { Params, Results } from '@nexscope/client/operations';
 import type { Command, LoadModule } from '@nexscope/commands/command';
 import { commandNamed } from '@nexscope/commands/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { flatten, stillHeldLine, type View } from '@nexscope/render/view';
+import { flatten, type Rendered, stillHeldLine, type View } from '@nexscope/render/view';
 import { quoteInline } from '@nexscope/text/quote';
-import { plural } from '@nexscope/text/words';
+import { lines, plural } from '@nexscope/text/words';
+import { adviceFor } from './advice.ts';
 import { historyPage, messagePage, PAGE_BYTES } from './history-page.ts';
-import { type OfferedTool, TOOLS } from './tools.ts';
+import { type Args, readArgs } from './read-args.ts';
+import { TOOLS } from './tools.ts';
 
 const VIEW: View = { reader: 'model', prefix: 'nexscope_' };
 /** Below the times after which Codex and Claude Code hand a running call back to the model. */
 const WATCH_SECONDS = 25;
 const ASK_SECONDS = 110;
 
-type Args = Record<string, unknown>;
+/** `following` is set if the human let the thread's later messages through too. */
+type Accepted = Results['accept'] & { following?: { handle: string; members: string[]; left: number; until: number } };
 
 export interface ToolCall {
   requester: Requester;
   cwd: string;
   signal: AbortSignal;
   load: LoadModule;
-  askHuman(refusal: NeedsHuman): Promise<void>;
+  /** Resolves only on an approval, with the parameters of what the human chose. */
+  askHuman(refusal: NeedsHuman): Promise<Args>;
   note(text: string): void;
   /** Gives the host the result, and resolves once that is written. */
   reply(text: string, isError?: boolean): Promise<void>;
-}
-
-/** Only listed arguments pass. A misspelt one would otherwise drop a file or a recipient in silence. */
-function checkArgs({ listing: { name, inputSchema } }: OfferedTool, given: Args): Args {
-  const known = Object.keys(inputSchema.properties ?? {});
-  // Models that must fill in every field send null or "" for those that they do not mean.
-  const args = Object.entries(given).filter(
-    ([key, value]) => value !== null && (value !== '' || key === 'text' || key === 'status'),
-  );
-  const unknown = args.find(([key]) => !known.includes(key))?.[0];
-  if (unknown === undefined) return Object.fromEntries(args);
-  throw new NexscopeError(
-    'bad_params',
-    `${name} has no argument ${quoteInline(unknown.slice(0, 40))}. It takes: ${known.join(', ') || 'none'}.`,
-  );
 }
 
 function valuesOf(command: Command, args: Args, cwd: string): Args {
@@ -67,25 +56,30 @@ async function runCommand<Result>(
   const { requester, cwd, signal, load } = call;
   const values = valuesOf(command, args, cwd);
   const listeners = { note: ({ text }: { text: string }) => call.note(text) };
-  const runAs = (caller: Caller, approved?: object): Promise<Result> =>
+  const runAs = (caller: Caller, amend?: (params: object) => object): Promise<Result> =>
     (command as Command<Result>).run(
       values,
       { caller, folder: requester.project, cwd, env: process.env, view: VIEW, load },
-      { signal, listeners, deliver, amend: (params) => approved ?? params },
+      { signal, listeners, deliver, amend },
     );
   try {
     return await runAs(requester.caller);
   } catch (error) {
     if (!(error instanceof NeedsHuman)) throw error;
-    await call.askHuman(error);
-    return runAs({ role: 'human', face: 'elicitation', seat: requester.caller.seat }, error.consent.params);
+    const chosen = await call.askHuman(error);
+    const human: Caller = { role: 'human', face: 'elicitation', seat: requester.caller.seat };
+    return runAs(human, (params) => ({ ...(error.consent.params ?? params), ...chosen }));
   }
 }
+
+/** Only the advice is reworded, because `text` may quote a peer within a line. */
+const resultText = ({ requester }: ToolCall, { text, ...advice }: Rendered): string =>
+  lines(text, adviceFor(requester.caller, flatten({ ...advice, text: '' })));
 
 function runAndShow(call: ToolCall, command: Command, args: Args): Promise<unknown> {
   return runCommand(call, command, args, (result) => {
     const rendered = command.show(result, VIEW);
-    return call.reply(flatten(rendered), rendered.failure !== undefined);
+    return call.reply(resultText(call, rendered), rendered.failure !== undefined);
   });
 }
 
@@ -108,17 +102,23 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       {},
       { signal, deliver: ({ forModel }) => reply(forModel ?? 'No task needs an answer. You may stop.') },
     ),
+  // Its text advises commands too, and quotes no peer.
+  start(call, args) {
+    const start = commandNamed('start');
+    return runCommand(call, start, args, (result) =>
+      call.reply(adviceFor(call.requester.caller, flatten(start.show(result, VIEW)))),
+    );
+  },
   ask(call, args) {
     const ask = commandNamed('ask');
     return runCommand(call, ask, { timeoutSeconds: ASK_SECONDS, ...args }, (result: AskResult) => {
       const { failure, ...rest } = ask.show(result, VIEW);
       // No answer is an outcome for the model to act on, and not a fault of the call.
       const text = failure?.message ?? (result.answer ? messagePage(result.answer, VIEW) : '');
-      return call.reply(flatten({ ...rest, text }));
+      return call.reply(resultText(call, { ...rest, text }));
     });
   },
-  claim(call, { paths = [], why, release = false }) {
-    if (typeof release !== 'boolean') throw new NexscopeError('bad_params', 'release must be true or false.');
+  claim(call, { paths = [], why, release }) {
     const args = { paths: [paths].flat(), why };
     return runAndShow(call, commandNamed(release ? 'release' : args.paths.length > 0 ? 'claim' : 'claims'), args);
   },
@@ -127,21 +127,26 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       call.reply(historyPage(page, VIEW, args)),
     ),
   async accept(call, args) {
-    const { messages, stillHeld } = await runCommand<Results['accept']>(call, commandNamed('accept'), args);
+    const { messages, stillHeld, following } = await runCommand<Accepted>(call, commandNamed('accept'), args);
     if (messages[0]?.direction === 'out')
       return call.reply(`Your human let ${plural(messages.length, 'message')} out.`);
-    return poll(
-      call,
-      0,
-      `Your human released ${plural(messages.length, 'message')}. ${stillHeldLine(stillHeld, VIEW) ?? ''}\n\n`,
-    );
+    const sentences = [
+      `Your human released ${plural(messages.length, 'message')}.`,
+      following && 'Later messages on this thread will reach you without asking.',
+      stillHeldLine(stillHeld, VIEW),
+    ];
+    return poll(call, 0, `${sentences.filter(Boolean).join(' ')}\n\n`);
   },
+  reject: (call, { dismiss, ...args }) =>
+    dismiss
+      ? runAndShow(call, commandNamed('dismiss'), { threadId: args.threadId })
+      : runAndShow(call, commandNamed('reject'), args),
 };
 
 export async function runTool(name: string, given: Args, call: ToolCall): Promise<void> {
   const tool = TOOLS.find(({ listing }) => listing.name === name);
   if (!tool) throw new NexscopeError('unknown_tool', `There is no tool ${quoteInline(name.slice(0, 40))}.`);
-  const args = checkArgs(tool, given);
+  const args = readArgs(tool.listing, given);
   const runner = RUNNERS[tool.name];
   await (runner ? runner(call, args) : tool.command && runAndShow(call, tool.command, args));
 }

@@ -12,6 +12,7 @@ import { findProject } from '@nexscope/project/find-project';
 import { windowFolder } from '@nexscope/project/window-folder';
 import { errorLine } from '@nexscope/render/view';
 import { VERSION } from '@nexscope/system/installation';
+import { adviceFor } from './advice.ts';
 import { askHuman, canAsk, showDialog } from './consent.ts';
 import { runTool } from './run-tool.ts';
 import { SeatConnection } from './seat-connection.ts';
@@ -82,7 +83,7 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
           reply(Object.keys(output).length > 0 ? JSON.stringify(output) : '');
         const requester = requesterFor(seat, 'hook');
         const confirm = async (question: string): Promise<boolean> =>
-          (await whileBlocked(requester, () => showDialog(server, question, signal))) === 'yes';
+          typeof (await whileBlocked(requester, () => showDialog(server, question, signal))) === 'object';
         await run({ input, cwd: windowFolder(cwd), requester, reply: respond, confirm });
       }
       async function asTool(): Promise<void> {
@@ -95,7 +96,7 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
           reply: (text, isError) => reply(bounded(text), isError),
           async askHuman(refusal) {
             if (!canAsk(server)) throw refusal;
-            await whileBlocked(requester, () => askHuman(server, refusal, signal));
+            return whileBlocked(requester, () => askHuman(server, requester.caller, refusal, signal));
           },
           note(message) {
             const { progressToken } = meta;
@@ -109,12 +110,15 @@ export async function runMcpServer({ cwd, hostFor, load }: McpOptions): Promise<
         });
       }
 
+      function failed(error: unknown): void {
+        const text = adviceFor({ seat }, errorLine(error));
+        resolve({ content: [{ type: 'text', text: bounded(text) }], isError: true });
+      }
+
       const work =
         name === 'hook' && hook
           ? asHook(hook).catch((error: unknown) => logHookFailure(seat.host, error))
-          : asTool().catch((error: unknown) =>
-              resolve({ content: [{ type: 'text', text: bounded(errorLine(error)) }], isError: true }),
-            );
+          : asTool().catch(failed);
       void work.then(() => {
         resolve({ content: [{ type: 'text', text: '' }] });
         keepConnected(seat);
