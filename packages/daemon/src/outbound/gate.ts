@@ -10,6 +10,7 @@ import type { Core } from '../core/core.ts';
 import { knownRooms } from '../policy/rooms.ts';
 import type { StoredFile, StoredMessage } from '../state/events.ts';
 import type { SecretScanner } from './scanner.ts';
+import type { Finding } from './secrets.ts';
 
 const CREDENTIAL_NAMES: RegExp[] = [
   /\/\.(ssh|aws|gnupg|kube|azure)\//,
@@ -49,23 +50,30 @@ function fileHoldReason(project: string, { path, name }: StoredFile): HoldReason
   return names.some(namesCredentials) ? 'credentials_file' : undefined;
 }
 
-/** If the scan fails, the message is held as `unchecked`. */
-export async function scanForSecret(
-  { record, settings, log, scanner }: WithScanner,
+/** Rejects if the scan fails. */
+export function secretIn(
+  { record, settings, scanner }: WithScanner,
   text: string,
   path?: string,
-): Promise<OutboundHold | undefined> {
+): Promise<Finding | undefined> {
   const { signingKey, resumeKey, links = [] } = record ?? {};
   const ofRooms = knownRooms(record).flatMap(({ token, room }) => [token, room?.token, room?.key, room?.owner?.secret]);
   const credentials = [settings.token, ...ofRooms, signingKey, resumeKey];
   const known = [...credentials, ...links.map(({ token }) => token)].filter(
     (secret): secret is string => (secret?.length ?? 0) >= SHORTEST_KNOWN,
   );
+  return scanner.scan({ text, path, known });
+}
+
+export const scannedText = ({ text, file }: StoredMessage): string => `${text}\n${file?.name ?? ''}`;
+
+/** If the scan fails, the message is held as `unchecked`. */
+export async function scanForSecret(core: WithScanner, text: string, path?: string): Promise<OutboundHold | undefined> {
   try {
-    const rule = await scanner.scan({ text, path, known });
-    return rule === undefined ? undefined : { why: 'secret', rule };
+    const found = await secretIn(core, text, path);
+    return found && { why: 'secret', rule: found.rule };
   } catch (error) {
-    log.error({ err: error }, 'could not scan for secrets');
+    core.log.error({ err: error }, 'could not scan for secrets');
     return { why: 'unchecked' };
   }
 }
@@ -108,13 +116,13 @@ export async function checkHandoff(
 
 /** The file is scanned in its queued copy, which is what would be sent. */
 export async function checkOutbound(core: WithScanner, message: StoredMessage): Promise<OutboundHold | undefined> {
-  const { text, file, msgId, outside } = message;
+  const { file, msgId, outside } = message;
   // A gateway of version 1 keeps its uploads in the project.
   const uploads = [core.dataDir, projectFolder(core.project)].map(uploadsIn);
   const uploaded = outside && file && uploads.some((folder) => isWithin(realPath(folder), file.path));
   const why = file && !uploaded && fileHoldReason(core.project, file);
   if (why) return { why };
   if (staysLocal(core, message)) return undefined;
-  const secret = await scanForSecret(core, `${text}\n${file?.name ?? ''}`, file && core.files.outgoingPath(msgId));
+  const secret = await scanForSecret(core, scannedText(message), file && core.files.outgoingPath(msgId));
   return secret ?? (core.settings.outbound === 'review' ? { why: 'review' } : undefined);
 }

@@ -3,7 +3,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { LAUNCHER, nodeProgram } from '@nexscope/system/installation';
 import type { Clock, Timer } from '../util/clock.ts';
-import type { ScanRequest } from './secrets.ts';
+import type { Finding, ScanRequest } from './secrets.ts';
 
 const IDLE_MS = 60_000;
 const TIMEOUT_MS = 60_000;
@@ -19,7 +19,7 @@ export class SecretScanner {
   constructor(private readonly clock: Clock) {}
 
   /** Rejects if the scan could not be finished. */
-  scan(request: ScanRequest): Promise<string | undefined> {
+  scan(request: ScanRequest): Promise<Finding | undefined> {
     const result = this.queue.then(() => this.run(request));
     this.queue = Promise.allSettled([result]);
     return result;
@@ -31,7 +31,7 @@ export class SecretScanner {
     this.scans = 0;
   }
 
-  private run(request: ScanRequest): Promise<string | undefined> {
+  private run(request: ScanRequest): Promise<Finding | undefined> {
     this.timer?.cancel();
     if (!this.child?.connected || this.scans >= SCANS_PER_CHILD) this.end();
     const child =
@@ -39,11 +39,11 @@ export class SecretScanner {
       spawn(nodeProgram(), [LAUNCHER, 'secret-scanner'], { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
     this.child = child;
     this.scans++;
-    return new Promise<string | undefined>((resolve, reject) => {
+    return new Promise<Finding | undefined>((resolve, reject) => {
       this.timer = this.clock.setTimeout(() => this.end(), TIMEOUT_MS);
       child.removeAllListeners('error').removeAllListeners('exit').on('error', reject);
       child.once('exit', (status, signal) => reject(new Error(`the scanner ended (${signal ?? status})`)));
-      child.once('message', ({ found }: { found?: string }) => resolve(found));
+      child.once('message', ({ found }: { found?: Finding }) => resolve(found));
       child.send(request);
     }).finally(() => {
       this.timer?.cancel();
