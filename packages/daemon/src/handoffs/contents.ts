@@ -3,18 +3,12 @@ import type { HandoffSummary } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
 import { decoded, fields, type Git } from '@nexscope/system/git';
+import { type Contents, everyChange } from '../outbound/handoff/bundle.ts';
 import { checkPath, escapingLinks, unsafe } from './safe-paths.ts';
 
 const LINK = '120000';
 const FILES_LISTED = 20;
 const MAX_LINK_COMMITS = 200;
-
-export interface Contents {
-  /** The snapshot commit. */
-  tip: string;
-  /** What the recipient must have already. None, if the package holds the whole history. */
-  bases: string[];
-}
 
 export interface Inspected extends Contents {
   head: string;
@@ -27,9 +21,6 @@ interface Tree {
   bytes: number;
   links: Map<string, string>;
 }
-
-/** The arguments of `git log` that show each of the package's commits against each parent. */
-export const everyChange = ({ tip, bases }: Contents): string[] => ['-m', '--root', tip, '--not', ...bases, '--'];
 
 async function readTree(git: Git, commit: string): Promise<Tree> {
   const tree: Tree = { bytes: 0, links: new Map() };

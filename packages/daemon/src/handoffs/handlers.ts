@@ -1,26 +1,15 @@
 import { statSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes } from '@nexscope/protocol/limits';
 import type { Handlers } from '../core/dispatch.ts';
 import { fileSizeLimit, prepareMessage, type SendContext, sendPrepared } from '../messaging/say.ts';
 import { checkHandoff, type OutboundHold } from '../outbound/gate.ts';
+import { writePlain } from '../outbound/handoff/plain.ts';
+import { checkoutAt, inQuarantine, projectCheckout } from '../outbound/handoff/quarantine.ts';
 import type { StoredMessage } from '../state/events.ts';
 import { copyToOutbox } from '../transfers/file-io.ts';
-import { everyChange, type Inspected, inspect } from './contents.ts';
+import { inspect } from './contents.ts';
 import { bundle, snapshot } from './pack.ts';
-import { checkoutAt, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
-
-/** A bundle is compressed, so the secret scan is given a plain file with the commit messages and every added line. */
-async function writeUncompressed({ git, folder }: Quarantine, contents: Inspected): Promise<string> {
-  const path = join(folder, 'plain');
-  const patches = await git(['log', '--format=', '--patch', '--text', '-U0', '-M', ...everyChange(contents)]);
-  const added = patches.split('\n').flatMap((line) => (line.startsWith('+') ? line.slice(1) : []));
-  const messages = await git(['log', '--format=%an %ae%n%cn %ce%n%B', ...everyChange(contents)]);
-  await writeFile(path, [messages, ...added].join('\n'), 'latin1');
-  return path;
-}
 
 async function attach(daemon: SendContext, message: StoredMessage, path: string, checkout: string): Promise<void> {
   const most = fileSizeLimit(daemon);
@@ -54,7 +43,7 @@ export const handoffHandlers: Handlers<SendContext, 'handoff'> = {
         hold = await checkHandoff(daemon, message, {
           paths: contents.written,
           prefix: project.prefix,
-          plainFile: () => writeUncompressed(quarantine, contents),
+          plainFile: async () => (await writePlain(quarantine, contents)).path,
         });
         await attach(daemon, message, await bundle(quarantine, made), checkout.root);
         return contents.summary;

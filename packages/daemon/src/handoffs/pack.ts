@@ -1,13 +1,12 @@
 // Makes a package: a git bundle whose tip is a snapshot of the working tree, on top of the unpushed commits.
 // The checkout's index, files, refs and objects stay as they are.
-import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { decoded, fields, type Git, gitIn, unlessFailed } from '@nexscope/system/git';
+import { fields, type Git, gitIn, unlessFailed } from '@nexscope/system/git';
 import { quoteInline } from '@nexscope/text/quote';
-import { nameList } from '@nexscope/text/words';
-import type { Contents } from './contents.ts';
-import type { Checkout, Quarantine } from './quarantine.ts';
+import type { Contents } from '../outbound/handoff/bundle.ts';
+import type { Checkout, Quarantine } from '../outbound/handoff/quarantine.ts';
+import { snapshotTree } from '../outbound/handoff/snapshot.ts';
 
 const REF = 'refs/heads/handoff';
 const SIGNATURE: Record<string, string> = {
@@ -27,20 +26,6 @@ async function basesOf(git: Git, head: string, base: string | undefined): Promis
     throw new NexscopeError('bad_base', `${quoteInline(base ?? '')} is no commit. Name one that the recipient has.`);
   const listed = fields(await git(['rev-list', '--boundary', head, '--not', known, '--']));
   return listed.length === 0 ? [head] : listed.filter((line) => line.startsWith('-')).map((line) => line.slice(1));
-}
-
-async function snapshotTree({ root, own }: Checkout, { folder }: Quarantine, warnings: string[]): Promise<string> {
-  const index = join(folder, 'snapshot-index');
-  // Keep the index's mtime, which git uses to find the entries whose cached stat it must not trust.
-  if (existsSync(join(own, 'index'))) cpSync(join(own, 'index'), index, { preserveTimestamps: true });
-  const git = gitIn(root, { env: { GIT_INDEX_FILE: index, GIT_OBJECT_DIRECTORY: join(folder, 'objects') } });
-  await git(['add', '--update']);
-  const untracked = fields(await git(['ls-files', '-z', '--others', '--exclude-standard']), '\0');
-  const nested = untracked.filter((path) => path.endsWith('/')).map((path) => quoteInline(decoded(path)));
-  if (nested.length > 0) warnings.push(`Left out, as repositories of their own: ${nameList(nested)}.`);
-  const input = untracked.flatMap((path) => (path.endsWith('/') ? [] : `${path}\0`)).join('');
-  await git(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], { input });
-  return (await git(['write-tree'])).trim();
 }
 
 export async function snapshot(

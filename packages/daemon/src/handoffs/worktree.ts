@@ -6,9 +6,9 @@ import { errorMessage, NexscopeError } from '@nexscope/protocol/errors';
 import { gitIn, unlessFailed } from '@nexscope/system/git';
 import type { Core } from '../core/core.ts';
 import { worktreeOf } from '../core/views.ts';
+import { type Checkout, inQuarantine, projectCheckout, type Quarantine } from '../outbound/handoff/quarantine.ts';
 import type { StoredMessage } from '../state/events.ts';
 import type { Held } from '../state/state.ts';
-import { type Checkout, inQuarantine, projectCheckout, type Quarantine } from './quarantine.ts';
 import { unpack } from './unpack.ts';
 
 /**

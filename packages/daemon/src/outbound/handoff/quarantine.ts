@@ -7,7 +7,7 @@ import { join, resolve } from 'node:path';
 import { realPath } from '@nexscope/project/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { type Git, gitIn, unlessFailed } from '@nexscope/system/git';
-import type { Core } from '../core/core.ts';
+import type { Core } from '../../core/core.ts';
 
 export interface Checkout {
   /** The top folder of the checkout, and the relative path from there to the folder that was asked about. */
