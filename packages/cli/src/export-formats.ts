@@ -1,6 +1,6 @@
 // History as a document. In each format a peer's text stays text.
 import type { Message } from '@nexscope/client/api';
-import { statusText } from '@nexscope/render/message';
+import { leaveText, statusText } from '@nexscope/render/message';
 import { visible } from '@nexscope/text/quote';
 import { stringify } from 'csv-stringify/sync';
 import { toJson } from './output.ts';
@@ -13,8 +13,11 @@ export interface Format {
 
 const iso = (ts: number): string => new Date(ts).toISOString();
 
-function decider({ decision, releasedAs }: Message, member: string): string {
-  return decision ? member : releasedAs === 'task' ? 'auto mode' : '';
+const BY_HUMAN: ReadonlySet<string> = new Set(['follow', 'helper', 'playbook', 'link']);
+
+function decider({ decision, releasedAs, leave }: Message, member: string): string {
+  if (decision || BY_HUMAN.has(leave?.by ?? '')) return member;
+  return releasedAs === 'task' ? 'auto mode' : '';
 }
 
 const COLUMNS: Record<string, (message: Message, member: string) => string | number | undefined> = {
@@ -35,9 +38,10 @@ const COLUMNS: Record<string, (message: Message, member: string) => string | num
       .join(', '),
   gate: ({ gate }) => gate,
   decided_by: decider,
-  decided_at: ({ decision }) => decision && iso(decision.at),
-  decided_through: ({ decision }) => decision?.face,
+  decided_at: ({ decision, leave }) => (decision ? iso(decision.at) : leave?.at && iso(leave.at)),
+  decided_through: ({ decision, leave }) => decision?.face ?? leave?.face,
   decision_words: ({ decision }) => decision?.words,
+  released_by: ({ leave }) => leave && leaveText(leave),
 };
 
 /** Some spreadsheets trim a cell before they look for a formula, so leading space does not count as protection. */
@@ -56,11 +60,11 @@ function fenced(text: string): string {
 }
 
 function section(message: Message, member: string): string {
-  const { from, to, role, handle, ts, text, file, gate, decision, room } = message;
-  const by = decider(message, member);
-  const outcome =
-    gate &&
-    `${gate}${by ? ` by ${decision ? `\`${by}\`` : by}` : ''}${decision ? ` at ${iso(decision.at)}, through \`${decision.face}\`` : ''}`;
+  const { from, to, role, handle, ts, text, file, gate, decision, leave, room } = message;
+  const { at, face } = decision ?? leave ?? {};
+  const by = decision ? `\`${member}\`` : gate === 'released' && leave ? leaveText(leave) : decider(message, member);
+  const when = at === undefined ? '' : ` ${decision ? 'at' : 'since'} ${iso(at)}, through \`${face}\``;
+  const outcome = gate && `${gate}${gate === 'held' ? '' : `${by && ` by ${by}`}${when}`}`;
   const status = statusText(message);
   const blocks = [
     `## \`${from}\` (${role === 'user' ? 'human' : 'agent'}) to ${to.map((name) => `\`${name}\``).join(', ') || 'everyone'}`,

@@ -1,6 +1,6 @@
 // What the daemon's operations take and give. These shapes are public: add fields, never change them.
 import type { Mode } from '@nexscope/project/settings';
-import type { Role } from '@nexscope/protocol/frames';
+import type { MessageKind, Role } from '@nexscope/protocol/frames';
 
 export const API_VERSION = 1;
 
@@ -36,10 +36,53 @@ export type DeliveryState =
   'queued' | 'delivered' | 'held' | 'seen' | 'accepted' | 'rejected' | 'answered' | 'expired' | 'cancelled';
 
 /** Why something that arrived is held. */
-export type InboundHold = 'manual' | 'strict' | 'hop_limit' | 'hourly_limit' | 'unanswered' | 'key_changed' | 'handoff';
+export type InboundHold =
+  | 'manual'
+  | 'strict'
+  | 'hop_limit'
+  | 'hourly_limit'
+  | 'unanswered'
+  | 'key_changed'
+  | 'handoff'
+  | 'seat_closed'
+  | 'backlog';
 /** Why something that an agent wants to send is held. */
 export type OutboundHold = 'secret' | 'credentials_file' | 'outside_project' | 'own_data' | 'review' | 'unchecked';
 export type HoldReason = InboundHold | OutboundHold;
+
+/** The human act or the setting that let a message past the gate. */
+export interface Leave {
+  /** `own_ask` and `gateway` lead to a human's call and to an outside caller, and not to this member's agents. */
+  by:
+    | 'accept'
+    | 'follow'
+    | 'auto'
+    | 'autoFrom'
+    | 'ask'
+    | 'helper'
+    | 'playbook'
+    | 'link'
+    | 'broadcast'
+    | 'own_ask'
+    | 'gateway';
+  /** For `accept` and `follow`: when, and through which face. */
+  at?: number;
+  face?: string;
+  /** The thread is followed because of the setting "follow". */
+  setting?: true;
+}
+
+/** Why a thread is followed no longer. */
+export type FollowEnd = 'messages' | 'time' | 'unfollow' | 'reject' | 'key_changed' | 'setting';
+
+export interface Following {
+  handle: string;
+  /** Whose messages it covers: members, and as `member/seat` this project's seats and outside agents. */
+  members: string[];
+  /** How many more messages it covers, and until when. */
+  left: number;
+  until: number;
+}
 
 /** Why a message was rejected or expired, when no human decided it. */
 export type StopReason =
@@ -100,7 +143,11 @@ export interface Message {
   /** The seat that spoke, and the seat meant at each recipient. */
   seat?: string;
   seats?: Record<string, string>;
-  kind?: 'question' | 'refusal';
+  kind?: MessageKind;
+  /** It is the answer to a request of this member, or `member/seat`, so it asks for no reply. */
+  answerTo?: string;
+  /** Who else is on the thread, and did not get this message. */
+  others?: string[];
   /** It comes from an agent outside the room, through the sender's A2A gateway or a link. */
   outside?: true;
   file?: { name: string; size: number; sha256: string; path: string };
@@ -109,15 +156,22 @@ export interface Message {
   /** Outgoing: how far it got with each recipient, and why it stopped there. */
   status?: Record<string, DeliveryState>;
   reasons?: Record<string, StopReason>;
-  /** Where it stands at this member's gate. An outgoing message has this only if it was held. */
-  gate?: 'held' | 'released' | 'accepted' | 'rejected';
+  /**
+   * Where it stands at this member's gate. An outgoing message has this only if it was held. `settled`: the human replied
+   * to it, or was shown it and it is a refusal.
+   */
+  gate?: 'held' | 'released' | 'accepted' | 'rejected' | 'dismissed' | 'settled';
   heldBecause?: HoldReason;
+  /** It would have passed, but its thread is followed no longer. */
+  followEnded?: FollowEnd;
+  /** What let it past the gate. Missing for an automatic release by a version before 0.4.0. */
+  leave?: Leave;
   /** The kind of secret that held it. */
   rule?: string;
   preview?: OutboundPreview;
   /** How it passed the gate with no human: as a task in auto mode, as a broadcast, or as the answer to an `ask`. */
   releasedAs?: 'task' | 'context' | 'answer';
-  /** When this member's human accepted or rejected it, and through which face. */
+  /** When this member's human accepted, rejected or cleared it, and through which face. */
   decision?: { at: number; face: string; words?: string };
   /** The caller is an agent and the message is held, so its content is left out. */
   withheld?: true;
@@ -191,6 +245,9 @@ export interface Status {
   /** What is still queued, then the latest sent messages. */
   sent?: SentSummary[];
   seat?: string;
+  /** The threads that are followed, and those that were until lately. Each is missing if there are none. */
+  following?: Following[];
+  unfollowed?: { handle: string; why: FollowEnd; at: number }[];
   /** The rooms that the project was in before. Missing if there are none. */
   otherRooms?: RoomSummary[];
   /** What a join found or changed: a moved folder, a new clone, a room that was left. */
@@ -216,6 +273,10 @@ export interface SayResult {
   connected: boolean;
   /** Nothing was sent: the message waits for this member's human. */
   held?: HoldReason;
+  /** Set if this call began to follow the thread. */
+  following?: Following;
+  /** How many held messages the human's reply took out of the inbox. */
+  settled?: number;
   warnings: string[];
 }
 
@@ -227,6 +288,9 @@ export interface AskResult {
    * `not_sent`: the question waits for the human. */
   outcome: 'answered' | 'declined' | 'refused' | 'offline' | 'timeout' | 'held' | 'interrupted' | 'not_sent';
   answer: Message | null;
+  /** Why the answer is held. */
+  heldBecause?: HoldReason;
+  following?: Following;
   /** How far the question got. */
   state?: DeliveryState;
   reason?: StopReason;

@@ -9,6 +9,7 @@ import {
   type Briefing,
   type Claim,
   type EditCheck,
+  type Following,
   type HandoffSummary,
   type HeldThread,
   type Invited,
@@ -59,6 +60,8 @@ const budget = z.number().int().min(1000).max(100_000).default(9000);
 const msgId = z.string().regex(/^[\w-]{8,64}$/);
 /** Limits an act to the messages that a dialog showed. */
 const only = z.array(z.number().int()).max(100_000);
+/** Whether to follow the thread. Without it, the setting "follow" decides. */
+const follow = z.boolean().optional();
 const WEEK_SECONDS = 604_800;
 const paths = z.array(z.string().min(1).max(4096)).max(1000);
 /** Where relative paths start. Without it, in the project's folder. */
@@ -111,7 +114,9 @@ export const OPERATIONS = {
     access: 'depends',
     params: z.object({
       mode: mode.optional(),
+      /** With neither of these, auto mode is for the members that it was for before. */
       from: z.array(name).max(100).default([]),
+      everyone: z.boolean().default(false),
       status: z.string().max(120).optional(),
     }),
     result: returns<{ mode: Mode; autoFrom: string[]; status?: string; warnings: string[] }>(),
@@ -125,6 +130,9 @@ export const OPERATIONS = {
       threadId: threadId.optional(),
       filePath: path.optional(),
       msgId: msgId.optional(),
+      /** It asks for no reply, and wakes nobody. */
+      note: z.boolean().optional(),
+      follow,
       /** False returns as soon as the message is in the outbox. */
       wait: z.boolean().default(true),
     }),
@@ -144,6 +152,7 @@ export const OPERATIONS = {
       threadId: threadId.optional(),
       filePath: path.optional(),
       role: role.optional(),
+      follow,
       timeoutSeconds: seconds.default(300),
     }),
     result: returns<AskResult>(),
@@ -157,7 +166,8 @@ export const OPERATIONS = {
     access: 'anyone',
     /** Only as many whole messages as fit in `characters`, so that no more than that counts as shown. */
     params: z.object({ characters: z.number().int().positive().optional() }),
-    result: returns<{ pending: Message[]; threads: HeldThread[]; more?: number }>(),
+    /** `unread`: how many released messages have no seat to read them. */
+    result: returns<{ pending: Message[]; threads: HeldThread[]; more?: number; unread?: number }>(),
   },
   createRoom: {
     access: 'human',
@@ -202,13 +212,33 @@ export const OPERATIONS = {
       extra: remark.optional(),
       seat: name.optional(),
       only: only.optional(),
+      follow,
+      /** Sends the held copy of a file although its source has changed. */
+      oldCopy: z.boolean().default(false),
     }),
-    result: returns<{ messages: Message[]; stillHeld: number; seat?: string }>(),
+    result: returns<{
+      messages: Message[];
+      stillHeld: number;
+      seat?: string;
+      following?: Following;
+      warnings?: string[];
+    }>(),
   },
   reject: {
     access: 'human',
     params: z.object({ threadId, reason: remark.optional(), only: only.optional() }),
-    result: returns<{ threadId: string; handle: string; rejected: number; stillHeld: number }>(),
+    result: returns<{ threadId: string; handle: string; rejected: number; stillHeld: number; unfollowed?: true }>(),
+  },
+  dismiss: {
+    access: 'human',
+    params: z.object({ threadId, only: only.optional() }),
+    result: returns<{ threadId: string; handle: string; dismissed: number; stillHeld: number }>(),
+  },
+  unfollow: {
+    access: 'anyone',
+    params: z.object({ threadId: threadId.optional() }),
+    /** `returned`: how many unread messages went to the inbox. */
+    result: returns<{ handle: string; returned: number }>(),
   },
   history: {
     access: 'anyone',

@@ -46,8 +46,6 @@ export interface SplitLine extends Operands {
 }
 
 const ADDRESS = /^[@＠]([^\s,，、:：;@＠]+?)(?:[,，、:：;]+|[.!?]*(?=\s|$))/u;
-/** The rest of `@bob,carol`, which could be a name or the text. */
-const LISTED_NAME = /^[\w/-]+(?:[,，、:：;]|[.!?]*(?:\s|$))/u;
 /** Only these forms are options. Other words that start with a dash, such as `-5` or `-foo`, are text. */
 const OPTION = /^(--[a-z][a-z-]*|-[a-zA-Z])(?==|$)/;
 
@@ -127,8 +125,6 @@ export function leadingAddresses(
     const fault = lacksName(broken) ? 'lacks a name' : 'is not an address';
     throw badAddress(syntax, `${JSON.stringify(broken.slice(0, 80))} ${fault}. Write @name or @name/seat.`);
   }
-  if (/[,，、;]$/u.test(text.slice(0, text.length - rest.length)) && LISTED_NAME.test(rest))
-    throw new UsageError(syntax, 'Give each name its own @, as in @bob,@carol, and put a space before the text.');
   return { addresses, rest };
 }
 

@@ -17,13 +17,17 @@ import { Outbox } from './delivery/outbox.ts';
 import { Receipts } from './delivery/receipts.ts';
 import { MessageReceiver } from './delivery/receiver.ts';
 import { parseSignal, type Signal } from './delivery/signals.ts';
+import { ThreadMembers } from './delivery/thread-members.ts';
 import type { Upkeep } from './folder/upkeep.ts';
+import { expireFollows, followHandlers } from './follows/follows.ts';
 import { handoffHandlers } from './handoffs/handlers.ts';
 import { helperHandlers } from './helpers/helpers.ts';
 import { playbookHandlers } from './helpers/playbooks.ts';
 import { historyHandlers } from './history/search.ts';
+import { acceptHandlers } from './inbox/accept.ts';
 import { inboxHandlers } from './inbox/inbox.ts';
 import { Notifier } from './inbox/notify.ts';
+import { turnAwayHandlers } from './inbox/turn-away.ts';
 import { Store } from './journal/store.ts';
 import { Link } from './link/link.ts';
 import { Membership } from './membership/membership.ts';
@@ -53,6 +57,7 @@ export interface Daemon extends Core {
   readonly receiver: MessageReceiver;
   readonly outbox: Outbox;
   readonly receipts: Receipts;
+  readonly threadMembers: ThreadMembers;
   readonly fileSender: FileSender;
   readonly fileReceiver: FileReceiver;
   readonly seats: Seats;
@@ -88,6 +93,9 @@ const HANDLERS: AllHandlers<Daemon> = {
   ...cancelHandlers,
   ...handoffHandlers,
   ...inboxHandlers,
+  ...acceptHandlers,
+  ...turnAwayHandlers,
+  ...followHandlers,
   ...pruneHandlers,
   ...startHandlers,
   ...statusHandlers,
@@ -108,12 +116,13 @@ function orderFlushSteps(daemon: Daemon): void {
   const { store, outbox, receiver, tasks, files, fileSender, receipts, waker } = daemon;
   const { notifier, claims, presence, subscriptions, waits } = daemon;
   // These may commit, and their events are part of the same flush.
-  store.beforeFlush = [outbox.expireOverdue, receiver.deliverLocal, tasks.assign];
+  store.beforeFlush = [outbox.expireOverdue, receiver.deliverLocal, tasks.releaseForNewSeats, tasks.assign];
   // The events are on disk now, so these may tell peers, seats and callers of them.
   store.afterFlush = [
     files.moveFiles,
     outbox.sendTexts,
     fileSender.sendFiles,
+    daemon.threadMembers.announce,
     receipts.sendPending,
     waker.wakeSeats,
     notifier.notifyDesktop,
@@ -133,6 +142,8 @@ function createHeartbeat(daemon: Daemon): (seconds: number) => void {
     outbox.resendStuck,
     receipts.resendStuck,
     tasks.expireUnanswered,
+    tasks.expireSeatless,
+    () => expireFollows(daemon),
     waker.recoverStuckSeats,
     linkedAgents.keepRunning,
     claims.refresh,
@@ -154,13 +165,16 @@ function createHeartbeat(daemon: Daemon): (seconds: number) => void {
   };
 }
 
-function onSignal({ receipts, fileSender, fileReceiver }: Daemon, from: string, signal: Signal): void {
+function onSignal({ receipts, threadMembers, fileSender, fileReceiver }: Daemon, from: string, signal: Signal): void {
   switch (signal.kind) {
     case 'receipts':
       receipts.onReceipts(from, signal);
       break;
     case 'noted':
       receipts.onNoted(from, signal);
+      break;
+    case 'thread':
+      threadMembers.onSignal(from, signal);
       break;
     case 'offer':
       fileReceiver.onOffer(from, signal);
@@ -225,6 +239,7 @@ function listenToLink(daemon: Daemon): void {
     outbox.onRosterChange(names);
     fileSender.onRosterChange(names);
     receipts.onRosterChange(names);
+    daemon.threadMembers.onRosterChange(names);
   });
   link.on('change', () => {
     store.scheduleFlush();
@@ -243,6 +258,7 @@ function addServices(core: Core, upkeep: Upkeep): Daemon {
     receiver,
     outbox: new Outbox(core),
     receipts: new Receipts(core),
+    threadMembers: new ThreadMembers(core),
     fileSender: new FileSender(core),
     fileReceiver: new FileReceiver(core, receiver),
     seats,

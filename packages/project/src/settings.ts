@@ -16,6 +16,10 @@ export interface Settings {
   outbound: 'scan' | 'review';
   hopLimit: number;
   maxAutoPerHour: number;
+  /** Follows the threads that the human accepts, and those that this member begins. */
+  follow: boolean;
+  followMessages: number;
+  followHours: number;
   peerIndexMap: Record<string, number>;
   sharePresence: boolean;
   claimConflicts: 'warn' | 'ask';
@@ -41,6 +45,9 @@ export const DEFAULT_SETTINGS: Settings = {
   outbound: 'scan',
   hopLimit: 3,
   maxAutoPerHour: 30,
+  follow: false,
+  followMessages: 20,
+  followHours: 2,
   peerIndexMap: {},
   sharePresence: true,
   claimConflicts: 'warn',
@@ -143,6 +150,9 @@ export const SETTING_SCHEMAS: Schemas<Settings> = {
   outbound: choice('scan', 'review'),
   hopLimit: count(0),
   maxAutoPerHour: count(0),
+  follow: flag,
+  followMessages: count(1),
+  followHours: duration(8760),
   peerIndexMap: z.record(z.string().trim(), count(0), 'It must map names to numbers, as in {"alice": 1}.'),
   sharePresence: flag,
   claimConflicts: choice('warn', 'ask'),

@@ -17,6 +17,10 @@ export const CAP = {
 
 export type Role = 'user' | 'userAgent';
 
+/** Its sender waits for the answer to a `question`. A `refusal` and a `note` ask for no reply. */
+export const MESSAGE_KINDS = ['question', 'refusal', 'note'] as const;
+export type MessageKind = (typeof MESSAGE_KINDS)[number];
+
 /** What our daemons add to a message. Relays pass it through, and version 1 clients ignore it. */
 export interface Extension {
   /** Names one run of the sender's daemon. `seq` only rises within one stream. */
@@ -29,7 +33,9 @@ export interface Extension {
   /** The seat that spoke, and the seat meant at each recipient. */
   seat?: string;
   seats?: Record<string, string>;
-  kind?: 'question' | 'refusal';
+  kind?: MessageKind;
+  /** Who else is on the thread. */
+  others?: string[];
   outside?: true;
   /** The file is a git bundle of work in progress. */
   handoff?: true;

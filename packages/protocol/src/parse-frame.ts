@@ -159,6 +159,7 @@ export function readExtension(nx: unknown): Extension | undefined {
     isCount(nx.seq) &&
     (nx.after === undefined || isMapOf(nx.after, isCount)) &&
     (nx.to === undefined || isNames(nx.to)) &&
+    (nx.others === undefined || isNames(nx.others)) &&
     (nx.seat === undefined || isName(nx.seat)) &&
     (nx.seats === undefined || isMapOf(nx.seats, isName));
   return valid ? (nx as unknown as Extension) : undefined;

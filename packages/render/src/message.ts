@@ -1,4 +1,14 @@
-import type { Claim, HandoffSummary, HeldThread, HoldReason, Message, StopReason } from '@nexscope/client/api';
+import type {
+  Claim,
+  FollowEnd,
+  Following,
+  HandoffSummary,
+  HeldThread,
+  HoldReason,
+  Leave,
+  Message,
+  StopReason,
+} from '@nexscope/client/api';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import { quote, quoteInline } from '@nexscope/text/quote';
 import { nameList, plural } from '@nexscope/text/words';
@@ -9,10 +19,12 @@ export const HOLD_REASONS: Record<HoldReason, string> = {
   manual: 'held for you',
   strict: 'held because "strict" is on',
   hop_limit: 'held at the hop limit',
-  hourly_limit: 'held at the hourly limit of automatic tasks',
+  hourly_limit: 'held at the hourly limit of automatic messages',
   unanswered: 'held because no agent answered in time',
   key_changed: "held because the sender's key has changed",
   handoff: 'held because accepting a hand-off makes a git worktree',
+  seat_closed: 'held because the seat that it is meant for is not open',
+  backlog: 'held because too many tasks are open',
   secret: 'not sent, because it seems to hold a secret',
   credentials_file: 'not sent, because the file looks like credentials',
   outside_project: 'not sent, because the file lies outside the project',
@@ -20,6 +32,38 @@ export const HOLD_REASONS: Record<HoldReason, string> = {
   review: 'not sent, because "outbound" is set to "review"',
   unchecked: 'not sent, because it could not be checked for secrets',
 };
+
+export const FOLLOW_ENDS: Record<FollowEnd, string> = {
+  messages: 'it reached its limit of messages (followMessages)',
+  time: 'its time ran out (followHours)',
+  unfollow: '"unfollow" ended that',
+  reject: '"reject" ended that',
+  key_changed: "a member's key changed",
+  setting: 'the setting "follow" was turned off',
+};
+
+const LEAVES: Record<Leave['by'], string> = {
+  accept: 'accept',
+  follow: 'a followed thread',
+  auto: 'auto mode',
+  autoFrom: 'auto mode for its sender',
+  ask: 'an open ask, with "strict" off',
+  helper: 'the spawn of a helper',
+  playbook: 'the run of a playbook',
+  link: 'the link of an outside agent',
+  broadcast: 'the rule for broadcasts, with "strict" off',
+  own_ask: 'your own ask, to you alone',
+  gateway: 'the A2A gateway, to its caller alone',
+};
+
+/** Completes "released by …". */
+export const leaveText = ({ by, setting }: Leave): string => (setting ? 'the setting "follow"' : LEAVES[by]);
+
+export function followingText({ handle, members, left, until }: Following, now: number = Date.now()): string {
+  const minutes = Math.max(1, Math.round((until - now) / 60_000));
+  const time = minutes < 100 ? `${minutes} min` : `${Math.round(minutes / 6) / 10} h`;
+  return `thread ${handle}, for ${nameList(members, 10)}: ${plural(left, 'more message')}, or ${time}`;
+}
 
 const STOP_REASONS: Record<StopReason, string> = {
   inbox_full:
@@ -38,8 +82,10 @@ export const isStopReason = (value: unknown): value is StopReason =>
   typeof value === 'string' && Object.hasOwn(STOP_REASONS, value);
 export const reasonText = (reason: StopReason): string => STOP_REASONS[reason];
 
-export const holdText = ({ heldBecause = 'manual', rule }: Message): string =>
-  `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}`;
+export function holdText({ heldBecause = 'manual', rule, followEnded }: Message): string {
+  const ended = followEnded ? `; the thread is no longer followed: ${FOLLOW_ENDS[followEnded]}` : '';
+  return `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}${ended}`;
+}
 
 function audience({ to, direction, seats }: Message): string {
   if (to.length === 0) return 'all';

@@ -1,8 +1,9 @@
 // How a face shows results and errors: who reads them, how it names commands, and whether it has colour.
-import type { Caller, Message } from '@nexscope/client/api';
+import type { Caller, Following, Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { lines, plural } from '@nexscope/text/words';
-import { bodyLines, holdText, label, type Reader, statusText } from './message.ts';
+import { bodyLines, followingText, holdText, label, leaveText, type Reader, statusText } from './message.ts';
+import { previewLines } from './outbound.ts';
 
 export interface View {
   reader: Reader;
@@ -36,10 +37,12 @@ function clock(ts: number): string {
 }
 
 function stateText(message: Message): string {
-  const { gate, direction } = message;
+  const { gate, direction, leave, decision } = message;
   if (gate === 'held') return holdText(message);
-  if (direction === 'out') return gate === 'rejected' ? 'rejected, and not sent' : statusText(message);
-  return gate === 'released' ? '' : (gate ?? '');
+  if (direction === 'out')
+    return gate === 'rejected' || gate === 'dismissed' ? `${gate}, and not sent` : statusText(message);
+  if (gate === 'released') return leave ? `released by ${leaveText(leave)}` : '';
+  return gate === 'accepted' && decision ? `accepted through ${decision.face}` : (gate ?? '');
 }
 
 export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
@@ -47,8 +50,13 @@ export function messageBlock(message: Message, view: View, when: string = clock(
   return lines(
     `${styled(view, 'bold', label(message))} ${styled(view, 'dim', facts)}`.trimEnd(),
     ...bodyLines(message, view.reader),
+    ...(message.preview ? previewLines(message) : []),
   );
 }
+
+export const followingLine = (following: Following | undefined, view: View): string | undefined =>
+  following &&
+  `Following ${followingText(following)}.${view.reader === 'human' ? ` ${view.prefix}unfollow ${following.handle} ends that.` : ''}`;
 
 export const stillHeldLine = (count: number, { prefix }: View): string | undefined =>
   count > 0

@@ -17,6 +17,10 @@ const CANCELLED = 'The caller has cancelled this task, and will get no answer.';
 
 const turnId = ({ msgId, position }: Message): string => digest(msgId, position);
 
+/** A caller takes a note as an answer. */
+const kindOf = (message?: Message): 'question' | 'refusal' | undefined =>
+  message?.kind === 'note' ? undefined : message?.kind;
+
 /** The state in which a message that got no further leaves its task, and why. */
 function stopOf(member: string, { stage }: Letter, trace?: Trace): [TaskState, string] | undefined {
   const { state, reason } = trace ?? {};
@@ -196,10 +200,10 @@ export class Room {
         by: 'member',
         text: message.text,
         file: message.file,
-        artifact: !message.kind,
+        artifact: kindOf(message) === undefined,
       }),
     );
-    const kind = messages.at(-1)?.kind;
+    const kind = kindOf(messages.at(-1));
     const states = { question: TaskState.TASK_STATE_INPUT_REQUIRED, refusal: TaskState.TASK_STATE_REJECTED };
     this.store.update(task, {
       turns: [...task.turns, ...turns],

@@ -1,25 +1,60 @@
+import type { Message } from '@nexscope/client/api';
 import type { Results } from '@nexscope/client/operations';
 import { heldSummary } from '@nexscope/render/message';
-import { messageBlock, type Rendered, stillHeldLine, styled, type View } from '@nexscope/render/view';
+import { followingLine, messageBlock, type Rendered, stillHeldLine, styled, type View } from '@nexscope/render/view';
 import { age } from '@nexscope/text/dates';
 import { quoteInline } from '@nexscope/text/quote';
 import { lines, nameList, plural } from '@nexscope/text/words';
-import { choice, mentions, option, STRING, text, word } from '../arguments.ts';
+import { choice, flag, mentions, option, STRING, text, word } from '../arguments.ts';
 import { type Command, daemonCommand } from '../command.ts';
 
-function showInbox({ pending, threads, more }: Results['inbox'], view: View): Rendered {
-  if (view.reader === 'model' || pending.length === 0) return { text: heldSummary(threads) };
-  const thread = threads.length === 1 ? threads[0]?.handle : 'THREAD';
-  const leaving = pending.filter(({ direction }) => direction === 'out').length;
+function nextSteps(waiting: Message[], { prefix }: View): string | false {
+  const handles = new Set(waiting.map(({ handle }) => handle));
+  const thread = handles.size === 1 ? waiting[0]?.handle : 'THREAD';
+  const leaving = waiting.filter(({ direction }) => direction === 'out').length;
+  const arriving = leaving < waiting.length;
   const effect = [
-    ...(leaving < pending.length ? ['[EXTRA] releases it to your agent'] : []),
+    ...(arriving ? ['[EXTRA] releases it to your agent'] : []),
     ...(leaving > 0 ? ['sends what was held back'] : []),
   ].join(', or ');
-  const next = `${view.prefix}accept ${thread} ${effect}. ${view.prefix}reject ${thread} [REASON] declines it.${more ? `\n${more} more did not fit here. "nexscope inbox" in a terminal shows all.` : ''}`;
+  return (
+    waiting.length > 0 &&
+    lines(
+      `${prefix}accept ${thread} ${effect}. ${prefix}reject ${thread} [REASON] declines it.`,
+      arriving &&
+        `${prefix}accept --follow ${thread} also releases what comes later. ${prefix}dismiss ${thread} clears it with no reply.`,
+    )
+  );
+}
+
+function showInbox({ pending, threads, more, unread }: Results['inbox'], view: View): Rendered {
+  const notes = unread
+    ? [`${plural(unread, 'released message')} will reach your agent when its window opens. See ${view.prefix}history.`]
+    : [];
+  if (view.reader === 'model' || pending.length === 0) return { text: heldSummary(threads), notes };
+  const waiting = pending.filter(({ gate }) => gate === 'held');
+  const next = lines(
+    waiting.length < pending.length && 'A refusal needs no decision, and has now left your inbox.',
+    nextSteps(waiting, view),
+    more && `${more} more did not fit here. "nexscope inbox" in a terminal shows all.`,
+  );
+  const blocks = pending.map((message) => messageBlock(message, view, age(message.ts)));
+  return { text: [...blocks, styled(view, 'dim', next)].join('\n\n'), notes };
+}
+
+function showAccepted({ messages, stillHeld, seat, following, warnings }: Results['accept'], view: View): Rendered {
+  const count = plural(messages.length, 'message');
+  const quiet = messages.every(({ kind, decision }) => kind === 'note' && !decision?.words);
   return {
-    text: [...pending.map((message) => messageBlock(message, view, age(message.ts))), styled(view, 'dim', next)].join(
-      '\n\n',
+    text: lines(
+      ...messages.map((message) => messageBlock(message, view, age(message.ts))),
+      messages[0]?.direction === 'out'
+        ? `Let ${count} out.`
+        : `Released ${count} to ${seat ? `the seat ${seat}` : 'your agent'}.${quiet ? ' A note is read at its next turn.' : ''}`,
+      stillHeldLine(stillHeld, view),
+      followingLine(following, view),
     ),
+    warnings,
   };
 }
 
@@ -43,7 +78,11 @@ export const GATE: Command[] = [
       threadId: word('[THREAD]'),
       extra: text('[EXTRA]'),
       seat: option({ name: 'seat', value: 'SEAT', help: 'the seat that gets the task' }),
+      follow: flag('follow', 'also release what those who are now on the thread add later'),
+      once: flag('once', 'do not follow it, although the setting "follow" is on'),
+      oldCopy: flag('old-copy', "send your agent's file as it was when it was held"),
     },
+    check: ({ follow, once }) => follow && once && 'Give --follow or --once, not both.',
     slash: { ifRan: 'If nexscope has added a task to this prompt, your user has just accepted it: work on it now.' },
     tool: {
       description: 'Ask your human to release a held thread to you.',
@@ -51,15 +90,8 @@ export const GATE: Command[] = [
       args: ['threadId', 'extra'],
     },
     operation: 'accept',
-    show: ({ messages, stillHeld, seat }, view) => ({
-      text: lines(
-        ...messages.map((message) => messageBlock(message, view, age(message.ts))),
-        messages[0]?.direction === 'out'
-          ? `Let ${plural(messages.length, 'message')} out.`
-          : `Released ${plural(messages.length, 'message')} to ${seat ? `the seat ${seat}` : 'your agent'}.`,
-        stillHeldLine(stillHeld, view),
-      ),
-    }),
+    params: ({ follow, once, ...rest }) => ({ ...rest, follow: follow || (once ? false : undefined) }),
+    show: showAccepted,
   }),
   daemonCommand({
     name: 'reject',
@@ -67,20 +99,58 @@ export const GATE: Command[] = [
     section: 'The gate',
     args: { threadId: word('THREAD'), reason: text('[REASON]') },
     slash: true,
-    tool: { description: 'Ask your human to decline a held thread.', effect: 'destroys', args: ['threadId', 'reason'] },
+    tool: {
+      description: 'Ask your human to decline a held thread. "dismiss" clears it with no reply.',
+      effect: 'destroys',
+      args: ['threadId', 'reason'],
+      extra: { dismiss: { type: 'boolean' } },
+    },
     operation: 'reject',
-    show: ({ handle, rejected, stillHeld }, view) => ({
-      text: lines(`Rejected ${plural(rejected, 'message')} (thread=${handle}).`, stillHeldLine(stillHeld, view)),
+    show: ({ handle, rejected, stillHeld, unfollowed }, view) => ({
+      text: lines(
+        rejected > 0 && `Rejected ${plural(rejected, 'message')} (thread=${handle}).`,
+        unfollowed && `Thread ${handle} is no longer followed.`,
+        stillHeldLine(stillHeld, view),
+      ),
+    }),
+  }),
+  daemonCommand({
+    name: 'dismiss',
+    summary: 'Clear a held thread. No model sees it, and its sender gets no refusal',
+    section: 'The gate',
+    args: { threadId: word('THREAD') },
+    slash: true,
+    tool: false,
+    operation: 'dismiss',
+    show: ({ handle, dismissed, stillHeld }, view) => ({
+      text: lines(`Dismissed ${plural(dismissed, 'message')} (thread=${handle}).`, stillHeldLine(stillHeld, view)),
+    }),
+  }),
+  daemonCommand({
+    name: 'unfollow',
+    summary: 'Stop following a thread, so that its messages wait for you again',
+    section: 'The gate',
+    args: { threadId: word('[THREAD]') },
+    slash: true,
+    tool: false,
+    operation: 'unfollow',
+    show: ({ handle, returned }) => ({
+      text: lines(
+        `Thread ${handle} is no longer followed.`,
+        returned > 0 && `${plural(returned, 'message')} that no agent had read went to the inbox.`,
+      ),
     }),
   }),
   daemonCommand({
     name: 'mode',
     summary: 'Show or set the mode: manual holds mentions for you, auto gives them to your agent',
-    details: 'With names, as in "mode auto @alice", only their mentions go to your agent.',
+    details:
+      'With names, as in "mode auto @alice", only their mentions go to your agent. That list stays until you give other names, or --everyone.',
     section: 'The gate',
     args: {
       from: mentions('several'),
       mode: word('[manual|auto]', choice(['manual', 'auto'], 'The mode')),
+      everyone: flag('everyone', "with auto: every member's mentions go to your agent"),
       status: option(
         {
           name: 'status',
@@ -91,7 +161,7 @@ export const GATE: Command[] = [
         { ...STRING, read: (typed) => (typed === '-' ? '' : typed) },
       ),
     },
-    check: ({ from, mode }) => from.length > 0 && mode !== 'auto' && 'Names go with "auto".',
+    check: ({ from, everyone, mode }) => (from.length > 0 || everyone) && mode !== 'auto' && 'Names go with "auto".',
     slash: true,
     tool: {
       description: 'Show or set the mode; auto needs your human. "status" is a line that peers see.',

@@ -1,9 +1,10 @@
 // Joining and leaving the room, and who is in it.
+
 import type { Member, Status } from '@nexscope/client/api';
 import { settingVariables } from '@nexscope/client/caller';
 import { configPath } from '@nexscope/project/paths';
 import { LOCAL_RELAY } from '@nexscope/project/relay-address';
-import { statusText } from '@nexscope/render/message';
+import { FOLLOW_ENDS, followingText, statusText } from '@nexscope/render/message';
 import { type Rendered, styled, type View } from '@nexscope/render/view';
 import { age } from '@nexscope/text/dates';
 import { quoteInline, visible } from '@nexscope/text/quote';
@@ -52,6 +53,10 @@ function showStatus(result: Status, view: View): Rendered {
     roomLine(result, view),
     `project: ${visible(result.project)} (daemon ${result.pid})`,
     `inbox: ${result.held}, tasks: ${result.tasks}, queued: ${result.queued}`,
+    ...(result.following ?? []).map((each) => `following ${followingText(each)}`),
+    ...(result.unfollowed ?? []).map(
+      ({ handle, why, at }) => `thread ${handle} was followed until ${age(at)}: ${FOLLOW_ENDS[why]}`,
+    ),
     ...(result.otherRooms ?? [])
       .filter(({ held, queued }) => held + queued > 0)
       .map(

@@ -2,10 +2,10 @@
 import type { AskResult, SayResult } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { HOLD_REASONS, reasonText } from '@nexscope/render/message';
-import { messageBlock, type Rendered, type View } from '@nexscope/render/view';
+import { followingLine, messageBlock, type Rendered, type View } from '@nexscope/render/view';
 import { quote } from '@nexscope/text/quote';
-import { lines, nameList } from '@nexscope/text/words';
-import { choice, mentions, option, PATH, THREAD, text, timeout, word } from '../arguments.ts';
+import { lines, nameList, plural } from '@nexscope/text/words';
+import { choice, flag, mentions, option, PATH, THREAD, text, timeout, word } from '../arguments.ts';
 import { type Command, daemonCommand } from '../command.ts';
 
 const SENDING = {
@@ -13,9 +13,10 @@ const SENDING = {
   threadId: THREAD,
   filePath: option({ name: 'file', short: 'f', value: 'PATH', help: 'send this file with the message' }, PATH),
   role: option({ name: 'role', value: 'ROLE', help: 'user or userAgent' }, choice(['userAgent', 'user'])),
+  follow: flag('follow', 'release the answers to your agent, without asking you'),
 };
 
-function showSent(result: SayResult, view: View): Rendered {
+function showDelivery(result: SayResult, view: View): Rendered {
   const { msgId, handle, to, delivered, offline, queued, reasons, connected, warnings } = result;
   const thread = `(thread=${handle})`;
   const undo = view.prefix.endsWith('_') ? '' : ` To take it back: ${view.prefix}cancel ${msgId}`;
@@ -57,11 +58,22 @@ function showSent(result: SayResult, view: View): Rendered {
   return { text, warnings: [...warnings, ...refused] };
 }
 
-function showAnswer({ outcome, answer, to, handle, state, reason, warnings }: AskResult, view: View): Rendered {
+function showSent(result: SayResult, view: View): Rendered {
+  const { settled, following, handle } = result;
+  const shown = showDelivery(result, view);
+  const cleared =
+    settled &&
+    `Your reply took ${plural(settled, 'message')} out of your inbox. ${view.prefix}accept ${handle} still gives your agent both.`;
+  return { ...shown, text: lines(shown.text, cleared, followingLine(following, view)) };
+}
+
+function showAnswer(result: AskResult, view: View): Rendered {
+  const { outcome, answer, to, handle, state, reason, heldBecause, warnings } = result;
   const again = view.prefix.endsWith('_')
     ? `call nexscope_ask with only threadId "${handle}"`
     : `run: nexscope ask --thread ${handle}`;
-  const goOn = `A late answer arrives like any mention. To go on waiting, ${again}`;
+  const late = result.following ? 'A late answer is released without asking' : 'A late answer arrives like any mention';
+  const goOn = `${late}. To go on waiting, ${again}`;
   const failed = (code: string, message: string): Rendered => ({
     text: '',
     warnings,
@@ -88,7 +100,9 @@ function showAnswer({ outcome, answer, to, handle, state, reason, warnings }: As
     case 'held':
       return failed(
         'answer_held',
-        `${to} has answered (thread=${handle}), and the answer is held for your human. Ask them to accept it.`,
+        `${to} has answered (thread=${handle}), and the answer is held for your human${
+          heldBecause === 'hop_limit' || heldBecause === 'hourly_limit' ? ` (${HOLD_REASONS[heldBecause]})` : ''
+        }. Ask them to accept it.`,
       );
     case 'not_sent':
       return failed(
@@ -116,18 +130,19 @@ export const MESSAGES: Command[] = [
       'A TEXT of "-" is read from standard input. Put -- before a text that starts with "-" or "@".\n\n' +
       'Examples:\n  nexscope say @bob --file auth.ts please review\n  git diff | nexscope say @bob/codex -',
     section: 'Talking',
-    args: { to: mentions('several'), ...SENDING },
+    args: { to: mentions('several'), ...SENDING, note: flag('note', 'it asks for no reply, and wakes nobody') },
     check: ({ text, filePath }) => text === undefined && !filePath && 'Give a TEXT or a --file.',
     slash: true,
     tool: {
       description:
         'Send a message or file. "to" is a member, member/seat, or a seat of this project. With only threadId it ' +
-        'replies on that thread. With neither it is a broadcast.',
+        'replies on that thread. With neither it is a broadcast. A note asks for no reply.',
       effect: 'sends',
-      args: ['to', 'text', 'threadId', 'filePath', 'role'],
+      args: ['to', 'text', 'threadId', 'filePath', 'role', 'note'],
       alwaysLoaded: true,
     },
     operation: 'say',
+    params: ({ follow, ...rest }) => ({ ...rest, follow: follow || undefined }),
     show: showSent,
   }),
   daemonCommand({
@@ -145,6 +160,7 @@ export const MESSAGES: Command[] = [
       args: ['to', 'text', 'threadId', 'timeoutSeconds'],
     },
     operation: 'ask',
+    params: ({ follow, ...rest }) => ({ ...rest, follow: follow || undefined }),
     show: showAnswer,
   }),
   daemonCommand({

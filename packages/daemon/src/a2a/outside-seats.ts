@@ -44,7 +44,12 @@ export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | '
         },
       });
       const messages = taken.map(({ words, ...arrival }) => ({
-        ...incomingView(daemon, arrival, arrival.accepted ? 'accepted' : 'released'),
+        ...incomingView(
+          daemon,
+          arrival,
+          arrival.accepted ? 'accepted' : 'released',
+          gateway ? { by: 'gateway' } : arrival.leave,
+        ),
         ...(words && { decision: { at: arrival.since ?? 0, face: 'human', words } }),
       }));
       return { messages, needsConfirm: true };

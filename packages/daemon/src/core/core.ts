@@ -20,6 +20,8 @@ export interface OpenAsk {
    */
   msgId?: string;
   forAgent: boolean;
+  /** The name of the seat that asked. */
+  seat?: string;
   /** The position of the answer, once it has come. */
   position?: number;
 }

@@ -1,5 +1,5 @@
 // The folders for files: outgoing/ has the copies that wait to be sent, incoming/ the unfinished ones,
-// held/ those that wait for the human, and files/ the released ones. An agent reads those in the project, where each has
+// held/ those that no agent may read, and files/ the released ones. An agent reads those in the project, where each has
 // a second name or a copy, so that a clean of the project loses none.
 
 import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
@@ -11,7 +11,7 @@ import { listIfPresent, syncFolder } from '@nexscope/system/atomic-file';
 import { linkOrCopySync } from '@nexscope/system/copy-file';
 import { plural } from '@nexscope/text/words';
 import type { Store } from '../journal/store.ts';
-import type { JournalEvent, StoredFile, StoredMessage } from '../state/events.ts';
+import { isForAgents, type JournalEvent, type StoredFile, type StoredMessage } from '../state/events.ts';
 import { allRooms } from '../state/rooms.ts';
 import type { Arrival, Held, State } from '../state/state.ts';
 import type { Clock } from '../util/clock.ts';
@@ -122,10 +122,15 @@ export class FileStore {
     if ((event.t === 'sent' || event.t === 'detained') && event.message.file)
       this.outgoingCopies.add(event.message.msgId);
     else if (event.t === 'entered') this.moveWaiting(state);
-    else if (event.t === 'received') this.moveReceived(state, { position: event.n, message: event.message });
+    else if (event.t === 'received' && isForAgents(event))
+      this.moveReceived(state, { position: event.n, message: event.message });
     else if (event.t === 'accepted' || event.t === 'rerouted') {
       for (const position of event.positions) {
-        const arrival = state.tasks.get(position) ?? state.inbox.get(position);
+        const arrival =
+          state.tasks.get(position) ??
+          state.inbox.get(position) ??
+          state.settled.get(position) ??
+          state.feed.find((item) => item.arrival?.position === position)?.arrival;
         if (arrival) this.moveReceived(state, arrival);
       }
     }
@@ -133,7 +138,8 @@ export class FileStore {
 
   private moveWaiting(state: State): void {
     const inFeed = state.feed.flatMap(({ arrival }) => arrival ?? []);
-    for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...state.answers.values(), ...inFeed]) {
+    const answers = [...state.answers.values()].filter(({ forAgent }) => forAgent);
+    for (const arrival of [...state.inbox.values(), ...state.tasks.values(), ...answers, ...inFeed]) {
       if (arrival.message.file) this.store.tryOrLog('move a file', () => this.moveReceived(state, arrival));
     }
   }
@@ -142,7 +148,7 @@ export class FileStore {
   private moveReceived(state: State, { position, message }: Pick<Arrival, 'position' | 'message'>): void {
     if (!message.file || state.inbox.get(position)?.outbound) return;
     const { file } = message;
-    if (allRooms(state).some(({ inbox }) => inbox.has(position))) {
+    if (allRooms(state).some(({ inbox, settled }) => inbox.has(position) || settled.has(position))) {
       const kept = this.path('files', file.path);
       if (existsSync(kept)) renameSync(kept, this.path('held', file.path));
       rmSync(this.releasedPath(file.path), { force: true });

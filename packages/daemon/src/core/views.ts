@@ -1,6 +1,6 @@
 // Stored messages as the API shows them.
 
-import type { HeldThread, Message } from '@nexscope/client/api';
+import type { HeldThread, Leave, Message, OutboundPreview } from '@nexscope/client/api';
 import { foldersUpward, gitDir } from '@nexscope/project/checkout';
 import { labelOfKey } from '../policy/rooms.ts';
 import type { Receipt, StoredMessage } from '../state/events.ts';
@@ -24,6 +24,9 @@ type HandoffPreview = Pick<NonNullable<Message['handoff']>, 'summary' | 'problem
 
 /** What `previewHandoffs` found in the package of each held hand-off. */
 export const handoffPreviews: WeakMap<StoredMessage, HandoffPreview> = new WeakMap();
+
+/** What `previewHeld` last found for each held outgoing message. */
+export const outboundPreviews: WeakMap<StoredMessage, OutboundPreview> = new WeakMap();
 
 /**
  * The worktree of an accepted hand-off. It is beside the checkout, and its name holds no text that the sender chose.
@@ -53,10 +56,16 @@ export function roomView({ store: { state }, record }: Core, position: number): 
   return key === undefined || key === state.room ? {} : { room: labelOfKey(record, key) };
 }
 
+type Gate = NonNullable<Message['gate']>;
+
+const reachesAgents = (gate: Gate, leave: Leave | undefined): boolean =>
+  gate === 'accepted' || (gate === 'released' && leave?.by !== 'own_ask' && leave?.by !== 'gateway');
+
 export function incomingView(
   core: Core,
   { position, at, message }: JournalMessage,
-  gate: NonNullable<Message['gate']>,
+  gate: Gate,
+  leave?: Leave,
 ): Message {
   const { handoff, ...fields } = message;
   const { file, threadId, from } = message;
@@ -70,10 +79,11 @@ export function incomingView(
     peerIndex: peerIndex(core, from),
     ...roomView(core, position),
     gate,
+    leave,
     ...(file && {
       file: {
         ...file,
-        path: gate === 'held' ? core.files.path('held', file.path) : core.files.releasedPath(file.path),
+        path: reachesAgents(gate, leave) ? core.files.releasedPath(file.path) : core.files.path('held', file.path),
       },
     }),
   };
@@ -81,10 +91,10 @@ export function incomingView(
 
 export function heldView(core: Core, held: Held): Message {
   const view = held.outbound
-    ? { ...outgoingView(held, new Map()), ...held.outbound }
+    ? { ...outgoingView(held, new Map()), ...held.outbound, preview: outboundPreviews.get(held.message) }
     : incomingView(core, held, 'held');
   const handoff = handoffPreviews.get(held.message);
-  return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why };
+  return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why, followEnded: held.followEnded };
 }
 
 /** A held message as a model may know it: who sent it, and a safe handle. */
@@ -130,12 +140,4 @@ export function heldThreads({ store }: Core): HeldThread[] {
     threads.set(message.threadId, thread);
   }
   return [...threads.values()];
-}
-
-/** Records which held messages a human was shown, because `accept` and `reject` then apply only to those. */
-export function markPreviewed({ store }: Core, positions: number[]): void {
-  const { inbox } = store.state;
-  const fresh = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
-  // If the disk is full, the human must still be able to read the inbox.
-  if (fresh.length > 0) store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: fresh }));
 }

@@ -1,5 +1,5 @@
 // Converts between a stored message and the fields of a `msg` or `file-start` frame.
-import type { Extension, FileStartFrame, MsgFrame } from '@nexscope/protocol/frames';
+import { type Extension, type FileStartFrame, MESSAGE_KINDS, type MsgFrame } from '@nexscope/protocol/frames';
 import { isName } from '@nexscope/protocol/names';
 import { readExtension } from '@nexscope/protocol/parse-frame';
 import type { Lane, Origin, StoredMessage } from '../state/events.ts';
@@ -14,8 +14,8 @@ export function toEnvelope(
   after: [string, number][],
 ): Omit<MsgFrame, 'type'> & { nx: Extension } {
   const { message, stream, seq } = outgoing;
-  const { msgId, threadId, role, text, hopCount, seat, seats, kind, outside, handoff } = message;
-  const nx: Extension = { stream, seq, seat, seats, kind, outside, handoff };
+  const { msgId, threadId, role, text, hopCount, seat, seats, kind, others, outside, handoff } = message;
+  const nx: Extension = { stream, seq, seat, seats, kind, others, outside, handoff };
   if (after.length > 0) nx.after = Object.fromEntries(after);
   if (to.length < message.to.length) nx.to = message.to;
   return { msgId, from, to, role, threadId, text, hopCount, nx };
@@ -67,7 +67,8 @@ export function fromEnvelope(
     ...(nx?.handoff === true && frame.type === 'file-start' && to.length > 0 && { handoff: true }),
     ...(nx?.seat && { seat: nx.seat }),
     ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
-    ...((nx?.kind === 'question' || nx?.kind === 'refusal') && { kind: nx.kind }),
+    ...(nx?.kind && MESSAGE_KINDS.includes(nx.kind) && { kind: nx.kind }),
+    ...(nx?.others && to.length > 0 && !newKey && { others: nx.others.slice(0, STATE_LIMITS.membersPerThread) }),
   };
   const file = frame.type === 'file-start' ? frame.attachment : undefined;
   if (nx) return { message, ...orderingOf(nx, laneOf({ to, file }), name) };

@@ -7,6 +7,7 @@ import type { Core, OpenAsk } from '../core/core.ts';
 import { storedName } from '../core/file-store.ts';
 import { awaitedByGateway, type GateInput, routeArrival } from '../policy/gate.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
+import { mayAnswer, requesterOf } from '../state/requests.ts';
 import { laneKey, laneOf, type Outgoing, STATE_LIMITS } from '../state/state.ts';
 import { Duplicates } from './duplicates.ts';
 import { fromEnvelope, type Ordering } from './envelope.ts';
@@ -26,6 +27,19 @@ export function gateInputOf({ store, settings, name, record, clock }: Core): Gat
 
 export function applyGate(core: Core, message: StoredMessage, ask?: OpenAsk): Routing {
   return routeArrival(message, { ...gateInputOf(core), ask });
+}
+
+function answers(message: StoredMessage, { threadId, from, msgId, position, forAgent, seat }: OpenAsk): boolean {
+  const fits = threadId === message.threadId && from === message.from && msgId !== message.msgId;
+  if (!fits || position !== undefined || message.newKey || message.to.length === 0) return false;
+  return !forAgent || mayAnswer(message, seat);
+}
+
+/** Adds what the thread tells of a message, and drops the names that we have never seen. */
+function inContext({ store: { state }, name }: Core, message: StoredMessage): StoredMessage {
+  const answerTo = requesterOf(state.threads.get(message.threadId), message, name);
+  if (answerTo === undefined && !message.others) return message;
+  return { ...message, answerTo, others: message.others?.filter((other) => state.peers.has(other)) };
 }
 
 export class MessageReceiver {
@@ -82,22 +96,14 @@ export class MessageReceiver {
   }
 
   /** Stores or refuses a message that was judged to be next. `beforeCommit` puts its file in place. */
-  receive(message: StoredMessage, ordering: Ordering, beforeCommit?: () => void): void {
-    const { store, asks } = this.core;
-    const ask = [...asks].find(
-      ({ threadId, from, msgId, position }) =>
-        threadId === message.threadId &&
-        from === message.from &&
-        msgId !== message.msgId &&
-        position === undefined &&
-        !message.newKey,
-    );
+  receive(arrived: StoredMessage, ordering: Ordering, beforeCommit?: () => void): void {
+    const { store, asks, name } = this.core;
+    const message = inContext(this.core, arrived);
+    const ask = awaitedByGateway(store.state, message, name)
+      ? undefined
+      : [...asks].find((each) => answers(message, each));
     const routing = applyGate(this.core, message, ask);
-    const limit = this.exceededLimit(
-      message,
-      routing.route,
-      ask !== undefined && !awaitedByGateway(store.state, message, this.core.name),
-    );
+    const limit = this.exceededLimit(message, routing.route, ask !== undefined);
     if (limit) {
       this.refusals.refuse(message, ordering, limit);
       return;
@@ -105,8 +111,7 @@ export class MessageReceiver {
     beforeCommit?.();
     const [event] = store.commit({ t: 'received', message, origin: ordering.origin, ...routing });
     this.duplicates.forgetFinding(message, ordering);
-    if (ask && message.to.length > 0 && !awaitedByGateway(store.state, message, this.core.name))
-      ask.position = event?.n;
+    if (ask) ask.position = event?.n;
   }
 
   private receiveAfterLookup(message: StoredMessage, ordering: Ordering): void {

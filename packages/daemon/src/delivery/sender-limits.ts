@@ -4,8 +4,9 @@ import { LIMITS } from '@nexscope/protocol/limits';
 import { nameList } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
 import type { Routing, StoredMessage } from '../state/events.ts';
-import { HOUR_MS, intakeOf } from '../state/inbox.ts';
+import { intakeOf } from '../state/inbox.ts';
 import { type Amount, lastHour } from '../state/intake.ts';
+import { HOUR_MS } from '../state/releases.ts';
 import type { State } from '../state/state.ts';
 
 /** A sender can take new names, so all names together get what a full room would. */

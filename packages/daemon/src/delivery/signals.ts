@@ -1,4 +1,5 @@
 // The control messages that daemons exchange in `signal` frames. A kind that is not listed here is ignored.
+import { isName } from '@nexscope/protocol/names';
 import * as z from 'zod';
 import type { Core } from '../core/core.ts';
 import { STATE_LIMITS } from '../state/state.ts';
@@ -17,6 +18,9 @@ const isReceipt = (fields: unknown): boolean =>
 const receipts = z.custom<string[][]>(
   (list) => Array.isArray(list) && list.length <= MAX_RECEIPTS && list.every(isReceipt),
 );
+const members = z.custom<string[]>(
+  (list) => Array.isArray(list) && list.length <= STATE_LIMITS.membersPerThread && list.every(isName),
+);
 const count = z.int().min(0);
 const msgId = z.string().max(64);
 const range = { since: count, upTo: count };
@@ -28,6 +32,7 @@ const SIGNAL = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('want'), msgId, offset: count }),
   z.object({ kind: z.literal('progress'), msgId, bytes: count }),
   z.object({ kind: z.literal('again'), msgId }),
+  z.object({ kind: z.literal('thread'), threadId: z.string().max(1024), members }),
 ]);
 
 const KINDS: ReadonlySet<unknown> = new Set(SIGNAL.options.map(({ shape }) => shape.kind.value));

@@ -64,7 +64,8 @@ export async function withWorktrees<Result>(core: Core, chosen: Held[], release:
   for (const { message } of handoffs) inProgress.add(message);
   try {
     for (const held of handoffs) await makeWorktree(core, held, undo);
-    if (!chosen.every(({ position }) => core.store.state.inbox.has(position)))
+    const { inbox, settled } = core.store.state;
+    if (!chosen.every(({ position }) => inbox.has(position) || settled.has(position)))
       throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
         reason: 'no_longer_held',
       });

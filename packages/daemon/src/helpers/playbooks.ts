@@ -3,8 +3,9 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Handlers } from '../core/dispatch.ts';
 import type { WithMembership } from '../membership/membership.ts';
 import { enqueue, prepareMessage, type SendContext } from '../messaging/say.ts';
-import { HUMAN_SEAT, resolveAddresses } from '../policy/addresses.ts';
+import { resolveAddresses } from '../policy/addresses.ts';
 import { directoryOf } from '../seats/seats.ts';
+import { HUMAN_SEAT } from '../state/requests.ts';
 import { newId } from '../util/ids.ts';
 import { checkNewHelpers } from './helpers.ts';
 

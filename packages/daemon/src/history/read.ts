@@ -4,17 +4,24 @@ import type { Message } from '@nexscope/client/api';
 import type { Core } from '../core/core.ts';
 import { heldView, incomingView, outgoingView, roomView, statusView, withSafeIds } from '../core/views.ts';
 import { eventTypesPattern, literalPattern, scanBackward } from '../journal/reader.ts';
-import type { EventOf, JournalEvent, Receipt, StoredMessage } from '../state/events.ts';
+import {
+  DECISION_TYPES,
+  type Decision,
+  type EventOf,
+  isDecision,
+  isForAgents,
+  type JournalEvent,
+  type Receipt,
+  type StoredMessage,
+} from '../state/events.ts';
 import { allRooms } from '../state/rooms.ts';
 import { EVERYONE } from '../state/state.ts';
 
-const DECISIONS: string = eventTypesPattern('accepted', 'rejected', 'rerouted');
+const DECISIONS: string = eventTypesPattern(...DECISION_TYPES);
 const MESSAGES: string = eventTypesPattern('sent', 'received', 'detained');
 const MAX_CHARACTERS = 32_000_000;
 const MAX_NEEDLES = 4;
 const MAX_IDS_IN_A_PATTERN = 100;
-
-type Decision = EventOf<'accepted' | 'rejected' | 'rerouted'>;
 
 export interface Query {
   limit: number;
@@ -34,14 +41,30 @@ export interface Page {
   more: boolean;
 }
 
-function incoming(core: Core, event: EventOf<'received'>, decision: Decision | undefined): Message {
+type HumanDecision = Exclude<Decision, { t: 'rerouted' }>;
+
+export const gateAfter = (event: HumanDecision): NonNullable<Message['gate']> =>
+  event.t !== 'cleared' ? event.t : event.why === 'dismissed' ? 'dismissed' : 'settled';
+
+function decisionOf(event: HumanDecision): Message['decision'] {
+  return { at: event.at, face: event.face, words: event.t === 'cleared' ? undefined : event.words };
+}
+
+/** A received message, as it stands after `last`. */
+export function incoming(
+  core: Core,
+  event: EventOf<'received'>,
+  last: Decision | EventOf<'received'> = event,
+): Message {
   const placed = { position: event.n, at: event.at, message: event.message };
-  const last = decision ?? event;
-  if (last.t === 'accepted' || last.t === 'rejected') {
-    return { ...incomingView(core, placed, last.t), decision: { at: last.at, face: last.face, words: last.words } };
+  if (last.t !== 'received' && last.t !== 'rerouted') {
+    const leave = last.t === 'accepted' ? ({ by: 'accept', at: last.at, face: last.face } as const) : undefined;
+    return { ...incomingView(core, placed, gateAfter(last), leave), decision: decisionOf(last) };
   }
-  if (last.route !== 'held') return { ...incomingView(core, placed, 'released'), releasedAs: last.route };
-  return { ...incomingView(core, placed, 'held'), heldBecause: last.why };
+  if (last.route !== 'held') return { ...incomingView(core, placed, 'released', last.leave), releasedAs: last.route };
+  // An agent may have read it before it fell back to the inbox.
+  const leave = event.route === 'held' ? undefined : event.leave;
+  return { ...incomingView(core, placed, 'held', leave), heldBecause: last.why, followEnded: last.followEnded };
 }
 
 /** Returns nothing for a message that the human accepted, because its `sent` event is shown instead. */
@@ -54,21 +77,13 @@ function detained(
     .find(({ inbox }) => inbox.has(n))
     ?.inbox.get(n);
   if (held) return heldView(core, held);
-  if (decision?.t !== 'rejected') return undefined;
+  if (decision?.t !== 'rejected' && decision?.t !== 'cleared') return undefined;
   const view = outgoingView({ position: n, at, message }, new Map());
-  return { ...view, gate: 'rejected', decision: { at: decision.at, face: decision.face, words: decision.words } };
+  return { ...view, gate: gateAfter(decision), decision: decisionOf(decision) };
 }
 
-/**
- * True for held and rejected messages, and for an answer that only a human's or the gateway's call received, which has
- * passed no gate for a model.
- */
-export function isHiddenFromAgents(event: EventOf<'received'> | Decision): boolean {
-  return (
-    event.t === 'rejected' ||
-    (event.t !== 'accepted' && (event.route === 'held' || (event.route === 'answer' && !event.forAgent)))
-  );
-}
+export const isHiddenFromAgents = (event: EventOf<'received'> | Decision): boolean =>
+  event.t === 'received' || event.t === 'rerouted' ? !isForAgents(event) : event.t !== 'accepted';
 
 /** An outside agent's message to another member passes that member's gate, and has not passed ours. */
 export const isFromOutsideAgent = ({ message, approved }: EventOf<'sent'>): boolean =>
@@ -136,7 +151,7 @@ export async function readHistory(core: Core, query: Query): Promise<Page> {
   const forgotten: Message[] = [];
   for await (const event of scanBackward(journal.folder, (first) => (first >= before ? onlyDecisions : both))) {
     if (event.at < since) break;
-    if (event.t === 'accepted' || event.t === 'rejected' || event.t === 'rerouted') {
+    if (isDecision(event)) {
       for (const position of event.positions) if (!decisions.has(position)) decisions.set(position, event);
     }
     if (

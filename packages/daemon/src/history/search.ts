@@ -2,7 +2,7 @@
 import type { Core } from '../core/core.ts';
 
 import type { Handlers } from '../core/dispatch.ts';
-import { markPreviewed } from '../core/views.ts';
+import { markShown } from '../core/shown.ts';
 import { literalPattern } from '../journal/reader.ts';
 import { type Query, readHistory } from './read.ts';
 import { findThread, threadPattern } from './threads.ts';
@@ -63,9 +63,10 @@ export const historyHandlers: Handlers<Core, 'history'> = {
       const threadId = typed === undefined ? undefined : (await findThread(daemon, typed, true)).threadId;
       const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
       if (!forAgent)
-        markPreviewed(
+        markShown(
           daemon,
           page.messages.map(({ position }) => position),
+          caller,
         );
       // A count of the held messages that match would let an agent read them, one guess at a time.
       return forAgent && search.words ? { ...page, withheld: 0 } : page;

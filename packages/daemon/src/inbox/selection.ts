@@ -1,11 +1,13 @@
-// Selects the held messages that an `accept`, a `reject` or a dialog applies to.
+// Selects the held messages that a decision or a dialog applies to.
 
 import type { Message } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
+import { previewLines } from '@nexscope/render/outbound';
 import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
-import { heldThreads, heldView, markPreviewed } from '../core/views.ts';
+import { clearsOnceShown, markPutInDialog } from '../core/shown.ts';
+import { heldThreads, heldView } from '../core/views.ts';
 import { inOtherRoom, matchThread, unknownThread } from '../history/threads.ts';
 import { labelOfKey } from '../policy/rooms.ts';
 import type { Held } from '../state/state.ts';
@@ -16,7 +18,8 @@ const DIALOG_CHARACTERS = 6000;
 export interface Selection {
   threadId: string;
   chosen: Held[];
-  stillHeld: number;
+  /** What stays in the inbox on this thread. */
+  left: Held[];
 }
 
 /** Sorted by arrival, because a task that returns to the inbox is inserted late. */
@@ -24,12 +27,16 @@ export function allHeld({ store }: Core): Held[] {
   return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
 
-function heldThread(daemon: Core, typed: string | undefined): string {
-  const { inbox, threads, otherRooms } = daemon.store.state;
+/** The thread that someone named for a decision. Nothing need wait on it. */
+export function namedThread(daemon: Core, typed: string | undefined): string {
+  const { inbox, settled, threads, otherRooms } = daemon.store.state;
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
     if (waiting.length === 1) return waiting[0] as string;
-    if (waiting.length === 0) throw new NexscopeError('inbox_empty', 'Nothing waits in the inbox.');
+    const last = [...settled.values()].at(-1)?.message.threadId;
+    const next =
+      last === undefined ? '' : ` To accept what you last dealt with yourself, name its thread: ${handleOf(last)}.`;
+    if (waiting.length === 0) throw new NexscopeError('inbox_empty', `Nothing waits in the inbox.${next}`);
     const listed = heldThreads(daemon).map(({ handle, from }) => `${handle} (${nameList(from)})`);
     throw new NexscopeError(
       'ambiguous_thread',
@@ -43,7 +50,25 @@ function heldThread(daemon: Core, typed: string | undefined): string {
     if (elsewhere !== undefined) throw inOtherRoom(daemon, elsewhere, labelOfKey(daemon.record, key));
   }
   if (threadId === undefined) throw unknownThread(typed);
-  if (waiting.includes(threadId)) return threadId;
+  return threadId;
+}
+
+/** `accept` also releases what a reply has settled. The other decisions touch that only if nothing else waits. */
+export type Decision = 'accept' | 'turn away';
+
+/** The thread's messages that a decision can apply to, oldest first. */
+export function decidable(daemon: Core, threadId: string, decision: Decision): Held[] {
+  const onThread = ({ message }: Held): boolean => message.threadId === threadId;
+  const held = allHeld(daemon).filter(onThread);
+  const settled = [...daemon.store.state.settled.values()].filter(onThread);
+  const joins = decision === 'accept' && held.some(({ outbound }) => !outbound);
+  const added = held.length === 0 ? settled : joins ? settled.filter((each) => !clearsOnceShown(each)) : [];
+  return [...added, ...held].sort((a, b) => a.position - b.position);
+}
+
+function requireDecidable(daemon: Core, threadId: string, decision: Decision): Held[] {
+  const held = decidable(daemon, threadId, decision);
+  if (held.length > 0) return held;
   throw new NexscopeError(
     'nothing_held',
     `Nothing waits on thread ${handleOf(threadId)}. "nexscope inbox" shows what does.`,
@@ -66,9 +91,8 @@ export function messagesThatFit(pending: Message[], characters: number): Message
 }
 
 /** Selects the thread's held messages that the human was shown, or all of them if none was shown. */
-export function selectHeld(daemon: Core, typed: string | undefined, only?: number[]): Selection {
-  const threadId = heldThread(daemon, typed);
-  const held = allHeld(daemon).filter(({ message }) => message.threadId === threadId);
+export function selectHeld(daemon: Core, threadId: string, decision: Decision, only?: number[]): Selection {
+  const held = requireDecidable(daemon, threadId, decision);
   const wanted = new Set(only);
   const shown = held.filter(({ position, previewed }) => (only ? wanted.has(position) : previewed));
   if (only && shown.length === 0)
@@ -76,17 +100,19 @@ export function selectHeld(daemon: Core, typed: string | undefined, only?: numbe
       reason: 'no_longer_held',
     });
   const chosen = oneDirection(shown.length > 0 ? shown : held);
-  return { threadId, chosen, stillHeld: held.length - chosen.length };
+  const taken = new Set(chosen);
+  const left = held.filter((each) => !taken.has(each) && daemon.store.state.inbox.has(each.position));
+  return { threadId, chosen, left };
 }
 
 /** As many of a thread's held messages as a dialog can show. */
 export function dialogFor(
   daemon: Core,
-  typed: string | undefined,
+  threadId: string,
+  decision: Decision,
   { caller }: Session,
 ): { handle: string; text: string; only: number[]; held: Held[] } {
-  const threadId = heldThread(daemon, typed);
-  const held = oneDirection(allHeld(daemon).filter(({ message }) => message.threadId === threadId));
+  const held = oneDirection(requireDecidable(daemon, threadId, decision));
   const parts: string[] = [];
   let room = DIALOG_CHARACTERS;
   for (const each of held) {
@@ -97,13 +123,15 @@ export function dialogFor(
       over > 0
         ? `\n(${over} more characters are NOT shown here. To read all first, say No and run "nexscope inbox".)`
         : '';
-    const why = each.outbound || view.handoff ? `\n(${holdText(view)})` : '';
-    parts.push(renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why);
-    room -= view.text.length + handoffLines(view).join('\n').length + 100;
+    const why = each.why !== 'manual' || each.followEnded ? `\n(${holdText(view)})` : '';
+    const preview = previewLines(view);
+    parts.push(
+      [renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why, ...preview].join('\n'),
+    );
+    room -= view.text.length + [...handoffLines(view), ...preview].join('\n').length + 100;
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
-  // A host may answer a dialog without showing it, so this may only narrow what a later `accept` releases.
-  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPreviewed(daemon, only);
+  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPutInDialog(daemon, only);
   if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
 }

@@ -13,6 +13,7 @@ import { type Core, waitForConnectAttempt } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { pinOf } from '../delivery/keys.ts';
 import { applyGate } from '../delivery/receiver.ts';
+import { endFollowsOfMember } from '../follows/follows.ts';
 import { sealedLabel } from '../policy/rooms.ts';
 import { newId } from '../util/ids.ts';
 import { readInvite, signToken, writeInvite } from './invite.ts';
@@ -126,6 +127,7 @@ function trust(daemon: WithMembership, name: string): Results['trust'] {
     if (pinned) return { name, fingerprint: fingerprint(pinned), changed: false, released: 0 };
     throw new NexscopeError('unknown_member', `No key of ${name} has been seen. "nexscope who" shows the members.`);
   }
+  endFollowsOfMember(daemon, name);
   store.commit({ t: 'pinned', room, name, key });
   const signed = held.filter(({ message }) => message.newKey === key);
   for (const { position, message } of signed) {

@@ -18,6 +18,7 @@ import { plural } from '@nexscope/text/words';
 import example from '../../../../config.example.json';
 import type { Session } from '../core/core.ts';
 import { type Handlers, needsHuman } from '../core/dispatch.ts';
+import { endFollowsOfSetting } from '../follows/follows.ts';
 import { folderName, type JoinPlan, loosenedSettings, planJoin } from '../policy/joining.ts';
 import { type Asked, knownRooms, planRoom, type RoomPlan, sameRoom } from '../policy/rooms.ts';
 import { keepDaysNotice } from '../pruning/pruner.ts';
@@ -153,6 +154,7 @@ export async function joinAsPlanned(daemon: WithMembership, planned: PlannedJoin
   const aboutConfig = checkFoundConfig(daemon, plan);
   await membership.join(plan, { configured, network, namesInUse });
   holdAutomaticTasks(daemon);
+  endFollowsOfSetting(daemon);
   daemon.files.retryStuck();
   // A later clone is known by its repository. In a huge one git takes long to name that, and goes on alone.
   if (!upkeep.bound.binding.repository) await within(clock, IDENTIFY_MS, upkeep.identified);

@@ -11,6 +11,7 @@ import { statusView } from '../core/views.ts';
 import { keyWarnings } from '../delivery/keys.ts';
 import { senderLimitWarnings } from '../delivery/sender-limits.ts';
 import { setAsideDir } from '../folder/migration.ts';
+import { followStatus } from '../follows/follows.ts';
 import { activePath } from '../journal/format.ts';
 import { sealedLabel } from '../policy/rooms.ts';
 import { handleOf } from '../util/ids.ts';
@@ -74,6 +75,7 @@ export function statusOf(daemon: WithMembership, { caller }: Session): Status {
     queued: store.state.outbox.size,
     sent: sentSummaries(daemon),
     seat: joined ? daemon.seats.of(caller)?.name : undefined,
+    ...followStatus(daemon),
     room: room && { name: sealedLabel(room), owner: room.owner !== undefined },
     otherRooms: otherRooms.length > 0 ? otherRooms.map((each) => summaryOf(daemon, each)) : undefined,
     autoFrom: settings.mode === 'auto' ? settings.autoFrom : [],

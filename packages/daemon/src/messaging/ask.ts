@@ -4,18 +4,22 @@ import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import type { Core, OpenAsk, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import { heldView, incomingView, markPreviewed, withSafeIds } from '../core/views.ts';
+import { markShown } from '../core/shown.ts';
+import { heldView, incomingView, withSafeIds } from '../core/views.ts';
 import { applyGate } from '../delivery/receiver.ts';
 import { findThread } from '../history/threads.ts';
-import { resolveAddresses } from '../policy/addresses.ts';
+import { resolveAddresses, splitNames } from '../policy/addresses.ts';
 import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import { directoryOf } from '../seats/seats.ts';
 import type { Receipt } from '../state/events.ts';
+import { mayAnswer, startsTurn } from '../state/requests.ts';
+import type { Arrival, Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
-import { enqueue, isAway, prepareMessage, type SendContext, speakAsHumanAct } from './say.ts';
+import { sendAsHumanAct } from './consent.ts';
+import { enqueue, isAway, prepareMessage, type SendContext } from './say.ts';
 
-type AskEnding = Pick<AskResult, 'outcome' | 'answer' | 'needsConfirm'>;
+type AskEnding = Pick<AskResult, 'outcome' | 'answer' | 'heldBecause' | 'needsConfirm'>;
 
 /** An answer that its call did not take passes the gate like any other message. */
 export function rerouteAnswers(core: Core, positions: number[]): void {
@@ -42,53 +46,91 @@ interface OpenedAsk {
   /** The seat of this project that was asked. */
   localSeat?: string;
   detained?: boolean;
+  following?: AskResult['following'];
+}
+
+const nothingAsked = (cause: string): NexscopeError =>
+  new NexscopeError('nothing_asked', `${cause} To ask something, give the question's text.`);
+
+/** What waits from the member that was asked, oldest first. */
+function waitingFrom({ store: { state } }: Core, { threadId, from }: OpenAsk): Arrival[] {
+  return [...state.inbox.values(), ...state.tasks.values()]
+    .filter((each) => !('outbound' in each) && each.message.threadId === threadId && each.message.from === from)
+    .sort((a, b) => a.position - b.position);
+}
+
+/** An agent may wait only for the answer to a question of its own, or it could take any message past the gate. */
+function resumeOwnQuestion(daemon: Core, ask: OpenAsk, { questions = [] }: Thread): OpenAsk {
+  const { inbox, sent } = daemon.store.state;
+  const toThem = questions.filter(({ to }) => to === ask.from);
+  const own = toThem.find(({ seat, byAgent }) => byAgent && seat === ask.seat);
+  const question = own ?? toThem.at(-1);
+  const came = waitingFrom(daemon, ask).find(
+    ({ position, message }) => question && position > question.n && mayAnswer(message, question.seat),
+  );
+  // Of another's question it learns only what the inbox tells it anyway.
+  if (came && (own || inbox.has(came.position))) return { ...ask, msgId: question?.msgId, position: came.position };
+  if (!own) throw nothingAsked(`You have no open question to ${ask.from} on that thread.`);
+  const declined = sent.get(own.msgId)?.status.get(ask.from)?.[1] === 'rejected';
+  if (!own.open && !declined)
+    throw nothingAsked(`${ask.from} has answered that question, and "history" has what was released.`);
+  return { ...ask, msgId: own.msgId };
+}
+
+/** A human may wait for the reply to whatever was last sent. */
+function resumeLastSent(daemon: Core, ask: OpenAsk): OpenAsk {
+  const { threadId, from } = ask;
+  // Within a project both sides are this member, and only the seat tells an answer from the question.
+  const theirs = waitingFrom(daemon, ask).filter(({ message }) => from !== daemon.name || message.seat !== undefined);
+  const [msgId, last] =
+    [...daemon.store.state.sent].findLast(
+      ([id, each]) =>
+        each.threadId === threadId && each.status.has(from) && !theirs.some(({ message }) => message.msgId === id),
+    ) ?? [];
+  if (!last) throw nothingAsked(`Nothing was sent to ${from} on that thread.`);
+  return { ...ask, msgId, position: theirs.find(({ at }) => at >= last.at)?.position };
 }
 
 async function resumeAsk(
   daemon: SendContext,
   params: ValidParams<'ask'>,
-  session: Session,
-): Promise<Omit<OpenAsk, 'forAgent'> & Pick<OpenedAsk, 'detained'>> {
+  asker: Pick<OpenAsk, 'forAgent' | 'seat'>,
+): Promise<OpenedAsk> {
+  if (params.follow)
+    throw new NexscopeError(
+      'bad_params',
+      'Following begins with a message or an accept. Give a text, or leave it out.',
+    );
   const { threadId, thread } = await findThread(daemon, params.threadId ?? '');
-  const { inbox, tasks, sent } = daemon.store.state;
-  const from = onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
-  const unsent = [...inbox.values()].some(
+  // Others may have joined the thread since the question.
+  const asked = thread.questions?.findLast(({ seat }) => seat === asker.seat)?.to;
+  const named = splitNames(params.to ?? []).length > 0;
+  const from = (!named && asked) || onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
+  const ask = { threadId, from, ...asker };
+  const detained = [...daemon.store.state.inbox.values()].some(
     ({ outbound, message }) => outbound && message.threadId === threadId && message.kind === 'question',
   );
-  if (unsent) return { threadId, from, detained: true };
-  const asker = daemon.seats.of(session.caller)?.name;
-  // Within a project both sides are this member, and only the seat tells an answer from the question.
-  const theirs = [...inbox.values(), ...tasks.values()].filter(
-    ({ message }) =>
-      message.threadId === threadId && message.from === from && (from !== daemon.name || message.seat !== asker),
-  );
-  const [msgId, last] =
-    [...sent].findLast(
-      ([id, each]) =>
-        each.threadId === threadId && each.status.has(from) && !theirs.some(({ message }) => message.msgId === id),
-    ) ?? [];
-  if (!last)
-    throw new NexscopeError('nothing_asked', `Nothing was sent to ${from} on that thread. Give the question's text.`);
-  return { threadId, from, msgId, position: theirs.find(({ at }) => at >= last.at)?.position };
+  if (detained) return { question: ask, warnings: [], resumed: true, detained };
+  const question = asker.forAgent ? resumeOwnQuestion(daemon, ask, thread) : resumeLastSent(daemon, ask);
+  return { question, warnings: [], resumed: true };
 }
 
 async function openAsk(daemon: SendContext, params: ValidParams<'ask'>, session: Session): Promise<OpenedAsk> {
-  const forAgent = session.caller.role === 'agent' || session.caller.seat !== undefined;
-  if (params.threadId !== undefined && !params.text && !params.filePath) {
-    const { detained, ...question } = await resumeAsk(daemon, params, session);
-    return { question: { ...question, forAgent }, warnings: [], resumed: true, detained };
-  }
+  const { caller } = session;
+  const asker = { forAgent: caller.role === 'agent' || caller.seat !== undefined, seat: daemon.seats.of(caller)?.name };
+  if (params.threadId !== undefined && !params.text && !params.filePath) return resumeAsk(daemon, params, asker);
   // Checked before `prepareMessage` copies a file.
   const thread = params.threadId === undefined ? undefined : (await findThread(daemon, params.threadId)).thread;
   onlyOne(resolveAddresses(params.to ?? [], directoryOf(daemon), thread).to);
   const prepared = await prepareMessage(daemon, params, session, 'question');
   const { message, warnings, hold } = prepared;
   const from = onlyOne(message.to);
-  enqueue(daemon, prepared, session);
+  const { following } = enqueue(daemon, prepared, session);
   const localSeat = from === daemon.name ? Object.values(message.seats ?? {})[0] : undefined;
   return {
-    question: { threadId: message.threadId, from, msgId: message.msgId, forAgent },
+    question: { threadId: message.threadId, from, msgId: message.msgId, ...asker },
     warnings,
+    following,
     localSeat,
     detained: hold !== undefined,
   };
@@ -97,12 +139,12 @@ async function openAsk(daemon: SendContext, params: ValidParams<'ask'>, session:
 function takeAnswer(daemon: SendContext, { forAgent }: OpenAsk, position: number, session: Session): AskEnding {
   const { store } = daemon;
   const arrival = store.state.answers.get(position);
-  const held = store.state.inbox.get(position);
+  const held = store.state.inbox.get(position) ?? store.state.settled.get(position);
   const task = store.state.tasks.get(position);
   const outcome = (arrival ?? held ?? task)?.message.kind === 'refusal' ? 'declined' : 'answered';
-  if (held && forAgent) return { outcome: 'held', answer: null };
+  if (held && forAgent) return { outcome: 'held', answer: null, heldBecause: held.why };
   if (held) {
-    markPreviewed(daemon, [position]);
+    markShown(daemon, [position], session.caller);
     return { outcome, answer: heldView(daemon, held) };
   }
   const released = arrival ?? task;
@@ -113,14 +155,14 @@ function takeAnswer(daemon: SendContext, { forAgent }: OpenAsk, position: number
       abandon: () => store.tryOrLog('pass on an answer', () => rerouteAnswers(daemon, [position])),
     });
   }
-  const answer = incomingView(daemon, released, 'released');
+  const answer = incomingView(daemon, released, 'released', arrival && !forAgent ? { by: 'own_ask' } : undefined);
   return { outcome, answer: forAgent ? withSafeIds(answer) : answer, needsConfirm: true };
 }
 
 async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Session): Promise<AskResult> {
   const { store, asks, waits } = daemon;
   const seat = session.caller.role === 'agent' ? daemon.seats.of(session.caller) : undefined;
-  const { question, warnings, resumed, localSeat, detained } = await openAsk(daemon, params, session);
+  const { question, warnings, resumed, localSeat, detained, following } = await openAsk(daemon, params, session);
   const { threadId, from, msgId = '' } = question;
   const statuses = store.state.sent.get(msgId)?.status;
   const receipt = (): Receipt | undefined => statuses?.get(from);
@@ -144,13 +186,16 @@ async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Ses
     const blocking =
       seat &&
       unreadTasks(daemon, seat).some(
-        ({ message, position }) => message.kind === 'question' || (message.from === from && position > startedAt),
+        (task) =>
+          task.message.kind === 'question' ||
+          (task.message.from === from && task.position > startedAt && startsTurn(task, daemon.name)),
       );
     return blocking ? 'interrupted' : undefined;
   }
 
   const runtime = seat && daemon.seats.runtime(seat.id);
-  asks.add(question);
+  // A question that has ended takes no further message.
+  if (!detained && !declinedBefore) asks.add(question);
   if (runtime) runtime.waitingCalls++;
   await waits.until(ending, params.timeoutSeconds * 1000, session.closed);
   asks.delete(question);
@@ -166,9 +211,9 @@ async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Ses
   const [, state, reason] = receipt() ?? [];
   const handle = handleOf(threadId);
   const to = localSeat ? `${from}/${localSeat}` : from;
-  return { threadId: question.forAgent ? handle : threadId, handle, to, ...end, state, reason, warnings };
+  return { threadId: question.forAgent ? handle : threadId, handle, to, ...end, following, state, reason, warnings };
 }
 
 export const askHandlers: Handlers<SendContext, 'ask'> = {
-  ask: { humanAct: (daemon, params) => speakAsHumanAct('ask', daemon, params), run: ask },
+  ask: { humanAct: (daemon, params) => sendAsHumanAct('ask', daemon, params), run: ask },
 };

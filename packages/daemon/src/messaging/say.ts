@@ -1,5 +1,6 @@
 // The operations `say` and `append`. `prepareMessage` checks a message, and `enqueue` commits it to the outbox, or to
 // the inbox if the outbound gate holds it. `ask`, hand-offs and playbooks send through the same two.
+
 import { existsSync, rmSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { SayResult } from '@nexscope/client/api';
@@ -7,24 +8,28 @@ import type { ValidParams } from '@nexscope/client/operations';
 import { OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { realPath } from '@nexscope/project/own-data';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
-import { quote, quoteInline } from '@nexscope/text/quote';
+import { formatBytes } from '@nexscope/protocol/limits';
+import { quote } from '@nexscope/text/quote';
 import type { Session } from '../core/core.ts';
-import type { Handlers, HumanAct } from '../core/dispatch.ts';
+import type { Handlers } from '../core/dispatch.ts';
 import { statusView } from '../core/views.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { keyWarnings } from '../delivery/keys.ts';
 import { sentEvent } from '../delivery/outbox.ts';
+import { answerersOf, beginFollow } from '../follows/follows.ts';
 import { findThread } from '../history/threads.ts';
 import { checkOutbound, type OutboundHold, type WithScanner } from '../outbound/gate.ts';
-import { broadcastWarnings, resolveAddresses, splitNames } from '../policy/addresses.ts';
+import { broadcastWarnings, resolveAddresses } from '../policy/addresses.ts';
 import { classifyReply } from '../policy/hops.ts';
 import { directoryOf, type WithSeats } from '../seats/seats.ts';
 import type { StoredMessage } from '../state/events.ts';
+import { HUMAN_SEAT } from '../state/requests.ts';
 import { EVERYONE, type Held } from '../state/state.ts';
 import { copyToOutbox } from '../transfers/file-io.ts';
 import { throttle } from '../util/clock.ts';
 import { handleOf, newId } from '../util/ids.ts';
+import { checkText, type SayParams, sendAsHumanAct } from './consent.ts';
+import { settleByReply } from './own-reply.ts';
 
 /** How long `say` waits for a sign of progress before it reports the message as queued. */
 const TIMEOUT_MS = 5000;
@@ -33,7 +38,6 @@ const AGENT_TIMEOUT_MS = 25_000;
 const PROGRESS_EVERY_MS = 100;
 
 export type SendContext = WithSeats & WithScanner;
-export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
 
 export interface PreparedMessage {
   message: StoredMessage;
@@ -42,18 +46,12 @@ export interface PreparedMessage {
   room: string | undefined;
   /** Set if the message must wait for the human. */
   hold?: OutboundHold;
+  /** Set if its answers are to be followed: because the human asked, or because it begins a thread. */
+  follow?: { asked: boolean };
 }
 
-function checkText({ text = '', filePath }: SayParams): void {
-  if (text.trim() === '' && filePath === undefined) {
-    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
-  }
-  const limit = LIMITS.textBytes;
-  const bytes = Buffer.byteLength(text);
-  if (bytes <= limit) return;
-  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
-  throw new NexscopeError('text_too_large', message);
-}
+/** What else came of committing a message. */
+type Effects = Pick<SayResult, 'following' | 'settled'>;
 
 /** The relay closes the connection on a frame that is too large, so such a message is refused here. */
 function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
@@ -81,12 +79,22 @@ function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
 export const fileSizeLimit = ({ settings, link }: SendContext): number =>
   Math.min(settings.maxFileBytes, link.roster.relay?.maxFile ?? Number.POSITIVE_INFINITY);
 
+/** A member that shares no presence details is taken to have the seat. Its receipt then says that the message is held. */
+function closedSeatWarnings({ link, name: me }: SendContext, seats: Record<string, string> = {}): string[] {
+  return Object.entries(seats).flatMap(([name, seat]) => {
+    const { seats: open } = (link.roster.members.get(name)?.info ?? {}) as { seats?: unknown };
+    if (name === me || seat === HUMAN_SEAT || !Array.isArray(open) || open.some((each) => each?.name === seat))
+      return [];
+    return `No seat named ${seat} is open at ${name}. The message waits for that seat, or for their human.`;
+  });
+}
+
 /** Checks a message, copies its file, and runs the outbound gate. Nothing is sent before `enqueue`. */
 export async function prepareMessage(
   daemon: SendContext,
   params: SayParams,
   { caller }: Session,
-  kind?: 'question',
+  kind: StoredMessage['kind'] = params.note ? 'note' : undefined,
 ): Promise<PreparedMessage> {
   const { text = '', filePath, msgId = newId('m') } = params;
   checkText(params);
@@ -101,6 +109,14 @@ export async function prepareMessage(
   const threadId = found?.threadId ?? newId('t');
   const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
   if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
+  const others = found?.thread.members.filter((name) => name !== daemon.name && !to.includes(name)) ?? [];
+  if (others.length > 0 && to.some((name) => name !== daemon.name)) message.others = others;
+  if (params.follow && answerersOf(message).length === 0)
+    throw new NexscopeError(
+      'bad_params',
+      'Following needs someone whose answers it covers. Name a member, as in @bob.',
+    );
+  const follows = params.follow ?? (daemon.settings.follow && !found && !message.outside);
   checkFrame(daemon, message);
   if (filePath !== undefined) {
     const most = fileSizeLimit(daemon);
@@ -112,11 +128,17 @@ export async function prepareMessage(
   // A human who has just approved the words in a dialog has not seen the file.
   const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
   const hold = gated ? await checkOutbound(daemon, message) : undefined;
-  return { message, room, warnings: [...warnings, ...keyWarnings(daemon, to)], hold };
+  warnings.push(...closedSeatWarnings(daemon, seats), ...keyWarnings(daemon, to));
+  return { message, room, warnings, hold, ...(follows && { follow: { asked: params.follow === true } }) };
 }
 
 /** Commits a prepared message: as `sent`, or as `detained` if it must wait for the human. */
-export function enqueue(daemon: SendContext, { message, room, hold }: PreparedMessage, { caller }: Session): void {
+export function enqueue(
+  daemon: SendContext,
+  { message, room, hold, follow }: PreparedMessage,
+  session: Session,
+): Effects {
+  const { caller } = session;
   const { store, seats, settings } = daemon;
   try {
     if (room !== store.state.room) {
@@ -136,9 +158,9 @@ export function enqueue(daemon: SendContext, { message, room, hold }: PreparedMe
         `${cause} Read the news with nexscope_poll. Do not send that task's answer here.`,
       );
     }
-    const workSince =
-      seat && seats.runtime(seat.id).hasHooks ? 0 : daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
-    const { hopCount, ...reply } = classifyReply(store.state, message.role, message.threadId, seat, workSince);
+    const recentSince = daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
+    const speaker = { ...(seat && seats.runtime(seat.id)), seat, recentSince };
+    const { hopCount, ...reply } = classifyReply(store.state, message, speaker);
     const fields = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
     if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
       const cause = `${settings.maxPendingPerSender} messages already wait for your human (maxPendingPerSender).`;
@@ -150,6 +172,9 @@ export function enqueue(daemon: SendContext, { message, room, hold }: PreparedMe
     throw error;
   }
   daemon.link.reconnectNow();
+  const settled = message.role === 'user' && !hold ? settleByReply(daemon, message, caller) : 0;
+  const following = follow && beginFollow(daemon, message.threadId, answerersOf(message), { ...follow, session });
+  return { ...(following && { following }), ...(settled > 0 && { settled }) };
 }
 
 export function isAway({ link, name: me }: SendContext, name: string): boolean {
@@ -193,6 +218,7 @@ async function say(daemon: SendContext, params: ValidParams<'say'>, session: Ses
   const { state } = daemon.store;
   let { msgId = '' } = params;
   let warnings: string[] = [];
+  let effects: Effects = {};
   // A retried call may find its message already held. Only messages that pass the outbound gate can be.
   const mayBeHeld =
     session.caller.role === 'agent' || params.role === 'userAgent' || session.caller.face === 'elicitation';
@@ -204,10 +230,10 @@ async function say(daemon: SendContext, params: ValidParams<'say'>, session: Ses
     const prepared = await prepareMessage(daemon, params, session);
     ({ warnings } = prepared);
     ({ msgId } = prepared.message);
-    if (!state.sent.has(msgId) && !findHeld()) enqueue(daemon, prepared, session);
-    if (prepared.hold) return heldResult(daemon, prepared);
+    if (!state.sent.has(msgId) && !findHeld()) effects = enqueue(daemon, prepared, session);
+    if (prepared.hold) return { ...heldResult(daemon, prepared), ...effects };
   }
-  return deliveryResult(daemon, { msgId, warnings, wait: params.wait }, session);
+  return { ...(await deliveryResult(daemon, { msgId, warnings, wait: params.wait }, session)), ...effects };
 }
 
 /** Enqueues a message that another operation has prepared, and reports on it as `say` does. */
@@ -217,10 +243,11 @@ export async function sendPrepared(
   session: Session,
 ): Promise<SayResult> {
   const { message, warnings, hold } = prepared;
-  enqueue(daemon, prepared, session);
-  return hold
+  const effects = enqueue(daemon, prepared, session);
+  const result = hold
     ? heldResult(daemon, prepared)
-    : deliveryResult(daemon, { msgId: message.msgId, warnings, wait: true }, session);
+    : await deliveryResult(daemon, { msgId: message.msgId, warnings, wait: true }, session);
+  return { ...result, ...effects };
 }
 
 async function deliveryResult(
@@ -256,36 +283,8 @@ async function deliveryResult(
   };
 }
 
-/** An agent that wants to send with the role `user` needs its human's approval. */
-export function speakAsHumanAct<Op extends 'say' | 'ask'>(
-  op: Op,
-  { project }: SendContext,
-  params: SayParams,
-): HumanAct<Op> | undefined {
-  const { to = [], text = '', role = 'userAgent', threadId, filePath } = params;
-  const path = filePath === undefined ? undefined : resolve(project, filePath);
-  if (role !== 'user') return undefined;
-  // Nobody is asked to approve what would then fail.
-  checkText(params);
-  const names = splitNames(to).map((name) => `@${name}`);
-  const options = [...(threadId ? ['--thread', threadId] : []), ...(path ? ['--file', path] : []), '--role', role];
-  const audience =
-    names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
-  const lines = [
-    `Your agent wants to send this to ${audience}, in your name:`,
-    ...(path ? [`file: ${quoteInline(path)}`] : []),
-    ...(text ? [quote(text, 'human')] : []),
-  ];
-  return {
-    what: 'speak as role "user"',
-    args: [op, ...names, ...options, ...(text ? ['--', text] : [])],
-    question: `${lines.join('\n')}\nSend it?`,
-    params: { ...params, role } as HumanAct<Op>['params'],
-  };
-}
-
 export const sayHandlers: Handlers<SendContext, 'say' | 'append'> = {
-  say: { humanAct: (daemon, params) => speakAsHumanAct('say', daemon, params), run: say },
+  say: { humanAct: (daemon, params) => sendAsHumanAct('say', daemon, params), run: say },
   append: {
     async humanAct(daemon, params) {
       checkText(params);

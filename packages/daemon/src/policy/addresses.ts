@@ -1,15 +1,15 @@
 // Turns the names that someone typed into recipients. When in doubt it refuses or warns, and never guesses.
+
 import { HOST_NAMES } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName, NAME_RULE } from '@nexscope/protocol/names';
 import { quoteInline } from '@nexscope/text/quote';
 import { suggest } from '@nexscope/text/suggestion';
+import { HUMAN_SEAT } from '../state/requests.ts';
 import { STATE_LIMITS, type Thread } from '../state/state.ts';
 
-/** `@alice/human` reaches the inbox of alice in any mode, whichever seats are on the thread. */
-export const HUMAN_SEAT = 'human';
 const HOST_SEAT: RegExp = new RegExp(`^(${HOST_NAMES.join('|')})(-\\d+)?$`);
-const MEANS_EVERYONE = /^(all|everyone|everybody|here|room|channel)$/i;
+export const MEANS_EVERYONE = /^(all|everyone|everybody|here|room|channel)$/i;
 
 export interface Directory {
   name: string;
@@ -93,8 +93,10 @@ function resolve(typed: string, directory: Directory, warnings: AddressWarning[]
 
 /** `"@a, b:"` and `["a", "b"]` name the same two. */
 export function splitNames(typed: string | string[]): string[] {
-  const words = [typed].flat().flatMap((entry) => entry.normalize('NFKC').split(/[\s,;]+/));
-  return words.filter(Boolean).map((word) => word.replace(/^@|:$/g, ''));
+  const entries = typed === '' ? [] : [typed].flat();
+  // An entry with no name in it stays, so that it is refused and does not make a broadcast.
+  const words = entries.flatMap((entry) => entry.normalize('NFKC').match(/[^\s,;]+/g) ?? '');
+  return words.map((word) => word.replace(/^@|:$/g, ''));
 }
 
 /** For a broadcast whose text looks meant for one member: `bob please look`, or `please look, @bob`. */

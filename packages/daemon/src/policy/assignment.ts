@@ -1,14 +1,19 @@
 import { linkSeatId, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import type { JoinRecord } from '@nexscope/project/join-record';
+import { addressedSeat, HUMAN_SEAT } from '../state/requests.ts';
 import type { Seat, State, Task } from '../state/state.ts';
-import { HUMAN_SEAT } from './addresses.ts';
 
-/** The seat that gets a task: the one named, else the thread's owner, else the one whose human acted last. */
+/** The sender named a seat, and no human has chosen another, so no other seat may take it. */
+export const isForOneSeat = ({ wanted, message }: Task): boolean =>
+  wanted !== undefined && wanted !== HUMAN_SEAT && wanted === addressedSeat(message);
+
+/** The seat that gets a task: the one named, else the one that asked, else the thread's owner, else the one whose human acted last. */
 export function chooseSeat(state: State, task: Task, name: string, record?: JoinRecord): Seat | undefined {
   const linked = record?.links?.map((link) => link.name) ?? [];
   const { from, seat: speaker, threadId } = task.message;
   const local = from === name;
-  const ownerId = state.threads.get(threadId)?.owner;
+  const thread = state.threads.get(threadId);
+  const ownerId = thread?.owner;
   const link = linked.find((each) =>
     task.wanted ? each === task.wanted : linkSeatId(each) === ownerId && !(local && speaker === each),
   );
@@ -17,10 +22,10 @@ export function chooseSeat(state: State, task: Task, name: string, record?: Join
   // An outside agent gets only the tasks that are addressed to it, or are on its thread.
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);
-  // Within a project the name is the whole address, so the task waits for that seat.
-  if (named || (local && task.wanted && task.wanted !== HUMAN_SEAT)) return named;
+  if (named || isForOneSeat(task)) return named;
   const candidates = seats.filter((seat) => !(local && seat.name === speaker && task.message.role === 'userAgent'));
-  const owner = candidates.find((seat) => seat.id === ownerId);
+  const asker = task.message.answerTo && thread?.questions?.findLast(({ to }) => to === from)?.seat;
+  const owner = candidates.find((seat) => seat.name === asker) ?? candidates.find((seat) => seat.id === ownerId);
   // A helper gets only the tasks that are addressed to it by name, or are on its thread.
   const general = candidates.filter((seat) => !record?.helpers?.some((helper) => helper.name === seat.name));
   return owner ?? general.sort((a, b) => b.humanAt - a.humanAt)[0];

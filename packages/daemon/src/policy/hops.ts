@@ -1,5 +1,8 @@
-import type { Role } from '@nexscope/protocol/frames';
-import type { Seat, State } from '../state/state.ts';
+// Counts the hops of what we send: how many messages agents have passed on since a human last acted.
+import { GATEWAY_ID } from '@nexscope/client/outside-seats';
+import type { StoredMessage } from '../state/events.ts';
+import { asksForReply, isApproved, recipientParty } from '../state/requests.ts';
+import type { Heard, Seat, State } from '../state/state.ts';
 
 export interface Reply {
   hopCount: number;
@@ -8,28 +11,47 @@ export interface Reply {
   automatic?: true;
 }
 
-/**
- * The hop count of a message that we send, and the open tasks that it answers.
- * `workSince` drops the hop count of work that began earlier, for a host whose turns we never see end.
- */
-export function classifyReply(
-  state: State,
-  role: Role,
-  threadId: string,
-  seat: Seat | undefined,
-  workSince: number,
-): Reply {
-  if (role === 'user') return { hopCount: 0 };
-  const tasks = [...state.tasks.values()];
-  const onThread = tasks.filter((task) => task.message.threadId === threadId);
+/** What is known of the agent that speaks. */
+export interface Speaker {
+  seat?: Seat;
+  /** Its host tells us when turns begin and end. */
+  hasHooks?: boolean;
+  /** The events at which its human last typed a prompt, and at which its present turn began. */
+  promptedAt?: number;
+  turnBeganAt?: number;
+  /** The time from which a message counts as recent. */
+  recentSince: number;
+}
+
+/** An agent has many ways to read a released message, so all that it could have read in this turn counts. */
+function mayHaveRead({ n, at }: Heard, speaker: Speaker): boolean {
+  const { seat, promptedAt = seat?.humanAt ?? 0, turnBeganAt = Number.POSITIVE_INFINITY, recentSince } = speaker;
+  // The gateway speaks for many callers, whose hops nobody knows.
+  return seat?.id !== GATEWAY_ID && n > promptedAt && (n > turnBeganAt || at >= recentSince);
+}
+
+function heardFromRecipients({ heard }: State, message: StoredMessage): Heard[] {
+  if (message.to.length === 0) return [...heard.values()];
+  return message.to.flatMap((name) => heard.get(recipientParty(message, name)) ?? []);
+}
+
+/** The hop count of a message that we send, and the open tasks that it answers. */
+export function classifyReply(state: State, message: StoredMessage, speaker: Speaker): Reply {
+  if (message.role === 'user') return { hopCount: 0 };
+  const { seat, hasHooks, recentSince } = speaker;
+  const tasks = [...state.tasks.values()].filter((task) => asksForReply(task.message));
+  const onThread = tasks.filter((task) => task.message.threadId === message.threadId);
   const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
-  const hops = [...onThread, ...shownToSeat].map((task) => task.hop);
-  if (seat?.work && seat.work.at >= workSince) hops.push(seat.work.hop);
+  const heard = heardFromRecipients(state, message).filter((each) => mayHaveRead(each, speaker));
+  const hops = [...onThread, ...shownToSeat, ...heard].map(({ hop }) => hop);
+  if (seat?.work && (hasHooks || seat.work.at >= recentSince)) hops.push(seat.work.hop);
   // A reply does not close a task that its seat has not been shown. A caller with no seat closes all on the thread.
   const closed = onThread.filter((task) => task.shown || !seat);
+  const heardOnThread = state.threads.get(message.threadId)?.heard;
+  const automatic = closed.some((task) => !isApproved(task)) || (heardOnThread && mayHaveRead(heardOnThread, speaker));
   return {
     hopCount: hops.reduce((most, hop) => Math.max(most, hop + 1), 0),
     ...(closed.length > 0 && { closes: closed.map((task) => task.position) }),
-    ...(closed.some((task) => !task.accepted) && { automatic: true }),
+    ...(automatic && { automatic: true }),
   };
 }

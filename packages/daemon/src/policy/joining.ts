@@ -29,6 +29,8 @@ const STICKY: Key[] = ['relayUrl', 'token'];
 const LIMIT_KEYS = [
   'hopLimit',
   'maxAutoPerHour',
+  'followMessages',
+  'followHours',
   'taskTimeoutSeconds',
   'maxPendingPerSender',
   'maxPendingBytesPerSender',
@@ -48,6 +50,11 @@ export function folderName(project: string): string {
   );
 }
 
+/** Whom auto mode is for when nobody is named: those whom it is or was for, and else those in the config. */
+export function keptAutoFrom(now: Pick<Settings, 'mode' | 'autoFrom'>, configured: Partial<Settings>): string[] {
+  return now.mode === 'auto' || now.autoFrom.length > 0 ? now.autoFrom : (configured.autoFrom ?? []);
+}
+
 /** Flags and variables win. Then an edit of config.json does, and otherwise what is in force stays. */
 export function planJoin({ project, record, configured, overrides, name }: JoinRequest): JoinPlan {
   const edited = (key: Key): boolean => JSON.stringify(configured[key]) !== JSON.stringify(record?.configured[key]);
@@ -61,8 +68,8 @@ export function planJoin({ project, record, configured, overrides, name }: JoinR
   // Only `join` and `room leave` end a sealed membership. A setting can move its relay, and never unseal it.
   if (record?.room)
     Object.assign(settings, { token: '' }, settings.relayUrl === LOCAL_RELAY && { relayUrl: record.settings.relayUrl });
-  if (overrides.mode && !(record?.joined && record.settings.mode === overrides.mode))
-    settings.autoFrom = configured.autoFrom ?? [];
+  if (overrides.mode && record?.joined && !edited('autoFrom'))
+    settings.autoFrom = keptAutoFrom(settingsOf(record), configured);
 
   const asked = name ?? overrides.defaultName ?? (record && !edited('defaultName') ? '' : configured.defaultName);
   if (record?.room && name && name !== record.name) {
@@ -95,6 +102,7 @@ export function loosenedSettings(now: Settings, next: Settings): string[] {
     ...(widensAuto(now, next)
       ? [`switch to auto mode${next.autoFrom.length > 0 ? ` for ${next.autoFrom.join(', ')}` : ''}`]
       : []),
+    ...(!now.follow && next.follow ? ['follow threads by default'] : []),
     ...(now.outbound === 'review' && next.outbound !== 'review' ? ['stop reviewing what it sends'] : []),
     ...(now.strict && !next.strict ? ['turn "strict" off'] : []),
     ...(now.claimConflicts === 'ask' && next.claimConflicts !== 'ask' ? ['edit claimed paths without asking'] : []),

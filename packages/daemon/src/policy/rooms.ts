@@ -2,7 +2,7 @@
 import type { JoinRecord, OtherRoom, RoomCredentials } from '@nexscope/project/join-record';
 import { DEFAULT_SETTINGS, type Settings } from '@nexscope/project/settings';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { type JoinPlan, settingsOf } from './joining.ts';
+import { type JoinPlan, keptAutoFrom, settingsOf } from './joining.ts';
 
 export const MAX_OTHER_ROOMS = 32;
 
@@ -110,7 +110,10 @@ export function planRoom(
   const namesOthers = autoFrom.length > 0 && autoFromRoom !== roomKey;
   const fromConfig = namesOthers ? { mode: DEFAULT_SETTINGS.mode, autoFrom: [] } : { mode, autoFrom };
   const stays = asked.mode || (!moves && record?.joined);
-  const settings = stays ? plan.settings : { ...plan.settings, ...((moves && !edited && found?.trust) || fromConfig) };
+  const trust = (moves && !edited && found?.trust) || fromConfig;
+  const settings = { ...plan.settings, ...(!stays && trust) };
+  // The names that were in force are those of the room that is left.
+  if (moves && asked.mode) settings.autoFrom = keptAutoFrom(trust, configured);
 
   const returns = moves && found !== undefined;
   return {

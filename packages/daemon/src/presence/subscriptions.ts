@@ -2,8 +2,9 @@
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import { heldView, incomingView, markPreviewed, outgoingView, withheld, withSafeIds } from '../core/views.ts';
-import { isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
+import { markShown } from '../core/shown.ts';
+import { heldView, outgoingView, withheld, withSafeIds } from '../core/views.ts';
+import { gateAfter, incoming, isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
 import type { JournalEvent } from '../state/events.ts';
 import type { Presence } from './presence.ts';
 
@@ -33,12 +34,7 @@ function toRoomEvents(core: Core, event: JournalEvent, forAgent: boolean): RoomE
       return [{ type: 'message', ts, message: forAgent ? withheld(message, core.name) : message }];
     }
     case 'received': {
-      const message = incomingView(
-        core,
-        { position: event.n, at: ts, message: event.message },
-        event.route === 'held' ? 'held' : 'released',
-      );
-      if (event.route === 'held') message.heldBecause = event.why;
+      const message = incoming(core, event);
       return [
         {
           type: 'message',
@@ -56,7 +52,8 @@ function toRoomEvents(core: Core, event: JournalEvent, forAgent: boolean): RoomE
       return event.names.map((to) => ({ type: 'status', ts, msgId: event.msgId, to, state: 'delivered' }));
     case 'accepted':
     case 'rejected':
-      return [{ type: 'gate', ts, positions: event.positions, gate: event.t }];
+    case 'cleared':
+      return [{ type: 'gate', ts, positions: event.positions, gate: gateAfter(event) }];
     case 'rerouted':
       return [{ type: 'gate', ts, positions: event.positions, gate: event.route === 'held' ? 'held' : 'released' }];
     default:
@@ -101,9 +98,10 @@ export class Subscriptions {
     for (const event of events.flatMap((each) => toRoomEvents(core, each, forAgent))) session.notify('event', event);
     // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
     if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
-      markPreviewed(
+      markShown(
         core,
         events.map(({ n }) => n),
+        session.caller,
       );
     }
     const statuses: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];

@@ -21,14 +21,16 @@ function trimFeed(state: State, selection: Selection): void {
 export function forgetPruned({ store, asks, record }: Core, selection: Selection, goneThreads: Set<string>): void {
   trimFeed(store.state, selection);
   for (const room of allRooms(store.state)) {
-    for (const { position, at } of [...room.inbox.values(), ...room.tasks.values(), ...room.answers.values()]) {
+    for (const { position, at } of [room.inbox, room.tasks, room.answers, room.settled].flatMap((each) => [
+      ...each.values(),
+    ])) {
       if (selection.removesMessage(position, at)) takeArrival({ ...store.state, ...room }, position);
     }
   }
   const inUse = new Set([...asks, ...(record?.plays ?? [])].map(({ threadId }) => threadId));
-  for (const { threads, gatewayThreads } of allRooms(store.state)) {
+  for (const { threads, gatewayThreads, follows } of allRooms(store.state)) {
     for (const threadId of goneThreads) {
-      if (!inUse.has(threadId) && !gatewayThreads.has(threadId)) threads.delete(threadId);
+      if (!inUse.has(threadId) && !gatewayThreads.has(threadId) && !follows.has(threadId)) threads.delete(threadId);
     }
   }
 }

@@ -1,7 +1,7 @@
 // Decides which lines of the journal one prune removes. It is made from the state at one moment, and never removes a
 // later event. A message that waits for nobody at that moment never waits again, so the decision stays safe.
 import { isHeader, parseEvent, parseObject } from '../journal/format.ts';
-import type { EventOf, JournalEvent } from '../state/events.ts';
+import { type EventOf, isDecision, type JournalEvent } from '../state/events.ts';
 import { isEventType } from '../state/fold.ts';
 import type { State } from '../state/state.ts';
 
@@ -9,9 +9,6 @@ export type MessageEvent = EventOf<'sent' | 'received' | 'detained'>;
 
 export const isMessage = (event: JournalEvent): event is MessageEvent =>
   event.t === 'sent' || event.t === 'received' || event.t === 'detained';
-
-export const isDecision = (event: JournalEvent): event is EventOf<'accepted' | 'rejected' | 'rerouted'> =>
-  event.t === 'accepted' || event.t === 'rejected' || event.t === 'rerouted';
 
 const POSITIONS_IN_A_PAGE = 4096;
 

@@ -7,8 +7,9 @@ import type { Journal } from '../journal/journal.ts';
 import { PRUNED_ID_BYTES } from '../journal/pruned-ids.ts';
 import { blocksForward, linesOf } from '../journal/reader.ts';
 import type { JournalEvent, StoredFile } from '../state/events.ts';
+import { isDecision } from '../state/events.ts';
 import { allRooms } from '../state/rooms.ts';
-import { isDecision, isMessage, type MessageEvent, type Selection, type Verdict } from './selection.ts';
+import { isMessage, type MessageEvent, type Selection, type Verdict } from './selection.ts';
 
 /** Calls `visit` for each line, oldest first, until it returns true. The active file has the next segment's number. */
 async function walk(
@@ -65,7 +66,7 @@ export class Survey {
   /** The received files that only removed messages name, by their stored names. Only files on disk are listed. */
   readonly goneFiles: Map<string, StoredFile> = new Map();
   private readonly keptFiles: Set<string> = new Set();
-  /** Removed outgoing messages that were held. `history` shows one as a message only if it was rejected. */
+  /** Removed outgoing messages that were held. `history` shows one as a message only if it was turned down. */
   private readonly detained: Set<number> = new Set();
   private segment = 0;
 
@@ -118,7 +119,8 @@ export class Survey {
     }
     if (!event) return;
     if (!kept && (event.t === 'received' || event.t === 'refused')) this.journalBytes -= PRUNED_ID_BYTES;
-    if (event.t === 'rejected') this.messages += event.positions.filter((each) => this.detained.delete(each)).length;
+    if (event.t === 'rejected' || event.t === 'cleared')
+      this.messages += event.positions.filter((each) => this.detained.delete(each)).length;
     if (event.t === 'sent' && event.approved) this.detained.delete(event.approved.position);
     if (!isMessage(event)) return;
     if (!kept) this.countRemoved(event);

@@ -1,11 +1,12 @@
 // Composes what a model is told, within a budget of bytes. What does not fit stays unread.
 import { findHost } from '@nexscope/hosts/table';
-import { fileLine, heldSummary, label, reasonText } from '@nexscope/render/message';
+import { FOLLOW_ENDS, fileLine, heldSummary, label, reasonText } from '@nexscope/render/message';
 import { fittingLength, quote } from '@nexscope/text/quote';
 import { nameList, plural } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
 import { heldThreads, incomingView } from '../core/views.ts';
 import type { ReadProgress } from '../state/events.ts';
+import { addressedSeat, asksForReply, HUMAN_SEAT, isApproved, memberOf } from '../state/requests.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Arrival, Notice, Seat, Task } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
@@ -32,22 +33,39 @@ interface BriefingItem {
 export const unreadTasks = ({ store }: Core, seat: Seat): Task[] =>
   tasksOf(store.state, seat.id).filter((task) => !task.shown);
 
-function taskItem(core: Core, task: Task): BriefingItem {
+function heading({ settings }: Core, { message, accepted, leave }: Task): string {
+  const what = message.kind === 'note' ? 'Note' : message.answerTo ? 'Answer' : 'Task';
+  if (accepted) return `${what}, accepted by your human:`;
+  if (leave?.by === 'follow') return `${what}, on a thread that your human follows:`;
+  const automatic = leave ? leave.by === 'auto' || leave.by === 'autoFrom' : settings.mode === 'auto';
+  return `${what}, from ${automatic ? 'auto mode' : 'within this project'}:`;
+}
+
+function whatToDo(core: Core, task: Task): string {
+  const { message } = task;
+  const thread = `threadId "${handleOf(message.threadId)}"`;
+  if (asksForReply(message))
+    return `Answer with nexscope_say, ${thread}${isApproved(task) ? ', if it needs an answer' : ''}.`;
+  if (message.kind || !message.answerTo) return 'It needs no answer.';
+  const asker = memberOf(message.answerTo);
+  if (asker !== core.name) return `It answers ${asker}, and needs no answer from you.`;
+  return `It needs no answer. Only if it asks for something, or you need more, write on ${thread}.`;
+}
+
+function taskItem(core: Core, seat: Seat, task: Task): BriefingItem {
   const message = incomingView(core, task, task.accepted ? 'accepted' : 'released');
-  const needsAnswer = message.kind !== 'refusal' && message.to.length > 0;
-  const answer = `Answer with nexscope_say, threadId "${message.handle}"${task.accepted ? ', if it needs an answer' : ''}.`;
+  const meant = addressedSeat(task.message);
+  // The name is the sender's text, so it is not repeated.
+  const redirected = meant !== undefined && meant !== seat.name && meant !== HUMAN_SEAT;
   return {
     arrival: task,
-    before: [
-      task.accepted
-        ? 'Task, accepted by your human:'
-        : core.settings.mode === 'auto'
-          ? 'Task, from auto mode:'
-          : 'Task, from within this project:',
-      label(message),
-      ...fileLine(message),
+    before: [heading(core, task), label(message), ...fileLine(message)],
+    after: [
+      ...(redirected ? ['It was meant for another seat, and your human gave it to you.'] : []),
+      ...(task.replies ? ['Your human has already replied:', quote(task.replies, 'model')] : []),
+      ...(task.words ? [`Your human adds: ${task.words}`] : []),
+      whatToDo(core, task),
     ],
-    after: [...(task.words ? [`Your human adds: ${task.words}`] : []), needsAnswer ? answer : 'It needs no answer.'],
     mark(progress) {
       progress.tasks = [...(progress.tasks ?? []), task.position];
     },
@@ -67,6 +85,7 @@ function feedItems(core: Core, seat: Seat): BriefingItem[] {
       before: [
         ...(index === 0 && missed > 0 ? [`${plural(missed, 'older item')} skipped; nexscope_history has them.`] : []),
         ...(notice ? [noticeText(notice)] : lines),
+        ...(notice?.kind === 'kept' && notice.words ? [`Your human says: ${notice.words}`] : []),
       ],
       after: [],
       mark(progress) {
@@ -116,7 +135,7 @@ export function heldLine(core: Core, names: boolean): string {
 /** The seat's unread tasks and feed, quoted, followed by `closing`. */
 export function composeBriefing(core: Core, seat: Seat, budget: number, closing: string[]): ComposedBriefing {
   const progress: ReadProgress = {};
-  const items = [...unreadTasks(core, seat).map((task) => taskItem(core, task)), ...feedItems(core, seat)];
+  const items = [...unreadTasks(core, seat).map((task) => taskItem(core, seat, task)), ...feedItems(core, seat)];
   // Continue a partly shown item first, because `seat.partial` holds only one offset.
   const cut = items.findIndex(({ arrival }) => arrival && arrival.position === seat.partial?.[0]);
   if (cut > 0 && items[cut]?.arrival?.message.to.length) items.unshift(...items.splice(cut, 1));
@@ -136,8 +155,10 @@ export function composeBriefing(core: Core, seat: Seat, budget: number, closing:
 export function composeHint(core: Core, seat: Seat, tasks: Task[], closing: string[]): ComposedBriefing {
   const { serial } = core.store.state;
   const news = serial > Math.max(seat.cursor, seat.hinted) ? serial - seat.cursor : 0;
+  const requests = tasks.filter(({ message }) => asksForReply(message)).length;
   const counts = [
-    ...(tasks.length > 0 ? [plural(tasks.length, 'task')] : []),
+    ...(requests > 0 ? [plural(requests, 'task')] : []),
+    ...(tasks.length > requests ? [plural(tasks.length - requests, 'message')] : []),
     ...(news > 0 ? [plural(news, 'news item')] : []),
   ];
   const lines =
@@ -150,6 +171,7 @@ function noticeText(notice: Notice): string {
     return 'This project has moved to another room. A name here may be someone else than before, and earlier threads cannot be answered.';
   const thread = handleOf(notice.threadId);
   if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
+  if (notice.kind === 'unfollowed') return `Thread ${thread} is no longer followed: ${FOLLOW_ENDS[notice.why]}.`;
   if (notice.kind === 'limit') return `Thread ${thread} reached the hop limit, so its messages now wait in the inbox.`;
   const why = notice.reason ? `: ${reasonText(notice.reason)}` : '';
   const to = notice.name === '*' ? 'everyone' : notice.name;

@@ -5,8 +5,9 @@ import { findHost, shellSeatId } from '@nexscope/hosts/table';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { pidExists, startTime } from '@nexscope/system/process-identity';
 import type { Core, Session } from '../core/core.ts';
-import { type Directory, HUMAN_SEAT } from '../policy/addresses.ts';
-import { HOUR_MS } from '../state/inbox.ts';
+import type { Directory } from '../policy/addresses.ts';
+import { HOUR_MS } from '../state/releases.ts';
+import { HUMAN_SEAT } from '../state/requests.ts';
 import type { Seat } from '../state/state.ts';
 import { ancestorHelper } from './helper-process.ts';
 
@@ -23,6 +24,9 @@ export interface SeatRuntime {
   lastSeenAt: number;
   /** Its host tells us when turns begin and end. */
   hasHooks: boolean;
+  /** The events at which its human last typed a prompt, and at which its present turn began. */
+  promptedAt?: number;
+  turnBeganAt?: number;
   /** No human began the current turn. */
   unattended: boolean;
   /** How often in a row the Stop hook has continued the turn. */

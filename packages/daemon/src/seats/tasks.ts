@@ -1,12 +1,22 @@
 // Assigns each task to one seat, and returns an automatic task to the inbox when nobody answers it.
 import type { Core } from '../core/core.ts';
-import { chooseSeat } from '../policy/assignment.ts';
+import { applyGate } from '../delivery/receiver.ts';
+import { chooseSeat, isForOneSeat } from '../policy/assignment.ts';
 import type { Draft } from '../state/events.ts';
+import { asksForReply, isApproved } from '../state/requests.ts';
+import type { Task } from '../state/state.ts';
 import type { Seats, WithSeats } from './seats.ts';
+
+const waitsForClosedSeat = ({ name }: Core, task: Task): boolean =>
+  task.seatId === undefined && task.message.from !== name && isForOneSeat(task);
 
 export class Tasks {
   /** For each task, how long an agent has worked on it. That time does not count towards its timeout. */
   private busyMs: Map<number, number> = new Map();
+  /** Since when each task that another member meant for a closed seat has waited for it. */
+  private seatlessSince: Map<number, number> = new Map();
+  /** The names of the seats that were open at the last flush. */
+  private seatNames = '';
   private readonly bootAt: number;
   private lastTick: number;
 
@@ -17,6 +27,19 @@ export class Tasks {
     this.bootAt = core.clock.now();
     this.lastTick = this.bootAt;
   }
+
+  /** Passes through the gate again what was held for a seat that has now opened. */
+  readonly releaseForNewSeats = (): void => {
+    const { core } = this;
+    const { inbox, seats } = core.store.state;
+    const names = [...seats.values()].map(({ name }) => name).join();
+    if (names === this.seatNames) return;
+    this.seatNames = names;
+    for (const { position, message, why } of [...inbox.values()]) {
+      const routing = why === 'seat_closed' ? applyGate(core, message) : undefined;
+      if (routing?.route === 'task') core.store.commit({ t: 'rerouted', positions: [position], ...routing });
+    }
+  };
 
   /** Gives each task that has no seat to the one that `chooseSeat` picks. */
   readonly assign = (): void => {
@@ -45,8 +68,9 @@ export class Tasks {
     const now = core.clock.now();
     const next = new Map<number, number>();
     const overdue: number[] = [];
-    for (const { position, since, accepted, shown, seatId, message } of store.state.tasks.values()) {
-      if (accepted) continue;
+    for (const task of store.state.tasks.values()) {
+      const { position, since, shown, seatId, message } = task;
+      if (isApproved(task) || !asksForReply(message) || waitsForClosedSeat(core, task)) continue;
       // A playbook's brief does not time out once it is read, because a role may wait long for its turn.
       const readFromOwnHuman = shown && message.from === core.name && message.role === 'user';
       if (readFromOwnHuman && core.record?.plays?.some(({ threadId }) => threadId === message.threadId)) continue;
@@ -61,6 +85,18 @@ export class Tasks {
     this.busyMs = next;
     this.lastTick = now;
     if (overdue.length > 0) store.commit({ t: 'rerouted', positions: overdue, route: 'held', why: 'unanswered' });
+  };
+
+  /** Moves a task to the inbox if the seat that it is meant for has not opened within `taskTimeoutSeconds`. */
+  readonly expireSeatless = (): void => {
+    const { store, clock, settings } = this.core;
+    const now = clock.now();
+    const waiting = [...store.state.tasks.values()].filter((task) => waitsForClosedSeat(this.core, task));
+    this.seatlessSince = new Map(waiting.map(({ position }) => [position, this.seatlessSince.get(position) ?? now]));
+    const positions = [...this.seatlessSince].flatMap(([position, since]) =>
+      now - since >= settings.taskTimeoutSeconds * 1000 ? position : [],
+    );
+    if (positions.length > 0) store.commit({ t: 'rerouted', positions, route: 'held', why: 'seat_closed' });
   };
 }
 

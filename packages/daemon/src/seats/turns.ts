@@ -9,6 +9,7 @@ import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { incomingView } from '../core/views.ts';
 import { NUDGE, type ReadProgress } from '../state/events.ts';
+import { asksForReply, isApproved, startsTurn } from '../state/requests.ts';
 import { tasksOf } from '../state/seats.ts';
 import type { Seat } from '../state/state.ts';
 import { composeBriefing, composeHint, heldLine, humanLines, presenceLine, unreadTasks } from './briefing.ts';
@@ -147,7 +148,7 @@ function humanOnly(call: SeatCall): Briefing {
 function endTurn({ daemon, seat, runtime }: SeatCall): void {
   runtime.activity = runtime.unattended ? 'done' : 'idle';
   runtime.continuations = 0;
-  const closesTasks = tasksOf(daemon.store.state, seat.id).some((task) => task.accepted && task.shown);
+  const closesTasks = tasksOf(daemon.store.state, seat.id).some((task) => isApproved(task) && task.shown);
   if (seat.work || closesTasks) daemon.store.commit({ t: 'turn-ended', seatId: seat.id });
 }
 
@@ -155,15 +156,17 @@ function onPrompt(call: SeatCall, origin: ValidParams<'turn'>['origin']): Briefi
   const { daemon, seat, runtime } = call;
   if (origin === 'wake') runtime.wakeFailed = false;
   runtime.wakeSentAt = undefined;
-  if (origin === 'wake' && !needsWaking(daemon.store.state, seat.id)) return { ...humanOnly(call), stale: true };
+  if (origin === 'wake' && !needsWaking(daemon, seat.id)) return { ...humanOnly(call), stale: true };
   if (origin === 'human') daemon.seats.prompted(seat, true);
+  runtime.turnBeganAt = daemon.store.state.n;
+  if (origin === 'human') runtime.promptedAt = runtime.turnBeganAt;
   Object.assign(runtime, { activity: 'working', unattended: origin !== 'human', continuations: 0 });
   return briefHook(call, origin === 'wake' ? NUDGE.woken : NUDGE.hinted, true);
 }
 
 function onStop(call: SeatCall): Briefing {
   const { daemon, seat, runtime } = call;
-  const fresh = unreadTasks(daemon, seat).some((task) => task.nudge < NUDGE.continued);
+  const fresh = unreadTasks(daemon, seat).some((task) => task.nudge < NUDGE.continued && startsTurn(task, daemon.name));
   if (!fresh || runtime.continuations >= MAX_CONTINUATIONS) {
     endTurn(call);
     return humanOnly(call);
@@ -189,7 +192,9 @@ function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Br
       return runtime.briefingInFlight ? {} : briefHook(call, NUDGE.hinted, false);
     case 'accepted':
       // The human may have given the task to another seat.
-      return unreadTasks(daemon, seat).length > 0 ? { ...onPrompt(call, 'human'), proceed: true } : {};
+      return unreadTasks(daemon, seat).some((task) => startsTurn(task, daemon.name))
+        ? { ...onPrompt(call, 'human'), proceed: true }
+        : {};
     case 'blocked':
       // A subagent or a slash command can raise a dialog while no turn runs.
       if (runtime.activity !== 'blocked') runtime.beforeBlocked = runtime.activity;
@@ -202,7 +207,7 @@ function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Br
       if (!isIdle(runtime)) endTurn(call);
       return {};
     case 'wake':
-      return { proceed: answerDoorbell(daemon.store.state, seat, runtime) };
+      return { proceed: answerDoorbell(daemon, seat, runtime) };
     case 'notice':
       // The host shows a notice only briefly, so it is not marked as told, and the next prompt repeats it.
       return { forHuman: forHuman(call)[0] };
@@ -243,7 +248,14 @@ function poll(call: SeatCall): Briefing {
 }
 
 function openTasks({ daemon, seat }: SeatCall): Briefing {
-  const tasks = tasksOf(daemon.store.state, seat.id);
+  const all = tasksOf(daemon.store.state, seat.id);
+  const tasks = all.filter(({ message }) => asksForReply(message));
+  const news = all.length - tasks.length;
+  if (tasks.length === 0 && news > 0)
+    return {
+      proceed: false,
+      forModel: `No task needs an answer. You may stop. nexscope_poll has ${plural(news, 'message')} to read.`,
+    };
   const unread = tasks.filter((task) => !task.shown).length;
   const open = tasks.filter((task) => task.shown).map((task) => label(incomingView(daemon, task, 'released')));
   const lines = [

@@ -5,8 +5,9 @@ import { linkSeatId } from '@nexscope/client/outside-seats';
 import { WAKE_LINE } from '@nexscope/hosts/wake-lines';
 import { doorbellPath } from '@nexscope/project/paths';
 import type { Core, Session } from '../core/core.ts';
-import { type JournalEvent, NUDGE } from '../state/events.ts';
-import type { Seat, State } from '../state/state.ts';
+import { type EventType, type JournalEvent, NUDGE } from '../state/events.ts';
+import { startsTurn } from '../state/requests.ts';
+import type { Seat } from '../state/state.ts';
 import { type Timer, throttle } from '../util/clock.ts';
 import { humanLines } from './briefing.ts';
 import type { SeatRuntime, Seats } from './seats.ts';
@@ -17,10 +18,11 @@ const SILENT_TURN_MS = 15 * 60_000;
 const RING_AGAIN_MS = 1500;
 const AFTER_ACCEPT_MS = 2000;
 const TELL_EVERY_MS = 3000;
+const MAY_BRING_NEWS: ReadonlySet<EventType> = new Set(['received', 'detained', 'rerouted', 'status', 'unfollowed']);
 
-export function needsWaking(state: State, seatId: string): boolean {
-  for (const task of state.tasks.values()) {
-    if (task.seatId === seatId && !task.shown && task.nudge < NUDGE.woken) return true;
+export function needsWaking({ store, name }: Core, seatId: string): boolean {
+  for (const task of store.state.tasks.values()) {
+    if (task.seatId === seatId && !task.shown && task.nudge < NUDGE.woken && startsTurn(task, name)) return true;
   }
   return false;
 }
@@ -39,9 +41,9 @@ export function isWakeable(seat: Seat, runtime: SeatRuntime): boolean {
 }
 
 /** The host calls this at every change of the doorbell file. Only the first call for a wake-up may start a turn. */
-export function answerDoorbell(state: State, seat: Seat, runtime: SeatRuntime): boolean {
+export function answerDoorbell(core: Core, seat: Seat, runtime: SeatRuntime): boolean {
   if (runtime.wakeSentAt === undefined || runtime.wakeAnswered === runtime.wakeSentAt) return false;
-  const wanted = isIdle(runtime) && needsWaking(state, seat.id);
+  const wanted = isIdle(runtime) && needsWaking(core, seat.id);
   if (wanted) runtime.wakeAnswered = runtime.wakeSentAt;
   else runtime.wakeSentAt = undefined;
   return wanted;
@@ -74,13 +76,13 @@ export class Waker {
     }
     for (const seat of store.state.seats.values()) {
       const runtime = this.seats.runtime(seat.id);
-      if (!isIdle(runtime) || runtime.briefingInFlight || runtime.wakeSentAt || !needsWaking(store.state, seat.id))
+      if (!isIdle(runtime) || runtime.briefingInFlight || runtime.wakeSentAt || !needsWaking(this.core, seat.id))
         continue;
       const grace = (runtime.acceptedAt ?? 0) + AFTER_ACCEPT_MS - clock.now();
       if (grace <= 0) this.wake(seat, runtime);
       else this.recheckAfter(grace);
     }
-    if (events.some(({ t }) => t === 'received' || t === 'detained' || t === 'rerouted' || t === 'status')) {
+    if (events.some(({ t }) => MAY_BRING_NEWS.has(t))) {
       const { heldAt, feed } = store.state;
       const notice = feed.findLast((item) => item.notice)?.serial ?? 0;
       if (this.seats.all.some((seat) => seat.heldTold < heldAt || seat.told < notice)) this.alertAll();
@@ -89,7 +91,7 @@ export class Waker {
 
   /** Marks a seat idle whose turn has long been silent, and repeats a wake-up that the host missed. */
   readonly recoverStuckSeats = (): void => {
-    const { store, clock } = this.core;
+    const { clock } = this.core;
     for (const seat of this.seats.all) {
       const runtime = this.seats.runtime(seat.id);
       if (runtime.activity === 'working' && clock.now() - runtime.lastSeenAt > SILENT_TURN_MS)
@@ -97,7 +99,7 @@ export class Waker {
       // A host can miss a change of the doorbell file. Repeating a wake-up that it never answered cannot start two turns.
       const missed =
         runtime.wakeFailed && runtime.wakeSentAt !== undefined && runtime.wakeAnswered !== runtime.wakeSentAt;
-      if (missed && !connectionThat(runtime, 'wakes') && needsWaking(store.state, seat.id)) this.ringDoorbell(seat.id);
+      if (missed && !connectionThat(runtime, 'wakes') && needsWaking(this.core, seat.id)) this.ringDoorbell(seat.id);
     }
   };
 

@@ -1,6 +1,6 @@
 // The journal's events. This is a stored format: add events and optional fields, and never change one.
-import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
-import type { Role } from '@nexscope/protocol/frames';
+import type { DeliveryState, FollowEnd, HoldReason, Leave, StopReason } from '@nexscope/client/api';
+import type { MessageKind, Role } from '@nexscope/protocol/frames';
 
 export interface StoredFile {
   name: string;
@@ -20,7 +20,11 @@ export interface StoredMessage {
   hopCount: number;
   seat?: string;
   seats?: Record<string, string>;
-  kind?: 'question' | 'refusal';
+  kind?: MessageKind;
+  /** Incoming: the party whose request it answers. */
+  answerTo?: string;
+  /** Who else is on the thread. */
+  others?: string[];
   outside?: true;
   /** Its file is a package of work in progress. */
   handoff?: true;
@@ -44,10 +48,14 @@ export type Origin = NumberedOrigin | { digest: string };
 
 /** Where an arrival goes: to the human, to one agent, to every agent as context, or to the call that asked. */
 export type Routing =
-  | { route: 'held'; why: HoldReason }
-  | { route: 'task' }
-  | { route: 'context' }
-  | { route: 'answer'; forAgent: boolean };
+  | { route: 'held'; why: HoldReason; followEnded?: FollowEnd }
+  | { route: 'task'; leave?: Leave }
+  | { route: 'context'; leave?: Leave }
+  | { route: 'answer'; forAgent: boolean; leave?: Leave };
+
+/** An answer that only a human's or the gateway's call gets has passed no gate for a model. */
+export const isForAgents = (routing: Routing): boolean =>
+  routing.route === 'answer' ? routing.forAgent : routing.route !== 'held';
 
 export type Receipt = [msgId: string, state: DeliveryState, reason?: StopReason];
 
@@ -114,8 +122,17 @@ export interface Events {
   refused: { from: string; msgId: string; origin: Origin; reason: StopReason };
   /** The sender has stored the receipts that arose after event `since`, up to event `upTo`. */
   noted: { name: string; since: number; upTo: number };
-  previewed: { positions: number[] };
-  accepted: { positions: number[]; face: string; words?: string; seatId?: string; seat?: string };
+  /** A host may answer a dialog without showing it. */
+  previewed: { positions: number[]; dialog?: true };
+  /** `replies` are what the human has already said on the thread. */
+  accepted: { positions: number[]; face: string; words?: string; replies?: string; seatId?: string; seat?: string };
+  /** They left the inbox, and neither an agent nor their sender was told. */
+  cleared: { positions: number[]; face: string; why: 'dismissed' | 'replied' | 'shown' };
+  /** Replaces any earlier one for the thread. `setting`: no flag or dialog asked for it. */
+  followed: { threadId: string; members: string[]; messages: number; until: number; face: string; setting?: true };
+  unfollowed: { threadId: string; why: FollowEnd };
+  /** A member of the thread has added these to it. */
+  widened: { threadId: string; names: string[] };
   rejected: { positions: number[]; face: string; words?: string };
   rerouted: { positions: number[] } & Routing;
   /** An answer reached the call that asked. */
@@ -137,3 +154,9 @@ export type Draft = { [Type in EventType]: { t: Type } & Events[Type] }[EventTyp
 /** `n` counts events, and is a message's position. `at` is the time. */
 export type JournalEvent = { n: number; at: number } & Draft;
 export type EventOf<Type extends EventType> = Extract<JournalEvent, { t: Type }>;
+
+/** The events that change where a message stands at the gate. */
+export const DECISION_TYPES = ['accepted', 'rejected', 'cleared', 'rerouted'] as const;
+export type Decision = EventOf<(typeof DECISION_TYPES)[number]>;
+
+export const isDecision = (event: JournalEvent): event is Decision => DECISION_TYPES.some((type) => type === event.t);

@@ -1,6 +1,16 @@
 import { foldClaimed, foldUnclaimed } from './claims.ts';
 import type { EventOf, EventType, JournalEvent } from './events.ts';
-import { foldAccepted, foldPreviewed, foldReceived, foldRejected, foldRerouted, foldReturned } from './inbox.ts';
+import { foldFollowed, foldUnfollowed } from './follows.ts';
+import {
+  foldAccepted,
+  foldCleared,
+  foldPreviewed,
+  foldReceived,
+  foldRejected,
+  foldRerouted,
+  foldReturned,
+  foldWidened,
+} from './inbox.ts';
 import { foldDetained, foldSent, foldSpread, foldStatus, foldThreadLeft } from './outbox.ts';
 import { foldMet, foldNoted, foldPinned, foldRefused, foldTried } from './peers.ts';
 import { foldEntered } from './rooms.ts';
@@ -32,6 +42,10 @@ const FOLDS: { [Type in EventType]: (state: State, event: EventOf<Type>) => void
   previewed: foldPreviewed,
   accepted: foldAccepted,
   rejected: foldRejected,
+  cleared: foldCleared,
+  followed: foldFollowed,
+  unfollowed: foldUnfollowed,
+  widened: foldWidened,
   rerouted: foldRerouted,
   returned: foldReturned,
   assigned: foldAssigned,

@@ -1,10 +1,13 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
-import type { HoldReason } from '@nexscope/client/api';
+import type { DeliveryState, HoldReason } from '@nexscope/client/api';
 import { type EventOf, NUDGE, type Routing, type StoredMessage } from './events.ts';
 import type { IntakeKind } from './intake.ts';
 import { countIntake, peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
+import { countRelease } from './releases.ts';
+import { addressedSeat, senderParty, trackArrival } from './requests.ts';
 import {
   type Arrival,
+  addMembers,
   addToFeed,
   type Held,
   resetReplies,
@@ -15,7 +18,6 @@ import {
   touchThread,
 } from './state.ts';
 
-export const HOUR_MS = 3_600_000;
 /** About what a message without text adds to the journal. */
 const LINE_BYTES = 256;
 
@@ -27,10 +29,22 @@ export function intakeOf({ to, text, file }: StoredMessage): [kind: IntakeKind, 
 }
 
 /**
- * Unknown recipients are dropped: a reply shows the thread's members to a model, so a sender could inject text there.
+ * Unknown names are dropped: a reply shows the thread's members to a model, so a sender could inject text there.
+ * A broadcast joins no conversation, or anyone could put themselves on one unseen.
  */
 function threadOf(state: State, message: StoredMessage): Thread {
-  return touchThread(state, { ...message, to: message.to.filter((name) => state.peers.has(name)) });
+  const known = state.threads.get(message.threadId);
+  if (known?.opener && message.to.length === 0) return known;
+  const named = [...message.to, ...(message.others ?? [])];
+  return touchThread(state, { ...message, to: named.filter((name) => state.peers.has(name)) });
+}
+
+/** A local human has dealt with the message, so the counts of automatic replies begin again. */
+function resetCounts(state: State, { message }: Arrival): Thread {
+  const thread = threadOf(state, message);
+  resetReplies(thread);
+  state.heard.delete(senderParty(message));
+  return thread;
 }
 
 function countHeld(state: State, { message }: Arrival, sign: 1 | -1): void {
@@ -41,19 +55,21 @@ function countHeld(state: State, { message }: Arrival, sign: 1 | -1): void {
   state.heldBytes += bytes;
 }
 
-/** Removes an arrival from the inbox, the tasks or the answers, and returns it. */
+/** Removes an arrival from wherever it waits, and returns it. */
 export function takeArrival(state: State, position: number): Arrival | undefined {
-  const found = state.inbox.get(position) ?? state.tasks.get(position) ?? state.answers.get(position);
+  const { inbox, tasks, answers, settled } = state;
+  const found = inbox.get(position) ?? tasks.get(position) ?? answers.get(position) ?? settled.get(position);
   if (!found) return undefined;
-  if (state.inbox.delete(position)) countHeld(state, found, -1);
-  state.tasks.delete(position);
-  state.answers.delete(position);
+  if (inbox.delete(position)) countHeld(state, found, -1);
+  tasks.delete(position);
+  answers.delete(position);
+  settled.delete(position);
   return { position, at: found.at, message: found.message, receipts: found.receipts };
 }
 
 export function holdArrival(
   state: State,
-  arrival: Arrival & Pick<Held, 'outbound'>,
+  arrival: Arrival & Pick<Held, 'outbound' | 'followEnded'>,
   why: HoldReason,
   at: number,
 ): void {
@@ -79,27 +95,25 @@ function expectAnswer(state: State, { message, receipts }: Arrival): void {
 }
 
 function openTask(state: State, arrival: Arrival, at: number, details: Partial<Task>): void {
-  const { hopCount, seats } = arrival.message;
-  // An incoming message keeps only the seat that was named at this member.
-  const wanted = seats && Object.values(seats)[0];
+  const { hopCount } = arrival.message;
+  const wanted = addressedSeat(arrival.message);
   state.tasks.set(arrival.position, { ...arrival, since: at, hop: hopCount, wanted, nudge: NUDGE.none, ...details });
   expectAnswer(state, arrival);
 }
 
 function applyRouting(state: State, arrival: Arrival, routing: Routing, at: number): void {
   if (routing.route === 'held') {
-    holdArrival(state, arrival, routing.why, at);
+    const { why, followEnded } = routing;
+    holdArrival(state, followEnded ? { ...arrival, followEnded } : arrival, why, at);
     return;
   }
   reportToSender(state, arrival, 'delivered');
-  if (routing.route === 'task') {
-    state.automatic = [...state.automatic.filter((began) => began > at - HOUR_MS), at];
-    openTask(state, arrival, at, {});
-    return;
-  }
-  expectAnswer(state, arrival);
+  if (routing.route === 'task') openTask(state, arrival, at, { leave: routing.leave });
+  else expectAnswer(state, arrival);
   if (routing.route === 'context') addToFeed(state, at, { arrival });
-  else state.answers.set(arrival.position, arrival);
+  if (routing.route === 'answer')
+    state.answers.set(arrival.position, routing.forAgent ? { ...arrival, forAgent: true } : arrival);
+  countRelease(state, arrival.message, routing, at);
 }
 
 function takeAll(state: State, positions: number[]): Arrival[] {
@@ -117,41 +131,82 @@ export function foldReceived(state: State, event: EventOf<'received'>): void {
     countIntake(state, peer, kind, at, bytes);
   }
   applyRouting(state, { position: n, at, message, receipts: wantsReceipts(origin) }, event, at);
+  const thread = state.threads.get(message.threadId);
+  if (thread) trackArrival(thread, message);
 }
 
 export function foldRerouted(state: State, event: EventOf<'rerouted'>): void {
   for (const arrival of takeAll(state, event.positions)) applyRouting(state, arrival, event, event.at);
 }
 
-export function foldPreviewed(state: State, { positions }: EventOf<'previewed'>): void {
+export function foldWidened(state: State, { threadId, names }: EventOf<'widened'>): void {
+  const thread = state.threads.get(threadId);
+  if (thread) addMembers(thread, names);
+}
+
+export function foldPreviewed(state: State, { positions, dialog }: EventOf<'previewed'>): void {
   for (const position of positions) {
     const held = state.inbox.get(position);
-    if (held) held.previewed = true;
+    if (held) Object.assign(held, { previewed: true, onlyInDialog: dialog });
   }
 }
 
-export function foldAccepted(state: State, { at, positions, words, seatId, seat }: EventOf<'accepted'>): void {
+export function foldAccepted(state: State, event: EventOf<'accepted'>): void {
+  const { at, positions, words, replies, seatId, seat } = event;
   for (const arrival of takeAll(state, positions)) {
     const last = arrival.position === positions.at(-1);
     openTask(state, arrival, at, {
       accepted: true,
       hop: 0,
       seatId,
-      words: last ? words : undefined,
+      ...(last && { words, replies }),
       ...(seat && { wanted: seat }),
     });
     reportToSender(state, arrival, 'accepted');
-    resetReplies(threadOf(state, arrival.message));
+    resetCounts(state, arrival);
+    state.endedFollows.delete(arrival.message.threadId);
   }
 }
 
-export function foldRejected(state: State, { at, positions }: EventOf<'rejected'>): void {
+/** Nothing that went before on the thread can be accepted or waited for afterwards. */
+function turnAway(state: State, at: number, positions: number[], receipt: DeliveryState, words?: string): void {
   const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
-  if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId } });
-  for (const arrival of takeAll(state, positions)) {
-    reportToSender(state, arrival, 'rejected');
-    resetReplies(threadOf(state, arrival.message));
+  if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId, words } });
+  const arrivals = takeAll(state, positions);
+  for (const arrival of arrivals) {
+    reportToSender(state, arrival, receipt);
+    const thread = resetCounts(state, arrival);
+    if (!kept) thread.questions = undefined;
   }
+  for (const { position, message } of kept ? [] : state.settled.values()) {
+    if (message.threadId === arrivals[0]?.message.threadId) state.settled.delete(position);
+  }
+}
+
+export function foldRejected(state: State, { at, positions, words }: EventOf<'rejected'>): void {
+  turnAway(state, at, positions, 'rejected', words);
+}
+
+function trimSettled({ settled }: State): void {
+  let characters = [...settled.values()].reduce((sum, { message }) => sum + message.text.length, 0);
+  for (const [position, { message }] of settled) {
+    if (settled.size <= STATE_LIMITS.settled && characters <= STATE_LIMITS.settledCharacters) return;
+    characters -= message.text.length;
+    settled.delete(position);
+  }
+}
+
+export function foldCleared(state: State, { at, positions, why }: EventOf<'cleared'>): void {
+  if (why === 'dismissed') {
+    turnAway(state, at, positions, 'delivered');
+    return;
+  }
+  for (const held of positions.flatMap((position) => state.inbox.get(position) ?? [])) {
+    takeArrival(state, held.position);
+    state.settled.set(held.position, held);
+    reportToSender(state, held, why === 'replied' ? 'answered' : 'delivered');
+  }
+  trimSettled(state);
 }
 
 export function foldReturned(state: State, { position, byModel }: EventOf<'returned'>): void {

@@ -3,6 +3,7 @@ import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import type { EventOf, Receipt } from './events.ts';
 import { holdArrival, takeArrival } from './inbox.ts';
 import { queueReceipt } from './peers.ts';
+import { recipientParty, trackSent } from './requests.ts';
 import {
   addToFeed,
   EVERYONE,
@@ -32,8 +33,11 @@ function dequeue(state: State, msgId: string, name: string): void {
 
 function recordSpeaker(state: State, thread: Thread, event: EventOf<'sent' | 'detained'>): void {
   const { message, seatId, closes = [], automatic } = event;
-  if (message.role === 'user' || 'approved' in event) resetReplies(thread);
-  else if (automatic) thread.replies = (thread.replies ?? 0) + 1;
+  if (message.role === 'user' || 'approved' in event) {
+    resetReplies(thread);
+    for (const name of message.to) state.heard.delete(recipientParty(message, name));
+  } else if (automatic) thread.replies = (thread.replies ?? 0) + 1;
+  thread.heard = undefined;
   if (seatId) thread.owner = seatId;
   if (message.to.includes(message.from)) thread.local = true;
   if (message.seat) {
@@ -64,6 +68,8 @@ function applyReceipt(state: State, name: string, receipt: Receipt, at: number):
   if (peer) peer.receiptCredit = Math.max(0, peer.receiptCredit + (pending ? RECEIPTS_PER_MESSAGE : -1));
   if (before !== undefined) sent?.status.set(name, receipt);
   dequeue(state, msgId, name);
+  const thread = next === 'accepted' && before !== next ? state.threads.get(threadId ?? '') : undefined;
+  if (thread && ours) resetReplies(thread);
   if (!ours || threadId === undefined || before === next || (next !== 'rejected' && next !== 'expired')) return;
   const last = state.feed.at(-1);
   const repeats = last?.notice?.kind === 'stopped' && last.notice.name === name && last.notice.threadId === threadId;
@@ -98,7 +104,14 @@ export function foldSent(state: State, event: EventOf<'sent'>): void {
     const key = laneKey(name, laneOf(message));
     state.lanes.set(key, (state.lanes.get(key) ?? new Set<string>()).add(msgId));
   }
+  const before = state.threads.get(threadId)?.members.length ?? 0;
   const thread = touchThread(state, message);
+  if (message.others && (thread.members.length > before || event.approved)) {
+    state.widened.delete(threadId);
+    trimOldest(state.widened.set(threadId, n), STATE_LIMITS.widenedThreads);
+  }
+  if (role === 'user' && message.kind !== 'refusal') thread.humanSpokeAt = n;
+  trackSent(thread, event);
   recordSpeaker(state, thread, event);
   markAnswered(state, thread, event);
 }

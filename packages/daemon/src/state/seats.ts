@@ -1,6 +1,7 @@
 // Which seats are open, which tasks each has, and what each has read.
 import { type EventOf, NUDGE } from './events.ts';
 import { reportToSender } from './peers.ts';
+import { asksForReply, isApproved } from './requests.ts';
 import type { Seat, State, Task } from './state.ts';
 
 export function tasksOf(state: State, seatId: string): Task[] {
@@ -18,8 +19,7 @@ function markShown(state: State, seat: Seat, { at, tasks = [] }: EventOf<'read'>
     reportToSender(state, task, 'seen');
     const thread = state.threads.get(task.message.threadId);
     if (thread) thread.owner = seat.id;
-    // Nobody answers a refusal or a broadcast.
-    if (task.message.kind === 'refusal' || task.message.to.length === 0) state.tasks.delete(task.position);
+    if (!asksForReply(task.message)) state.tasks.delete(task.position);
   }
   if (shown.length > 0) seat.work = { hop: shown.reduce((most, { hop }) => Math.max(most, hop), 0), at };
 }
@@ -45,7 +45,7 @@ export function foldSeatClosed(state: State, { seatId }: EventOf<'seat-closed'>)
     // Do not reassign a task that two seats have read and closed without answering. An automatic one still times out to
     // the inbox.
     if (task.shown && task.moved) {
-      if (task.accepted) state.tasks.delete(task.position);
+      if (isApproved(task)) state.tasks.delete(task.position);
       continue;
     }
     unassign(task);
@@ -81,9 +81,8 @@ export function foldRead(state: State, event: EventOf<'read'>): void {
 export function foldTurnEnded(state: State, { seatId }: EventOf<'turn-ended'>): void {
   const seat = state.seats.get(seatId);
   if (seat) seat.work = undefined;
-  // Close accepted tasks that were shown: they are often answers, which need no reply. The human saw the turn, and can
-  // ask for more.
+  // Close the tasks that a human let in and the seat was shown. The human saw the turn, and can ask for more.
   for (const task of tasksOf(state, seatId)) {
-    if (task.accepted && task.shown) state.tasks.delete(task.position);
+    if (isApproved(task) && task.shown) state.tasks.delete(task.position);
   }
 }

@@ -1,5 +1,5 @@
 // All that the daemon remembers. Whatever is keyed by a peer's name is a Map, because `__proto__` is a valid name.
-import type { DeliveryState, HoldReason, StopReason } from '@nexscope/client/api';
+import type { DeliveryState, FollowEnd, HoldReason, Leave, StopReason } from '@nexscope/client/api';
 import type { Lane, Receipt, StoredClaim, StoredMessage } from './events.ts';
 import type { Intake } from './intake.ts';
 
@@ -15,6 +15,11 @@ export const STATE_LIMITS = {
   receiptsPerPeer: 50_000,
   unansweredPerThread: 100,
   membersPerThread: 100,
+  requestsPerThread: 200,
+  follows: 5000,
+  widenedThreads: 100,
+  settled: 200,
+  settledCharacters: 2_000_000,
   feedItems: 200,
   feedCharacters: 2_000_000,
 } as const;
@@ -31,16 +36,25 @@ export interface Held extends Arrival {
   why: HoldReason;
   /** Set for an outgoing message. `rule` is the kind of secret that it holds. */
   outbound?: { rule?: string };
-  /** It has been shown to a human. */
+  /** It has been shown to a human, or perhaps only put in a dialog. */
   previewed?: true;
+  onlyInDialog?: true;
+  followEnded?: FollowEnd;
+}
+
+export interface Answer extends Arrival {
+  forAgent?: true;
 }
 
 export interface Task extends Arrival {
   since: number;
   hop: number;
   accepted?: true;
-  /** What the human added when accepting. */
+  /** What released it, if no `accept` did. */
+  leave?: Leave;
+  /** What the human added when accepting, and what they had replied before. */
   words?: string;
+  replies?: string;
   /** The name of the seat that it is meant for, and the id of the seat that has it. */
   wanted?: string;
   seatId?: string;
@@ -52,7 +66,8 @@ export interface Task extends Arrival {
 
 export type Notice =
   | { kind: 'stopped'; name: string; threadId: string; state: DeliveryState; reason?: StopReason }
-  | { kind: 'kept'; threadId: string }
+  | { kind: 'kept'; threadId: string; words?: string }
+  | { kind: 'unfollowed'; threadId: string; why: FollowEnd }
   | { kind: 'moved' }
   | { kind: 'limit'; threadId: string; why: HoldReason };
 
@@ -77,6 +92,30 @@ export interface Sent {
   status: Map<string, Receipt>;
 }
 
+/** A message reached an agent with no `accept`. */
+export interface Heard {
+  n: number;
+  at: number;
+  hop: number;
+}
+
+/** An `ask` of ours. It is `open` until its answer comes. */
+export interface Question {
+  to: string;
+  seat?: string;
+  byAgent: boolean;
+  msgId: string;
+  n: number;
+  open: boolean;
+}
+
+export interface Follow {
+  members: string[];
+  left: number;
+  until: number;
+  leave: Leave;
+}
+
 export interface Thread {
   members: string[];
   /** The id of the local seat that last spoke or worked on it, and the names of the last two that spoke. */
@@ -84,10 +123,18 @@ export interface Thread {
   speakers?: string[];
   /** Seats of this member talk to each other on it. */
   local?: true;
-  /** Automatic replies since a local human last acted on it. */
+  /** Automatic replies since a human last acted on it. */
   replies?: number;
   limitTold?: true;
   unanswered?: { from: string; msgId: string }[];
+  /** The party that sent its first mention, and the requests that have had no answer. */
+  opener?: string;
+  requests?: { by: string; of: string }[];
+  questions?: Question[];
+  /** Set until an agent of ours speaks on it again. */
+  heard?: Heard;
+  /** The event at which our human last spoke on it. */
+  humanSpokeAt?: number;
 }
 
 /** What became of a numbered message: its `seq`, and its latest receipt. */
@@ -143,7 +190,17 @@ export interface RoomState {
   inbox: Map<number, Held>;
   tasks: Map<number, Task>;
   /** Answers on their way to the call that asked. */
-  answers: Map<number, Arrival>;
+  answers: Map<number, Answer>;
+  /** The latest messages that left the inbox with no decision. The human can still accept them. */
+  settled: Map<number, Held>;
+  follows: Map<string, Follow>;
+  endedFollows: Map<string, { members: string[]; why: FollowEnd; at: number }>;
+  /** The last message from each party that an agent got with no `accept`. */
+  heard: Map<string, Heard>;
+  /** `automatic`, for each sender. */
+  automaticBy: Map<string, number[]>;
+  /** The threads to which we last added a member, each with that event. */
+  widened: Map<string, number>;
   /** The threads on which the gateway waits for an answer, each with the member that was asked. */
   gatewayThreads: Map<string, string>;
   outbox: Map<string, Outgoing>;
@@ -173,7 +230,7 @@ export interface State extends RoomState {
   departures: [n: number, room: string][];
   /** The event that last put something in the inbox. */
   heldAt: number;
-  /** When each automatic task of the last hour began. */
+  /** When each task or answer of the last hour reached an agent with no `accept`. */
   automatic: number[];
   feed: FeedItem[];
   serial: number;
@@ -191,6 +248,12 @@ export function emptyRoomState(): RoomState {
     inbox: new Map(),
     tasks: new Map(),
     answers: new Map(),
+    settled: new Map(),
+    follows: new Map(),
+    endedFollows: new Map(),
+    heard: new Map(),
+    automaticBy: new Map(),
+    widened: new Map(),
     gatewayThreads: new Map(),
     outbox: new Map(),
     outboxBytes: 0,
@@ -252,20 +315,24 @@ export function addToFeed(state: State, at: number, item: { arrival: Arrival } |
   }
 }
 
+export function addMembers({ members }: Thread, names: string[]): void {
+  for (const name of names) {
+    if (!members.includes(name) && members.length < STATE_LIMITS.membersPerThread) members.push(name);
+  }
+}
+
 /** The thread of a message, which becomes the most recent one. */
 export function touchThread(state: State, { threadId, from, to }: StoredMessage): Thread {
   const thread = state.threads.get(threadId) ?? { members: [] };
-  for (const name of [from, ...to]) {
-    if (!thread.members.includes(name) && thread.members.length < STATE_LIMITS.membersPerThread)
-      thread.members.push(name);
-  }
+  addMembers(thread, [from, ...to]);
   state.threads.delete(threadId);
   trimOldest(state.threads.set(threadId, thread), STATE_LIMITS.threads);
   return thread;
 }
 
-/** A local human acted on the thread. */
+/** A human acted on the thread: ours, or one who accepted a message of ours. */
 export function resetReplies(thread: Thread): void {
   thread.replies = undefined;
   thread.limitTold = undefined;
+  thread.heard = undefined;
 }

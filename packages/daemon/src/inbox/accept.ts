@@ -1,0 +1,213 @@
+// The operation `accept`: releases held messages to an agent or lets an agent's message out, and may follow the thread.
+import type { Message } from '@nexscope/client/api';
+import type { Results, ValidParams } from '@nexscope/client/operations';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { previewLines } from '@nexscope/render/outbound';
+import { quote } from '@nexscope/text/quote';
+import { lines, nameList, plural } from '@nexscope/text/words';
+import type { Core, Session } from '../core/core.ts';
+import type { Handlers, HumanAct } from '../core/dispatch.ts';
+import { heldView, incomingView, outboundPreviews, outgoingView } from '../core/views.ts';
+import { sentEvent } from '../delivery/outbox.ts';
+import { answerersOf, beginFollow } from '../follows/follows.ts';
+import { withWorktrees } from '../handoffs/worktree.ts';
+import { repliesSince } from '../messaging/own-reply.ts';
+import type { SendContext } from '../messaging/say.ts';
+import { isForOneSeat } from '../policy/assignment.ts';
+import { followedName } from '../policy/leave.ts';
+import { directoryOf } from '../seats/seats.ts';
+import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
+import type { Held } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
+import { previewHeld, previewOutgoing } from './previews.ts';
+import { dialogFor, namedThread, type Selection, selectHeld } from './selection.ts';
+import { checkWords } from './words.ts';
+
+type Params = ValidParams<'accept'>;
+
+const isStale = ({ message }: Held): boolean => outboundPreviews.get(message)?.source !== undefined;
+
+function checkExtra([first]: Held[], extra?: string): void {
+  if (first?.outbound && extra?.trim())
+    throw new NexscopeError(
+      'bad_params',
+      'That message is on its way out, so it takes no extra words. Accept it alone, then use "append".',
+    );
+}
+
+function refuseUntrusted(held: Held[]): void {
+  const from = held.find(({ why }) => why === 'key_changed')?.message.from;
+  if (from === undefined) return;
+  const next = `Check with them some other way, then run "nexscope trust ${from}". Or reject the thread.`;
+  throw new NexscopeError('key_changed', `${from}'s key has changed, so this may be from someone else. ${next}`);
+}
+
+/** After a dialog the error goes to the model, which must not be shown the copy. */
+function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: Session): void {
+  const stale = chosen.find(isStale);
+  if (!stale) return;
+  const handle = handleOf(threadId);
+  throw new NexscopeError(
+    'source_changed',
+    lines(
+      'Nothing was sent: the file has changed since it was held, and what would leave is the old copy.',
+      ...(caller.face === 'elicitation' ? [] : previewLines(heldView(daemon, stale))),
+      `To send it as it is now, run "nexscope reject ${handle}" and have it sent again. To send the old copy, accept with --old-copy.`,
+    ),
+  );
+}
+
+/** Those who are on the thread, without those who are known only from a message that stays held. */
+function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: Selection): string[] {
+  const namesIn = (held: Held[]): string[] =>
+    held.flatMap(({ message: { from, to, outside } }) =>
+      outside ? to.filter((name) => name !== from) : [from, ...to],
+    );
+  const [shown, unseen] = [new Set(namesIn(chosen)), new Set(namesIn(left))];
+  const carriers = chosen.flatMap(({ message }) => (message.outside ? message.from : []));
+  const members = (store.state.threads.get(threadId)?.members ?? []).filter(
+    (name) => name !== me && (shown.has(name) || !(unseen.has(name) || carriers.includes(name))),
+  );
+  const speakers = chosen.flatMap(({ message }) => {
+    const seat = message.from === me ? addressedSeat(message) : undefined;
+    return [followedName(message, me), ...(seat ? [seatParty(me, seat)] : [])];
+  });
+  return [...new Set([...members, ...speakers])].filter((party) => party !== seatParty(me, HUMAN_SEAT));
+}
+
+function followIfWanted(
+  daemon: Core,
+  { threadId }: Selection,
+  names: string[],
+  { follow }: Params,
+  session: Session,
+): Results['accept']['following'] {
+  const wanted = follow ?? daemon.settings.follow;
+  return wanted ? beginFollow(daemon, threadId, names, { asked: follow === true, session }) : undefined;
+}
+
+function sendHeld(daemon: Core, selection: Selection, params: Params, session: Session): Results['accept'] {
+  const { chosen, left } = selection;
+  const { face } = session.caller;
+  if (!params.oldCopy) refuseStale(daemon, selection, session);
+  const messages = chosen.map(({ position, message }): Message => {
+    const [event] = daemon.store.commit(
+      sentEvent(daemon, { message: { ...message, from: daemon.name }, approved: { position, face } }),
+    );
+    const { n = 0, at = 0 } = event ?? {};
+    const receipts = daemon.store.state.sent.get(message.msgId)?.status ?? new Map();
+    return { ...outgoingView({ position: n, at, message }, receipts), gate: 'accepted', decision: { at, face } };
+  });
+  daemon.link.reconnectNow();
+  // Letting a message out is no word on what comes in, so the setting does not apply.
+  const names = params.follow ? chosen.flatMap(({ message }) => answerersOf(message)) : [];
+  return { messages, stillHeld: left.length, following: followIfWanted(daemon, selection, names, params, session) };
+}
+
+function closedSeatWarnings(daemon: SendContext, { chosen }: Selection): string[] {
+  const { seats } = directoryOf(daemon);
+  const closed = chosen.flatMap(({ position }) => {
+    const task = daemon.store.state.tasks.get(position);
+    return task && !task.seatId && isForOneSeat(task) && !seats.includes(task.wanted ?? '') ? (task.wanted ?? []) : [];
+  });
+  const next = 'It waits for that seat. Next time, --seat gives it to another.';
+  return [...new Set(closed)].map((name) => `It is meant for the seat ${name}, which is not open. ${next}`);
+}
+
+async function release(
+  daemon: SendContext,
+  selection: Selection,
+  params: Params,
+  session: Session,
+): Promise<Results['accept']> {
+  const { seats, store } = daemon;
+  const { caller } = session;
+  const { chosen, left } = selection;
+  const { extra, seat: named } = params;
+  refuseUntrusted(chosen);
+  const names = membersToFollow(daemon, selection);
+  const replies = chosen[0] && (await repliesSince(daemon, chosen[0]));
+  seats.closeEnded();
+  const seat = named ? seats.all.find(({ name }) => name === named) : seats.of(caller);
+  if (named && !seat)
+    throw new NexscopeError('unknown_seat', `No seat here is named ${named}. "nexscope who" lists them.`);
+  const positions = chosen.map(({ position }) => position);
+  const words = extra?.trim() || undefined;
+  const { face } = caller;
+  return withWorktrees(daemon, chosen, () => {
+    const [event] = daemon.files.release(chosen, () =>
+      store.commit({ t: 'accepted', positions, face, words, replies, seatId: seat?.id, seat: named }),
+    );
+    // The caller's own turn fetches the task next, so its wake-up is delayed.
+    if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
+    const at = event?.at ?? 0;
+    const warnings = closedSeatWarnings(daemon, selection);
+    return {
+      messages: chosen.map((held) => ({
+        ...incomingView(daemon, held, 'accepted', { by: 'accept', at, face }),
+        decision: { at, face, words },
+      })),
+      stillHeld: left.length,
+      seat: seat?.name,
+      following: followIfWanted(daemon, selection, names, params, session),
+      ...(warnings.length > 0 && { warnings }),
+    };
+  });
+}
+
+async function humanAct(daemon: SendContext, params: Params, session: Session): Promise<HumanAct<'accept'>> {
+  const { extra, seat, follow } = params;
+  checkWords(extra);
+  if (session.caller.canAsk) await previewHeld(daemon);
+  const threadId = namedThread(daemon, params.threadId);
+  const { handle, text, only, held } = dialogFor(daemon, threadId, 'accept', session);
+  refuseUntrusted(held);
+  checkExtra(held, extra);
+  const shown = held.slice(0, only.length);
+  const outbound = held[0]?.outbound !== undefined;
+  const oldCopy = shown.some(isStale);
+  const names = outbound ? [] : membersToFollow(daemon, selectHeld(daemon, threadId, 'accept', only));
+  const { followMessages, followHours } = daemon.settings;
+  const span = `up to ${plural(followMessages, 'message')} in ${plural(followHours, 'hour')}`;
+  return {
+    what: 'accept a held message',
+    args: [
+      'accept',
+      handle,
+      ...(follow ? ['--follow'] : []),
+      ...(seat ? ['--seat', seat] : []),
+      ...(extra ? ['--', extra] : []),
+    ],
+    question: lines(
+      text,
+      extra && `Your agent wrote these words, to be added as yours:\n${quote(extra, 'human')}`,
+      names.length > 0 && `Follow also releases what ${nameList(names, 10)} later adds to this thread: ${span}.`,
+      outbound ? (oldCopy ? 'Send the OLD copy?' : 'Send this?') : 'Release this to your agent?',
+    ),
+    params: { threadId: handle, extra, seat, only, ...(oldCopy && { oldCopy }) },
+    ...(names.length > 0 && {
+      choices: [
+        { label: 'Once', params: { follow: false } },
+        { label: 'Follow', params: { follow: true } },
+      ],
+    }),
+  };
+}
+
+export const acceptHandlers: Handlers<SendContext, 'accept'> = {
+  accept: {
+    humanAct,
+    async run(daemon, params, session) {
+      checkWords(params.extra);
+      const threadId = namedThread(daemon, params.threadId);
+      const selection = selectHeld(daemon, threadId, 'accept', params.only);
+      const { chosen } = selection;
+      checkExtra(chosen, params.extra);
+      if (!chosen[0]?.outbound) return release(daemon, selection, params, session);
+      await previewOutgoing(daemon, chosen);
+      // Another call may have decided on them meanwhile.
+      const positions = chosen.map(({ position }) => position);
+      return sendHeld(daemon, selectHeld(daemon, threadId, 'accept', positions), params, session);
+    },
+  },
+};

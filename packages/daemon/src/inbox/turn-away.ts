@@ -1,0 +1,82 @@
+// The operations `reject`, which tells the sender, and `dismiss`, which does not. No model sees what they remove.
+import { quote } from '@nexscope/text/quote';
+import { plural } from '@nexscope/text/words';
+import type { Core } from '../core/core.ts';
+import type { Handlers } from '../core/dispatch.ts';
+import { refusalEvent } from '../delivery/outbox.ts';
+import { activeFollow, endFollow } from '../follows/follows.ts';
+import type { WithScanner } from '../outbound/gate.ts';
+import type { Draft } from '../state/events.ts';
+import { handleOf } from '../util/ids.ts';
+import { previewHeld } from './previews.ts';
+import { decidable, dialogFor, namedThread, type Selection, selectHeld } from './selection.ts';
+import { checkWords } from './words.ts';
+
+function refusals(daemon: Core, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
+  // Send no refusal for a refusal or a broadcast, which would be noise. A local seat learns of it from its receipt.
+  const senders = chosen
+    .filter(({ message, outbound }) => !outbound && message.kind !== 'refusal' && message.to.length > 0)
+    .map(({ message }) => message.from);
+  const to = [...new Set(senders)].filter(
+    (name) => name !== daemon.name || daemon.store.state.gatewayThreads.has(threadId),
+  );
+  return to.length > 0
+    ? [refusalEvent(daemon, threadId, to, { role: 'user', text: reason ? `Declined: ${reason}` : 'Declined.' })]
+    : [];
+}
+
+export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
+  reject: {
+    async humanAct(daemon, { threadId, reason }, session) {
+      checkWords(reason);
+      if (session.caller.canAsk) await previewHeld(daemon);
+      const { handle, text, only, held } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
+      const fate = held[0]?.outbound ? 'recorded' : 'sent';
+      const added = reason ? `\nYour agent wrote this reason, to be ${fate} as yours:\n${quote(reason, 'human')}` : '';
+      return {
+        what: 'reject a held message',
+        args: ['reject', handle, ...(reason ? ['--', reason] : [])],
+        question: `${text}${added}\nReject ${plural(only.length, 'message')}?`,
+        params: { threadId: handle, reason, only },
+      };
+    },
+    async run(daemon, { threadId: typed, reason, only }, { caller }) {
+      const { store } = daemon;
+      checkWords(reason);
+      const threadId = namedThread(daemon, typed);
+      const followed = activeFollow(daemon, threadId) !== undefined;
+      const about = { threadId, handle: handleOf(threadId), ...(followed && { unfollowed: true as const }) };
+      // The flush takes the files of the messages that return to the inbox out of the project.
+      if (endFollow(daemon, threadId, followed ? 'reject' : 'time') > 0) await store.durable();
+      if (followed && decidable(daemon, threadId, 'turn away').length === 0)
+        return { ...about, rejected: 0, stillHeld: 0 };
+      const selection = selectHeld(daemon, threadId, 'turn away', only);
+      const { chosen, left } = selection;
+      const words = reason?.trim() || undefined;
+      const positions = chosen.map(({ position }) => position);
+      store.commit({ t: 'rejected', positions, face: caller.face, words }, ...refusals(daemon, selection, words));
+      // Until the rejection is on disk, a power cut would put the message back in the inbox.
+      await store.durable();
+      for (const held of chosen) daemon.files.discard(held);
+      return { ...about, rejected: chosen.length, stillHeld: left.length };
+    },
+  },
+  dismiss: {
+    async humanAct(daemon, { threadId }, session) {
+      if (session.caller.canAsk) await previewHeld(daemon);
+      const { handle, text, only } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
+      return {
+        what: 'dismiss a held message',
+        args: ['dismiss', handle],
+        question: `${text}\nClear ${plural(only.length, 'message')} from your inbox, with no reply?`,
+        params: { threadId: handle, only },
+      };
+    },
+    run(daemon, { threadId: typed, only }, { caller }) {
+      const { threadId, chosen, left } = selectHeld(daemon, namedThread(daemon, typed), 'turn away', only);
+      const positions = chosen.map(({ position }) => position);
+      daemon.store.commit({ t: 'cleared', positions, face: caller.face, why: 'dismissed' });
+      return { threadId, handle: handleOf(threadId), dismissed: chosen.length, stillHeld: left.length };
+    },
+  },
+};

@@ -1,0 +1,56 @@
+// The parts of `say` and `ask` that an agent needs its human for: the role `user`, and following the thread.
+import { resolve } from 'node:path';
+import type { ValidParams } from '@nexscope/client/operations';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
+import { quote, quoteInline } from '@nexscope/text/quote';
+import type { Core } from '../core/core.ts';
+import type { HumanAct } from '../core/dispatch.ts';
+import { splitNames } from '../policy/addresses.ts';
+
+export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
+
+export function checkText({ text = '', filePath }: SayParams): void {
+  if (text.trim() === '' && filePath === undefined) {
+    throw new NexscopeError('empty_message', 'The message is empty. Give a text or a file.');
+  }
+  const limit = LIMITS.textBytes;
+  const bytes = Buffer.byteLength(text);
+  if (bytes <= limit) return;
+  const message = `The text is too large: ${bytes} bytes, and the limit is ${formatBytes(limit)}. Send it as a file.`;
+  throw new NexscopeError('text_too_large', message);
+}
+
+export function sendAsHumanAct<Op extends 'say' | 'ask'>(
+  op: Op,
+  { project }: Core,
+  params: SayParams,
+): HumanAct<Op> | undefined {
+  const { to = [], text = '', role = 'userAgent', threadId, filePath, follow, note } = params;
+  const path = filePath === undefined ? undefined : resolve(project, filePath);
+  if (role !== 'user' && !follow) return undefined;
+  // Nobody is asked to approve what would then fail.
+  checkText(params);
+  const names = splitNames(to).map((name) => `@${name}`);
+  const options = [
+    ...(threadId ? ['--thread', threadId] : []),
+    ...(path ? ['--file', path] : []),
+    ...(note ? ['--note'] : []),
+    ...(follow ? ['--follow'] : []),
+    ...['--role', role],
+  ];
+  const audience =
+    names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
+  const lines = [
+    `Your agent wants to send this to ${audience}${role === 'user' ? ', in your name' : ''}:`,
+    ...(path ? [`file: ${quoteInline(path)}`] : []),
+    ...(text ? [quote(text, 'human')] : []),
+    ...(follow ? ['It would then get the answers without asking you.'] : []),
+  ];
+  return {
+    what: role === 'user' ? 'speak as role "user"' : 'follow a thread',
+    args: [op, ...names, ...options, ...(text ? ['--', text] : [])],
+    question: `${lines.join('\n')}\nSend it?`,
+    params: { ...params, role } as HumanAct<Op>['params'],
+  };
+}
