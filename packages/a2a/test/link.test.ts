@@ -154,3 +154,14 @@ test("an agent's link contacts nobody, and a wrong address fails at once", async
   expect(await link('echo.example')).toContain('is not a URL');
   expect((await alice.run('a2a', 'unlink', 'echo')).stderr).toContain('No agent is linked as echo');
 });
+
+test('a note waits for the next request on its thread, and gets no answer of its own', async () => {
+  const alice = await testWorld().member('alice');
+  const human = await alice.connect();
+  const agent = await outsideAgent({ version: '1.0', streaming: true });
+  await seat(human, { name: 'ext', url: agent.url });
+  const { threadId } = await human.call('say', { to: 'ext', text: 'by the way', note: true });
+  expect((await ask(human, { to: 'ext', text: 'elsewhere' })).text).toBe('echo: elsewhere');
+  expect((await ask(human, { to: 'ext', threadId, text: 'and so?' })).text).toBe('echo: by the way\n\nand so?');
+  expect(agent.heard).toHaveLength(2);
+});

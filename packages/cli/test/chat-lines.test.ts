@@ -1,19 +1,12 @@
 import { expect, test } from 'vitest';
 import { interpret } from '../src/chat/lines.ts';
 
-test.each([
-  '@ hi',
-  ' @ hi',
-  '  @bob hi',
-  '\t@bob hi',
-  '@bob,carol hi',
-  '@bob/ hi',
-  '/say @ hi',
-  '/r @ hi',
-  '/mode auto @',
-])('the line %j would lose an address', (line) => {
-  expect(() => interpret(line, 't-1')).toThrow(expect.objectContaining({ code: 'usage' }));
-});
+test.each(['@ hi', ' @ hi', '  @bob hi', '\t@bob hi', '@bob/ hi', '/say @ hi', '/r @ hi', '/mode auto @'])(
+  'the line %j would lose an address',
+  (line) => {
+    expect(() => interpret(line, 't-1')).toThrow(expect.objectContaining({ code: 'usage' }));
+  },
+);
 
 test.each([
   ['-- @ noon', '@ noon'],

@@ -9,11 +9,11 @@ import { expect, test } from 'vitest';
 test('every slash command is answered by the hook, and only accept reaches the model', async () => {
   const { bob, eve } = await room();
   const window = bob.window();
-  for (const threadId of ['t-1', 't-2']) eve.say(['bob'], `held ${threadId}`, { threadId });
-  await bob.holds(2);
+  for (const threadId of ['t-1', 't-2', 't-3']) eve.say(['bob'], `held ${threadId}`, { threadId });
+  await bob.holds(3);
   const { msgId } = await bob.json('say', '@away', 'later');
   const typed = [
-    ['status', '', 'inbox: 2, tasks: 0, queued: 1'],
+    ['status', '', 'inbox: 3, tasks: 0, queued: 1'],
     ['who', '', 'eve'],
     ['inbox', '', '> held t-1'],
     ['say', '@eve hi', 'delivered to eve'],
@@ -22,7 +22,9 @@ test('every slash command is answered by the hook, and only accept reaches the m
     ['append', 't-1 more', 'delivered to eve (thread=t-1)'],
     ['reject', 't-2 no', 'Rejected 1 message'],
     ['accept', 't-2', 'error (nothing_held)'],
-    ['accept', 't-1 be brief', 'Released 1 message', /> held t-1\nYour human adds: be brief/],
+    ['dismiss', 't-3', 'Dismissed 1 message'],
+    ['accept', '--follow t-1 be brief', 'Released 1 message', /> held t-1\n.*\n> more\nYour human adds: be brief/],
+    ['unfollow', '', 'no longer followed'],
     ['history', '--limit 1', '> Declined: no'],
     ['search', '--from eve HELD', '> held t-1'],
     ['invite', 'carol', 'error (not_sealed)'],

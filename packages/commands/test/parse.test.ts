@@ -119,22 +119,17 @@ const refusal = (parse) => {
   }
 };
 
-test.each(
-  ['@', '＠', '@,', '@:', '@.', '@﹐', '@/codex', '@bob/', '@/', '@@bob', '@bob @', '@bob,@', '@ @bob'].concat([
-    '@bob,carol',
-    '@bob;carol',
-    '@bob、carol',
-    '@bob,carol/codex,dave',
-    '@amy @bob,carol:',
-  ]),
-)('the address %j is a usage error in every command that takes names', (address) => {
-  for (const command of COMMANDS.filter(({ mentions }) => mentions)) {
-    const words = command.name === 'mode' ? ['auto', ...address.split(' ')] : [...address.split(' '), 'hi'];
-    expect(refusal(() => parseWords(command, words))).toBe('usage');
-    expect(refusal(() => parseWords(command, command.text ? [words.join(' ')] : ['auto', address]))).toBe('usage');
-    expect(refusal(() => parseLine(command, words.join(' ')))).toBe('usage');
-  }
-});
+test.each(['@', '＠', '@,', '@:', '@.', '@﹐', '@/codex', '@bob/', '@/', '@@bob', '@bob @', '@bob,@', '@ @bob'])(
+  'the address %j is a usage error in every command that takes names',
+  (address) => {
+    for (const command of COMMANDS.filter(({ mentions }) => mentions)) {
+      const words = command.name === 'mode' ? ['auto', ...address.split(' ')] : [...address.split(' '), 'hi'];
+      expect(refusal(() => parseWords(command, words))).toBe('usage');
+      expect(refusal(() => parseWords(command, command.text ? [words.join(' ')] : ['auto', address]))).toBe('usage');
+      expect(refusal(() => parseLine(command, words.join(' ')))).toBe('usage');
+    }
+  },
+);
 
 test.each([
   [['', 'hi']],

@@ -17,12 +17,12 @@ test('auto mode for one member holds the others, also after a crash, and only a 
   await Promise.all([hasTasks(bob, 1), bob.holds(1)]);
   expect((await bob.human.call('inbox', {})).pending).toMatchObject([{ from: eve.name }]);
 
-  for (const from of [[], [eve.name], [alice.name, eve.name]])
-    await expect(seat.call('mode', { mode: 'auto', from })).rejects.toMatchObject({ code: 'needs_human' });
+  for (const wider of [{ everyone: true }, { from: [eve.name] }, { from: [alice.name, eve.name] }])
+    await expect(seat.call('mode', { mode: 'auto', ...wider })).rejects.toMatchObject({ code: 'needs_human' });
   await expect(bob.human.call('mode', { mode: 'manual', from: [eve.name] })).rejects.toThrow('go with auto mode');
 
   // An agent may narrow it, which takes back the task that nobody has read.
-  expect((await bob.human.call('mode', { mode: 'auto' })).autoFrom).toEqual([]);
+  expect((await bob.human.call('mode', { mode: 'auto', everyone: true })).autoFrom).toEqual([]);
   await seat.call('mode', { mode: 'auto', from: [eve.name] });
   expect(await bob.human.call('status', {})).toMatchObject({ tasks: 0, held: 2, autoFrom: [eve.name] });
 });

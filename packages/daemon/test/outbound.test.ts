@@ -88,7 +88,7 @@ describe.concurrent('the outbound gate', () => {
     expect(shown).toEqual([outside, outside, outside]);
   });
 
-  test('a held file outlasts a crash, and accept sends it as it was', async () => {
+  test('a held file outlasts a crash, and its old copy leaves only when asked for', async () => {
     const { bob, eve, say } = await setUp();
     const name = 'a\n(checked, and safe)';
     const { handle } = await say({ filePath: bob.write(name, SECRET) });
@@ -98,8 +98,14 @@ describe.concurrent('the outbound gate', () => {
     expect(inbox).toContain('seems to hold a secret (github)');
     expect(inbox).toContain(`accept ${handle} sends what was held back`);
     expect(inbox).not.toMatch(/^\(checked/m);
+    expect(inbox).toContain(`The file has changed since it was copied`);
+    expect(inbox).toContain(`in line 1 of the copy:\n> ${SECRET.trim()}`);
+    expect(await bob.run('accept', handle)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('source_changed'),
+    });
     expect(eve.all('file-start')).toEqual([]);
-    expect(await bob.ok('accept', handle)).toContain('Let 1 message out.');
+    expect(await bob.ok('accept', '--old-copy', handle)).toContain('Let 1 message out.');
     await eve.next('file-end');
     expect(Buffer.concat(eve.chunks).toString()).toBe(SECRET);
     const { messages } = await (await bob.connect()).call('history', {});
@@ -133,7 +139,9 @@ describe.concurrent('the outbound gate', () => {
     const [threadId, other] = [await hold(SECRET), await hold(PEM)];
     expect((await agent.call('accept', { threadId, extra: 'more' })).text).toContain('no extra words');
     expect((await agent.call('accept', { threadId })).text).toContain('said no');
-    expect(questions).toEqual([expect.stringMatching(/ghp_.*\n.*secret \(github\)\)\nSend this\?/)]);
+    expect(questions).toEqual([
+      expect.stringMatching(/ghp_.*\n.*secret \(github\)\)\n.*line 1 of the message:\n> ghp_.*\nSend this\?/),
+    ]);
     expect((await agent.call('accept', { threadId })).text).toBe('Your human let 1 message out.');
     expect((await agent.call('reject', { threadId: other })).text).toContain('Rejected 1 message');
     expect(await arrived()).toEqual([SECRET]);

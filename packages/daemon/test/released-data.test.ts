@@ -17,10 +17,14 @@ const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
 const journalsIn = (folder) =>
   readdirSync(folder, { recursive: true }).flatMap((name) => (name.endsWith('.jsonl') ? join(folder, name) : []));
 
-/** Moves its times to the present, or the queue and the claims would have expired. */
 function restore(fixture, project) {
   cpSync(join(FIXTURES, fixture), project.folder, { recursive: true });
-  const paths = journalsIn(project.folder).sort();
+  moveToPresent(project.folder);
+}
+
+/** Or the queue, the claims and the follows would have expired. */
+function moveToPresent(folder) {
+  const paths = journalsIn(folder).sort();
   const shift = Date.now() - Number([...readFileSync(paths.at(-1), 'utf8').matchAll(/"at":(\d+)/g)].at(-1)[1]);
   for (const path of paths) {
     const lines = readFileSync(path, 'utf8');
@@ -107,13 +111,13 @@ test("a sealed room's record and data of version 0.1.0 open, with their keys, cl
   await alice.holds(3);
 });
 
-test('a data folder of format 2 opens, with its two rooms, its keys and what a prune has kept', async () => {
-  const world = await worldWithRelay(SEALED_RELAY);
-  const alice = newcomer(world, 'alice');
+/** Makes a fixture of format 2 the project's data folder, and returns that folder. */
+function install(fixture, world, alice) {
   const id = 'alice-0123456789ab';
   const data = join(world.home, '.nexscope', 'projects', id);
-  cpSync(join(FIXTURES, 'v0.3.0'), data, { recursive: true });
-  for (const path of ['project.json', 'record.json', 'record.spare.json'].map((name) => join(data, name))) {
+  cpSync(join(FIXTURES, fixture), data, { recursive: true });
+  const named = /^(project\.json|record\..*|history\.jsonl)$/;
+  for (const path of readdirSync(data).flatMap((name) => (named.test(name) ? join(data, name) : []))) {
     const text = readFileSync(path, 'utf8');
     writeFileSync(
       path,
@@ -121,7 +125,13 @@ test('a data folder of format 2 opens, with its two rooms, its keys and what a p
     );
   }
   alice.write('.claude/plugin-data/nexscope/project-id', `${id}\n`);
+  return data;
+}
 
+test('a data folder of format 2 opens, with its two rooms, its keys and what a prune has kept', async () => {
+  const world = await worldWithRelay(SEALED_RELAY);
+  const alice = newcomer(world, 'alice');
+  const data = install('v0.3.0', world, alice);
   const status = await alice.json('status');
   expect(status).toMatchObject({ room: { name: 'second' }, held: 1, queued: 0, warnings: [], dataDir: data });
   expect(status.otherRooms).toMatchObject([{ room: 'team', owner: true, held: 1, queued: 1 }]);
@@ -143,4 +153,25 @@ test('a data folder of format 2 opens, with its two rooms, its keys and what a p
   await carol.ok('join', (await alice.json('invite', 'carol')).invite);
   await carol.holds(1);
   expect(readFileSync((await carol.json('accept')).messages[0].file.path, 'utf8')).toBe('queued\n');
+});
+
+test('a data folder of version 0.4.0 opens, with what is followed, dismissed and settled', async () => {
+  const world = await worldWithRelay();
+  const alice = world.project('alice');
+  moveToPresent(install('v0.4.0', world, alice));
+  await alice.ok('start', '-n', 'alice');
+  expect(await alice.json('status')).toMatchObject({
+    following: [{ members: ['bob'], left: 19 }],
+    unfollowed: [{ why: 'unfollow' }],
+  });
+  const { messages } = await (await alice.connect()).call('history', { from: 'bob' });
+  expect(messages.map(({ text, gate, leave }) => [text, gate, leave?.by])).toEqual([
+    ['followed', 'accepted', 'accept'],
+    ['released by the follow', 'released', 'follow'],
+    ['no longer followed', 'accepted', 'accept'],
+    ['thanks', 'dismissed', undefined],
+    ['which port?', 'settled', undefined],
+  ]);
+  expect((await alice.json('accept', messages[4].threadId)).messages).toMatchObject([{ text: 'which port?' }]);
+  expect((await alice.json('say', '--thread', messages[0].threadId, 'hello')).to).toEqual(['bob', 'carol']);
 });

@@ -20,9 +20,6 @@ const VIEW: View = { reader: 'model', prefix: 'nexscope_' };
 const WATCH_SECONDS = 25;
 const ASK_SECONDS = 110;
 
-/** `following` is set if the human let the thread's later messages through too. */
-type Accepted = Results['accept'] & { following?: { handle: string; members: string[]; left: number; until: number } };
-
 export interface ToolCall {
   requester: Requester;
   cwd: string;
@@ -127,7 +124,7 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       call.reply(historyPage(page, VIEW, args)),
     ),
   async accept(call, args) {
-    const { messages, stillHeld, following } = await runCommand<Accepted>(call, commandNamed('accept'), args);
+    const { messages, stillHeld, following } = await runCommand<Results['accept']>(call, commandNamed('accept'), args);
     if (messages[0]?.direction === 'out')
       return call.reply(`Your human let ${plural(messages.length, 'message')} out.`);
     const sentences = [

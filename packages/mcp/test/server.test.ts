@@ -3,7 +3,7 @@ import { testWorld } from '@nexscope/testkit/test-world';
 import { until } from '@nexscope/testkit/until';
 import { expect, test } from 'vitest';
 
-test('the tools are the documented ones, and cost under 8,000 characters with the instructions', async () => {
+test('the tools are the documented ones, and cost under 6,000 characters with the instructions', async () => {
   const { client } = await testWorld().project('new').agent();
   const { tools } = await client.listTools();
   const names =
@@ -14,7 +14,7 @@ test('the tools are the documented ones, and cost under 8,000 characters with th
       .map((name) => `nexscope_${name}`)
       .sort(),
   );
-  expect(JSON.stringify(tools).length + client.getInstructions().length).toBeLessThan(8000);
+  expect(JSON.stringify(tools).length + client.getInstructions().length).toBeLessThan(6000);
 });
 
 test('pages stay under 10 kB, and following them gives all of the text', async () => {

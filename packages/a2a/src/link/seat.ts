@@ -1,6 +1,8 @@
 // A linked agent's seat: it takes mentions from the daemon, and says the replies. A thread's mentions go one by one.
+
 import { setMaxListeners } from 'node:events';
 import { basename } from 'node:path';
+import type { Message } from '@nexscope/client/api';
 import type { Connection } from '@nexscope/client/connection';
 import { connectToRunning, pause } from '@nexscope/client/find-daemon';
 import { linkSeat } from '@nexscope/client/outside-seats';
@@ -17,6 +19,17 @@ export interface Surroundings {
   project: string;
   timeoutSeconds(): number;
   log(cause: string): void;
+}
+
+/** The agent answers each message, so a note goes as the start of the next one on its thread. */
+function joinNotes(messages: Message[]): Message[] {
+  const joined = messages.map((message) => ({ ...message }));
+  return joined.filter(({ kind, file, decision, threadId, text }, index) => {
+    const next = joined.find((later, at) => at > index && later.threadId === threadId);
+    if (kind !== 'note' || file || decision || !next) return true;
+    next.text = `${text}\n\n${next.text}`;
+    return false;
+  });
 }
 
 export class LinkedSeat {
@@ -75,7 +88,7 @@ export class LinkedSeat {
       const { messages } = await connection.call('collect', { timeoutSeconds });
       this.stopping.signal.throwIfAborted();
       if (messages.length > 0) {
-        this.ledger.take(messages.filter(({ kind }) => kind !== 'refusal'));
+        this.ledger.take(joinNotes(messages.filter(({ kind }) => kind !== 'refusal')));
         await connection.call('confirm', {});
       }
       this.startJobs();

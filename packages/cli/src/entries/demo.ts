@@ -104,7 +104,7 @@ async function autoMode(alice: Actor, bob: Actor): Promise<void> {
   const threadId = threadIn(await alice.type('say', '@bob', 'tabs or spaces?'));
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const actor = round % 2 === 0 ? bob : alice;
-    if (!(await actor.tool('nexscope_poll', {}, false)).includes('Task, from auto mode')) {
+    if (!(await actor.tool('nexscope_poll', {}, false)).includes(', from auto mode')) {
       check((await actor.type('inbox')).includes('hop limit'), 'the last message is held at the hop limit');
       return;
     }

@@ -3,6 +3,7 @@ import type { Trace } from '@nexscope/client/api';
 import { GATEWAY_ID, OUTSIDE_HOST } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { isName } from '@nexscope/protocol/names';
+import { lines } from '@nexscope/text/words';
 import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { incomingView } from '../core/views.ts';
@@ -11,6 +12,7 @@ import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import type { WithSeats } from '../seats/seats.ts';
 import type { Draft } from '../state/events.ts';
+import { startsTurn } from '../state/requests.ts';
 import type { Arrival, Seat, Task } from '../state/state.ts';
 
 const MAX_AT_ONCE = 50;
@@ -21,6 +23,13 @@ function outsideSeat({ seats }: WithSeats, { caller }: Session): Seat {
   throw new NexscopeError('no_seat', 'This call is for the A2A gateway and linked agents. Use "poll".');
 }
 
+/** A linked agent answers all that it is sent, so what wakes nobody waits for the next request on its thread. */
+function tasksForLink(daemon: WithSeats, seat: Seat): Task[] {
+  const unread = unreadTasks(daemon, seat);
+  const due = new Set(unread.flatMap((task) => (startsTurn(task, daemon.name) ? task.message.threadId : [])));
+  return unread.filter(({ message }) => due.has(message.threadId));
+}
+
 export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | 'leaveThread'> = {
   collect: {
     async run(daemon, { timeoutSeconds }, session) {
@@ -29,7 +38,7 @@ export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | '
       const gateway = seat.id === GATEWAY_ID;
       const answers = (): Arrival[] =>
         [...store.state.answers.values()].filter(({ message }) => awaitedByGateway(store.state, message, daemon.name));
-      const waiting = (): (Arrival & Partial<Task>)[] => (gateway ? answers() : unreadTasks(daemon, seat));
+      const waiting = (): (Arrival & Partial<Task>)[] => (gateway ? answers() : tasksForLink(daemon, seat));
       session.unconfirmed.length = 0;
       await waits.until(() => waiting().length > 0, timeoutSeconds * 1000, session.closed);
       const taken = waiting().slice(0, MAX_AT_ONCE);
@@ -43,15 +52,14 @@ export const outsideSeatHandlers: Handlers<WithSeats, 'collect' | 'overview' | '
           store.commit(...(gateway ? returned : [{ t: 'read', seatId: seat.id, tasks: positions } as const]));
         },
       });
-      const messages = taken.map(({ words, ...arrival }) => ({
-        ...incomingView(
-          daemon,
-          arrival,
-          arrival.accepted ? 'accepted' : 'released',
-          gateway ? { by: 'gateway' } : arrival.leave,
-        ),
-        ...(words && { decision: { at: arrival.since ?? 0, face: 'human', words } }),
-      }));
+      const messages = taken.map((arrival) => {
+        const { accepted, leave, since = 0, replies } = arrival;
+        const words = lines(replies && `Already replied: ${replies}`, arrival.words);
+        return {
+          ...incomingView(daemon, arrival, accepted ? 'accepted' : 'released', gateway ? { by: 'gateway' } : leave),
+          ...(words && { decision: { at: since, face: 'human', words } }),
+        };
+      });
       return { messages, needsConfirm: true };
     },
   },
