@@ -25,3 +25,13 @@ test('with no terminal the chat works line by line, with the rights of its shell
     { text: '/usr/bin is full', to: [] },
   ]);
 });
+
+test('a reply settles what the chat has shown, and the thread can still be accepted there', async () => {
+  const world = testWorld();
+  const [alice, bob] = await Promise.all([world.member('alice'), world.member('bob')]);
+  const { threadId } = await (await bob.connect()).call('say', { to: 'alice', text: 'which port?' });
+  const input = `/r 8080\n/inbox\n/accept ${threadId}\n`;
+  const { stdout, stderr } = await alice.spawn(['chat'], { input }).ended;
+  expect(stderr).toBe('');
+  expect(stdout).toMatch(/took 1 message out of your inbox.*The inbox is empty.*Released 1 message/s);
+});

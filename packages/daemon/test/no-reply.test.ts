@@ -92,6 +92,16 @@ describe.concurrent('in manual mode', () => {
     expect(await polled(alice)).toContain('> Declined: busy');
   });
 
+  test('refusals that clear themselves count towards what a sender may store', async () => {
+    const [bob] = await membersOf(room, { maxPendingBytesPerSender: 600 });
+    const eve = await peerOf(room, bob);
+    for (const text of ['one', 'two']) await eve.tell(text, { nx: { kind: 'refusal' } });
+    await inboxOf(bob);
+    eve.say([bob.name], 'three', { nx: { stream: 's', seq: 3, kind: 'refusal' } });
+    await until('a warning', async () => (await bob.human.call('status', {})).warnings.join().includes('were refused'));
+    expect(await heldTexts(bob)).toEqual([]);
+  });
+
   test("a human's reply settles what they were shown, and a later accept brings the reply along", async () => {
     const [bob] = await membersOf(room, {});
     const [eve, dave] = [await peerOf(room, bob), await peerOf(room, bob)];

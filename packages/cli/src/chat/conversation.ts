@@ -113,7 +113,7 @@ export class Conversation {
 
   private async call(command: Command, parsed: Parsed, { held }: Snapshot, underWay: () => void): Promise<void> {
     const { context, screen, room } = this.parts;
-    const decides = command.operation === 'accept' || command.operation === 'reject';
+    const decides = ['accept', 'reject', 'dismiss'].includes(command.operation ?? '');
     try {
       await command.run(readValues(command, parsed, context), context, {
         amend: decides ? (params) => ({ ...params, only: held }) : undefined,

@@ -14,6 +14,7 @@ const RECENT = 20;
 const MAX_MISSED = 200;
 const INBOX_CHARACTERS = 20_000;
 const REMEMBERED = 5000;
+const MAX_SETTLED = 200;
 
 type EventOf<Type> = Extract<RoomEvent, { type: Type }>;
 type Seen = Pick<Message, 'msgId' | 'handle' | 'direction' | 'position'> & { stopped: Set<string> };
@@ -27,9 +28,10 @@ function when(ts: number): string {
 
 export class Room {
   members: Member[] = [];
-  /** The held messages that were printed whole: each position, with its thread. */
+  /** What was printed whole and can still be decided, also once a reply has settled it: each position, with its thread. */
   readonly held: Map<number, string> = new Map();
   lastThread: string | undefined;
+  private readonly settled: Set<number> = new Set();
   private readonly seen: Map<string, Seen> = new Map();
   private readonly settings: () => UserSettings;
   private mode: Mode | undefined;
@@ -66,8 +68,9 @@ export class Room {
   /** Notes what has been printed, here or in a command's result. */
   shown(messages: Message[]): void {
     for (const { gate, withheld, position, handle } of messages) {
-      if (gate === 'held' && !withheld) this.held.set(position, handle);
+      if ((gate === 'held' || gate === 'settled') && !withheld) this.held.set(position, handle);
       else this.held.delete(position);
+      if (gate === 'settled') this.settle(position);
     }
   }
 
@@ -95,6 +98,14 @@ export class Room {
     if (trouble !== this.trouble) this.note(trouble ?? 'Connected.');
     this.trouble = trouble;
     this.screen.refresh();
+  }
+
+  /** Only the last few that were settled stay in `held`. */
+  private settle(position: number): void {
+    const [oldest = position] = this.settled.add(position);
+    if (this.settled.size <= MAX_SETTLED) return;
+    this.settled.delete(oldest);
+    this.held.delete(oldest);
   }
 
   private ring(): void {
@@ -170,7 +181,10 @@ export class Room {
         this.stopped(event);
         break;
       case 'gate':
-        for (const position of event.positions) this.held.delete(position);
+        for (const position of event.positions) {
+          if (event.gate === 'settled') this.settle(position);
+          else this.held.delete(position);
+        }
         if (event.gate === 'held')
           this.fellBack(event.positions, connection).catch((error) => this.screen.complain(visible(errorLine(error))));
         break;

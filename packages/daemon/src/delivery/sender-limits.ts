@@ -43,7 +43,8 @@ export function isOverLimit(message: StoredMessage, route: Routing['route'], inp
     const own: Amount = { count: peer?.heldCount ?? 0, bytes: peer?.heldBytes ?? 0 };
     const all: Amount = { count: state.inbox.size, bytes: state.heldBytes };
     if (exceeds(own, all, Buffer.byteLength(message.text), most)) return true;
-    if (route === 'held') return false;
+    // A refusal leaves the inbox with no decision while a chat is open.
+    if (route === 'held' && message.kind !== 'refusal') return false;
   }
   const [kind, bytes] = intakeOf(message);
   // `maxAutoPerHour` and the calls that wait decide how many tasks and answers there are.

@@ -205,6 +205,9 @@ export function foldCleared(state: State, { at, positions, why }: EventOf<'clear
     takeArrival(state, held.position);
     state.settled.set(held.position, held);
     reportToSender(state, held, why === 'replied' ? 'answered' : 'delivered');
+    if (why !== 'shown') continue;
+    const [kind, bytes] = intakeOf(held.message);
+    countIntake(state, peerOf(state, held.message.from), kind, at, bytes);
   }
   trimSettled(state);
 }

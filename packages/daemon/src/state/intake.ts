@@ -1,6 +1,6 @@
 // Counts what was stored in the last hour with no human's decision, in slots of ten minutes.
 
-/** `direct` is automatic tasks and answers. */
+/** `direct` is automatic tasks, answers, and refusals that left the inbox when they were shown. */
 export type IntakeKind = 'broadcast' | 'broadcast-file' | 'direct' | 'refused';
 
 export interface Amount {
