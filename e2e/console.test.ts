@@ -203,6 +203,105 @@ test('a working room passes axe in light and dark, wide and narrow, and an outgo
   expect(faults).toEqual([]);
 });
 
+async function passesAxe(page, name) {
+  const { SCREENSHOTS } = process.env;
+  if (SCREENSHOTS) await page.screenshot({ path: `${SCREENSHOTS}/${name}.png` });
+  expect(await axeFindings(page)).toEqual([]);
+}
+
+test('a human follows, dismisses and settles, and the timeline says what became of each message', async () => {
+  const { alice, bobs, page, faults, inbox, messages } = await room();
+  const alices = await alice.connect();
+  const row = (text) => messages.locator('article', { has: page.locator('.text', { hasText: text }) });
+  const card = (text) => inbox.locator('article', { hasText: text });
+  const window = alice.window();
+  await window.prompt();
+
+  const { threadId } = await bobs.call('say', { to: 'alice', text: 'first' });
+  await button(inbox, 'Accept').click();
+  await row('first').getByText('you accepted this').waitFor();
+  await bobs.call('say', { threadId, text: 'second' });
+  await button(card('second'), 'Accept and follow').click();
+  await row('second').getByText('you accepted this').waitFor();
+  await bobs.call('say', { threadId, text: 'third' });
+  await row('third').getByText('released by a followed thread').waitFor();
+  expect((await window.prompt()).forModel).toContain('> third');
+  await alices.call('unfollow', { threadId });
+  await bobs.call('say', { threadId, text: 'fourth' });
+  await card('fourth').getByText('the thread is no longer followed').waitFor();
+
+  await bobs.call('say', { to: 'alice', text: 'the build is green', note: true });
+  await card('the build is green').getByText('note', { exact: true }).waitFor();
+  const mine = await alices.call('say', { to: 'bob', text: 'deploy it?' });
+  await bobs.call('reject', { threadId: mine.threadId, reason: 'not today' });
+  await card('not today').waitFor();
+  expect(await card('not today').locator('.actions button').first().innerText()).toBe('Dismiss');
+  await passesAxe(page, 'incoming');
+
+  await button(card('not today'), 'Dismiss').click();
+  await row('not today').getByText('you dismissed this').waitFor();
+  await button(card('fourth'), 'Dismiss').click();
+  await row('fourth').getByText('you dismissed this').waitFor();
+  await button(card('the build is green'), 'View thread').click();
+  await page.getByLabel('Message', { exact: true }).fill('thanks');
+  await page.getByLabel('Message', { exact: true }).press('Enter');
+  await row('the build is green').getByText('settled by your reply').waitFor();
+  await inbox.getByText('Nothing waits for you').waitFor();
+  expect((await window.prompt()).forModel ?? '').not.toMatch(/fourth|not today|is green/);
+  expect((await lastOf(bobs, { threadId })).text).toBe('fourth');
+  expect(faults).toEqual([]);
+});
+
+test('an outgoing card shows the copy as text, and sends an old copy only after its warning', async () => {
+  const { alice, bobs, page, faults, inbox } = await room();
+  const agent = await alice.connect({ role: 'agent', face: 'mcp' });
+  const old = `<img src=x onerror=alert(1)>\u202e\nTOKEN=ghp_${'wWPw5k4aXcaT4fNP0UcnZwJUVFk6LO0pINUx'}\n`;
+  const filePath = alice.write('notes.txt', old);
+  const sent = [];
+  page.on('request', (request) => request.url().endsWith('/api/accept') && sent.push(request.postDataJSON().oldCopy));
+  await agent.call('say', { to: 'bob', text: 'my notes', filePath });
+  await inbox.getByText('There seems to be a secret in line 2 of the copy').waitFor();
+  expect(await inbox.innerText()).toContain('> <img src=x onerror=alert(1)>\\u{202e}');
+
+  alice.write('notes.txt', 'nothing secret now\n');
+  await button(inbox, 'Send anyway').press('Enter');
+  await inbox.getByText('The file has changed.').waitFor();
+  await inbox.getByRole('alert').getByText('Nothing was sent').waitFor();
+  await page.keyboard.press('Enter');
+  await passesAxe(page, 'outgoing');
+  expect(sent).toEqual([undefined]);
+  expect(await lastOf(bobs)).toBeUndefined();
+
+  rmSync(filePath);
+  await page.reload();
+  await inbox.getByText('The file is gone.').waitFor();
+  await button(inbox, 'Send the old copy').click();
+  const { file } = await until('the file', () => lastOf(bobs));
+  expect(readFileSync(file.path, 'utf8')).toBe(old);
+  expect(sent).toEqual([undefined, true]);
+  expect(faults).toEqual([]);
+});
+
+test('the mode switch says whom auto mode is for', async () => {
+  const { alice, bobs, page, inbox, messages } = await room();
+  await alice.ok('mode', 'auto', '@bob');
+  await button(page, 'Auto for bob').waitFor();
+  await button(page, 'Manual').click();
+  expect(await button(page, 'Auto').getAttribute('title')).toContain('the members that you last named');
+  await button(page, 'Auto').click();
+  await button(page, 'Auto for bob').waitFor();
+  await inbox.getByText('mentions from bob go straight to your agent').waitFor();
+  await bobs.call('say', { to: 'alice', text: 'go ahead' });
+  await messages.getByText('released by auto mode for its sender').waitFor();
+
+  await alice.ok('mode', 'auto', '--everyone');
+  await page.evaluate(() => dispatchEvent(new Event('focus')));
+  await button(page, 'Auto for everyone').waitFor();
+  await page.setViewportSize({ width: 375, height: 860 });
+  await passesAxe(page, 'auto');
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+});
+
 test('a message under a changed key cannot be accepted before the key is trusted', async () => {
   const { alice, admit } = await sealedRoom();
   const old = await admit('bob', 'bob');

@@ -56,7 +56,7 @@ test('in manual mode a review goes from Claude Code to Codex and back, with a hu
     ({ input }) => ({ shell: `cat '${/\) at (.+)$/m.exec(input)[1]}'` }),
     { mcp: 'nexscope_say', input: { threadId, text: 'the marker is fine' } },
   );
-  expect(await codex.host.answerElicitation(codex.terminal, 'Yes')).toContain('please review');
+  expect(await codex.host.answerElicitation(codex.terminal, 'Once')).toContain('please review');
   const [task, file, sent] = await reviewed();
   expect(task).toContain('> please review');
   expect(file).toContain('from-auth-ts');

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type Choice, DUMMY_KEY, Host, type HostOptions } from './host.ts';
+import { type Choice, DUMMY_KEY, Host, type HostOptions, stepsTo } from './host.ts';
 import { updateJsonFile } from './json-file.ts';
 import type { Output } from './run.ts';
 import type { Terminal } from './terminal.ts';
@@ -38,12 +38,14 @@ export class ClaudeHost extends Host {
   }
 
   async answerElicitation(terminal: Terminal, choice: Choice): Promise<string> {
-    const screen = await terminal.waitFor('▸ not set');
+    await terminal.waitFor('▸ not set');
     await terminal.pressUntil('Right', '❯ ◯ No');
-    if (choice === 'Yes') await terminal.pressUntil('Down', '❯ ◯ Yes');
+    const screen = await terminal.screen();
+    for (const label of stepsTo(choice)) await terminal.pressUntil('Down', `❯ ◯ ${label}`);
     await terminal.pressUntil('Space', `▸ ${choice}`);
     await terminal.pressUntil('Enter', '❯ Accept');
     await terminal.pressUntil('Enter', (now) => !now.includes('❯ Accept'));
+    this.dialogs++;
     return screen;
   }
 }

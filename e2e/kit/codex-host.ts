@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Choice, DUMMY_KEY, Host, type HostOptions } from './host.ts';
+import { type Choice, DUMMY_KEY, Host, type HostOptions, stepsTo } from './host.ts';
 import type { Output } from './run.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -79,8 +79,9 @@ export class CodexHost extends Host {
 
   async answerElicitation(terminal: Terminal, choice: Choice): Promise<string> {
     const screen = await terminal.waitFor(ELICITATION);
-    if (choice === 'Yes') await terminal.pressUntil('Down', '› 2. Yes');
+    for (const label of stepsTo(choice)) await terminal.pressUntil('Down', new RegExp(`› \\d\\. ${label}`));
     await terminal.pressUntil('Enter', (now) => !now.includes(ELICITATION));
+    this.dialogs++;
     return screen;
   }
 }

@@ -12,7 +12,12 @@ export const HOSTS_BIN: string = fileURLToPath(new URL('../hosts/node_modules/.b
 
 export const DUMMY_KEY = 'dummy-key-for-the-scripted-model';
 
-export type Choice = 'No' | 'Yes';
+export type Choice = 'No' | 'Yes' | 'Once' | 'Follow';
+
+const STEPS: Record<Choice, Choice[]> = { No: [], Yes: ['Yes'], Once: ['Once'], Follow: ['Once', 'Follow'] };
+
+/** Where the cursor is after each Down, on its way from No to this choice. */
+export const stepsTo = (choice: Choice): Choice[] => STEPS[choice];
 
 export interface HostOptions {
   /** A throwaway folder. Keep its path short, because sockets are made in it. */
@@ -28,6 +33,8 @@ export abstract class Host {
   readonly project: string;
   readonly model: ScriptedModel;
   readonly env: Env;
+  /** How many elicitations its human has answered. */
+  dialogs = 0;
 
   protected constructor(
     private readonly program: string,
@@ -68,7 +75,7 @@ export abstract class Host {
   /** Starts the interface, and waits until it takes a prompt. */
   abstract open(extraArgs?: string[]): Promise<Terminal>;
 
-  /** Waits for an MCP elicitation with one required choice of No and Yes, answers it, and returns what it showed. */
+  /** Waits for an MCP elicitation with one required choice, answers it, and returns the screen as it first listed the choices. */
   abstract answerElicitation(terminal: Terminal, choice: Choice): Promise<string>;
 
   /** Ends everything that runs with this HOME, including what another host with the same HOME started. */

@@ -1,11 +1,10 @@
 import type { Message } from '@nexscope/client/api';
-import { nameList } from '@nexscope/text/words';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { call } from './api.ts';
 import { Composer } from './composer.tsx';
 import { Inbox } from './inbox.tsx';
-import { Problem, ProjectFolder } from './parts.tsx';
+import { autoAudience, Problem, ProjectFolder } from './parts.tsx';
 import { People } from './people.tsx';
 import { Search } from './search.tsx';
 import { Timeline } from './timeline.tsx';
@@ -28,7 +27,9 @@ function Header({ room: { status, away } }: { room: Room }): VNode {
     status &&
     !status.connected &&
     `${status.problem ?? 'The relay is not connected.'} What you send waits in the outbox.`;
-  const only = status?.mode === 'auto' && status.autoFrom?.length ? ` for ${nameList(status.autoFrom, 2)}` : '';
+  const auto = status?.mode === 'auto';
+  const whom = auto ? autoAudience(status) : 'the members that you last named, or from everyone if you named none';
+  const autoHint = `Without asking you, your agent acts on mentions from ${whom}`;
   return (
     <header>
       <div class="bar">
@@ -46,10 +47,10 @@ function Header({ room: { status, away } }: { room: Room }): VNode {
               type="button"
               key={mode}
               aria-pressed={status?.mode === mode}
-              title={mode === 'auto' ? 'Your agent acts on mentions without asking you' : 'Mentions wait for you'}
+              title={mode === 'auto' ? autoHint : 'Mentions wait for you'}
               onClick={() => status?.mode !== mode && run(() => call('mode', { mode }))}
             >
-              {mode === 'auto' ? `Auto${only}` : 'Manual'}
+              {mode === 'manual' ? 'Manual' : auto ? `Auto for ${autoAudience(status, 2)}` : 'Auto'}
             </button>
           ))}
         </fieldset>

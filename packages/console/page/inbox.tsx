@@ -1,13 +1,15 @@
 import type { Member, Message } from '@nexscope/client/api';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { holdText } from '@nexscope/render/message';
+import { previewLines } from '@nexscope/render/outbound';
 import { age } from '@nexscope/text/dates';
 import { plural } from '@nexscope/text/words';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { call } from './api.ts';
-import { Body, Byline, Icon, Problem } from './parts.tsx';
+import { autoAudience, Body, Byline, Icon, Problem } from './parts.tsx';
 import { useAction } from './use-action.ts';
-import type { Room } from './use-room.ts';
+import type { LiveRoom } from './use-room.ts';
 
 const LONG_WAIT_MS = 86_400_000;
 
@@ -19,12 +21,37 @@ interface CardProps {
   me: string | undefined;
   now: number;
   onThread(message: Message): void;
+  onStale(): Promise<void>;
 }
 
-function Card({ messages, others, members, me, now, onThread }: CardProps): VNode {
+function Preview({ message }: { message: Message }): VNode {
+  const { source, ...rest } = message.preview ?? {};
+  const text = previewLines({ ...message, preview: message.preview && rest }).join('\n');
+  return (
+    <>
+      {source && (
+        <p class="problem">
+          <b>
+            The {message.handoff ? 'checkout' : 'file'} {source === 'missing' ? 'is gone' : 'has changed'}.
+          </b>{' '}
+          What would leave is the old copy, with all that it held then.
+        </p>
+      )}
+      {text && (
+        <div class="code preview">
+          <pre>{text}</pre>
+        </div>
+      )}
+    </>
+  );
+}
+
+function Card({ messages, others, members, me, now, onThread, onStale }: CardProps): VNode {
   const [first] = messages;
   const outbound = first.direction === 'out';
   const suspect = outbound && messages.some(({ heldBecause }) => heldBecause !== 'review');
+  const oldCopy = messages.some(({ preview }) => preview?.source);
+  const onlyRefusals = !outbound && messages.every(({ kind }) => kind === 'refusal');
   const [words, setWords] = useState('');
   const [chosen, setChosen] = useState('');
   const { run, busy, problem } = useAction();
@@ -44,9 +71,28 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
         // Not the next card's button, where a second Enter would decide on something unread.
         document.getElementById('inbox-title')?.focus({ preventScroll: true });
       });
-  const accept = decide(() => call('accept', outbound ? shown : { ...shown, extra: words || undefined, seat }));
+  const accept = (follow: boolean): ReturnType<typeof decide> =>
+    decide(() => call('accept', { ...shown, extra: words || undefined, seat, follow }));
+  const send = decide(() =>
+    call('accept', { ...shown, ...(oldCopy && { oldCopy }) }).catch(async (cause: unknown) => {
+      if (errorCode(cause) !== 'source_changed') throw cause;
+      await onStale();
+      const text = 'Nothing was sent, because the source changed after this card was shown. Look at it again.';
+      throw new NexscopeError('source_changed', text, { cause });
+    }),
+  );
   const reject = decide(() => call('reject', { ...shown, reason: words || undefined }));
   const trust = decide(() => call('trust', { name: stranger ?? '' }));
+  const dismiss = (
+    <button
+      type="button"
+      class={onlyRefusals ? 'primary' : undefined}
+      title="Clear it with no reply. Your agent does not see it"
+      onClick={decide(() => call('dismiss', shown))}
+    >
+      Dismiss
+    </button>
+  );
   const hint = outbound ? 'A reason, if you reject it' : 'Words for your agent, or a reason to reject';
 
   return (
@@ -66,7 +112,8 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
             <Byline message={message} me={me} />
           </div>
           <Body message={message} />
-          {message.heldBecause !== 'manual' && <p class="reason">{holdText(message)}</p>}
+          {(message.heldBecause !== 'manual' || message.followEnded) && <p class="reason">{holdText(message)}</p>}
+          <Preview message={message} />
         </div>
       ))}
       {others > 0 && <p class="quiet">Your decision leaves {plural(others, 'more message')} waiting on this thread.</p>}
@@ -83,18 +130,34 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
         onInput={(event) => setWords(event.currentTarget.value)}
       />
       <div class="actions" aria-busy={busy}>
+        {onlyRefusals && dismiss}
         {stranger ? (
           <button type="button" onClick={trust}>
             Trust {stranger}’s new key
           </button>
-        ) : (
-          <button type="button" class={suspect ? undefined : 'primary'} onClick={accept}>
-            {suspect ? 'Send anyway' : outbound ? 'Send it' : 'Accept'}
+        ) : outbound ? (
+          // The key replaces the button, so that a press meant for the earlier one cannot send the old copy.
+          <button type="button" key={oldCopy} class={suspect || oldCopy ? undefined : 'primary'} onClick={send}>
+            {oldCopy ? 'Send the old copy' : suspect ? 'Send anyway' : 'Send it'}
           </button>
+        ) : (
+          <>
+            <button type="button" class={onlyRefusals ? undefined : 'primary'} onClick={accept(false)}>
+              Accept
+            </button>
+            <button
+              type="button"
+              title="Also release what those who are now on the thread add later"
+              onClick={accept(true)}
+            >
+              Accept and follow
+            </button>
+          </>
         )}
         <button type="button" onClick={reject}>
           Reject
         </button>
+        {!outbound && !onlyRefusals && dismiss}
         {!outbound && !stranger && seats.length > 0 && (
           <select
             aria-label="Seat that takes it"
@@ -116,11 +179,11 @@ function Card({ messages, others, members, me, now, onThread }: CardProps): VNod
 }
 
 interface InboxProps extends Pick<CardProps, 'onThread'> {
-  room: Room & { showMore(): void };
+  room: LiveRoom;
   count: number;
 }
 
-export function Inbox({ room: { inbox, members, status, showMore }, count, onThread }: InboxProps): VNode {
+export function Inbox({ room: { inbox, members, status, showMore, loadInbox }, count, onThread }: InboxProps): VNode {
   const [, tick] = useState(0);
   useEffect(() => {
     const timer = setInterval(() => tick(Date.now()), 30_000);
@@ -153,6 +216,7 @@ export function Inbox({ room: { inbox, members, status, showMore }, count, onThr
             me={status?.name ?? undefined}
             now={Date.now()}
             onThread={onThread}
+            onStale={loadInbox}
           />
         ))}
         {inbox?.more && (
@@ -165,7 +229,7 @@ export function Inbox({ room: { inbox, members, status, showMore }, count, onThr
             <Icon name="check" />
             <b>Nothing waits for you</b>
             {status?.mode === 'auto'
-              ? 'In auto mode, mentions go straight to your agent.'
+              ? `In auto mode, mentions from ${autoAudience(status)} go straight to your agent.`
               : 'Mentions stop here until you accept them.'}
           </div>
         )}

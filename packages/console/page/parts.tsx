@@ -1,8 +1,9 @@
 // The small pieces that every pane uses.
-import type { Message } from '@nexscope/client/api';
+import type { Message, Status } from '@nexscope/client/api';
 import { formatBytes } from '@nexscope/protocol/limits';
 import { handoffLines } from '@nexscope/render/message';
 import { visible } from '@nexscope/text/quote';
+import { nameList } from '@nexscope/text/words';
 import { type Context, createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { saveFile } from './api.ts';
@@ -19,6 +20,10 @@ const ICONS = {
   close: 'M4 4l8 8M12 4l-8 8',
   check: 'M3 8.5l3.5 3.5L13 4.5',
 } as const;
+
+/** Whose mentions auto mode releases. The daemon gives the names only while that mode is on. */
+export const autoAudience = ({ autoFrom = [] }: Status, most: number = autoFrom.length): string =>
+  autoFrom.length > 0 ? nameList(autoFrom, most) : 'everyone';
 
 export function Icon({ name }: { name: keyof typeof ICONS }): VNode {
   return (
@@ -51,7 +56,7 @@ export function Byline({ message, me }: { message: Message; me: string | undefin
       <span class={agent ? 'tag agent' : 'tag human'}>{agent ? `agent${seat ? ` · ${seat}` : ''}` : 'human'}</span>
       <span class="quiet">to {audience.join(', ') || 'everyone'}</span>
       {message.handoff && <span class="tag">hand-off</span>}
-      {kind === 'question' && <span class="tag">question</span>}
+      {(kind === 'question' || kind === 'note') && <span class="tag">{kind}</span>}
     </>
   );
 }

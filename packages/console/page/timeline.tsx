@@ -1,5 +1,5 @@
 import type { Message } from '@nexscope/client/api';
-import { holdText, statusText } from '@nexscope/render/message';
+import { holdText, leaveText, statusText } from '@nexscope/render/message';
 import { visible } from '@nexscope/text/quote';
 import { Fragment, type VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
@@ -12,14 +12,20 @@ const NEAR_EDGE_PX = 400;
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: 'short' });
 const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: 'full' });
 
+function gateText({ gate, decision, kind, leave, releasedAs }: Message): string | undefined {
+  if (gate === 'accepted' || gate === 'rejected' || gate === 'dismissed')
+    return `you ${gate} this${decision?.words ? `: ${visible(decision.words)}` : ''}`;
+  if (gate === 'settled') return kind === 'refusal' ? 'settled: a refusal needs no decision' : 'settled by your reply';
+  if (leave) return `released by ${leaveText(leave)}`;
+  return releasedAs === 'task' ? 'passed to your agent automatically' : undefined;
+}
+
 function fate(message: Message): string {
-  const { gate, decision, direction, releasedAs, status: { '*': everyone, ...status } = {}, reasons } = message;
+  const { gate, direction, status: { '*': everyone, ...status } = {}, reasons } = message;
   if (gate === 'held') return message.room ? `held in another room: ${visible(message.room)}` : holdText(message);
-  const decided = gate === 'accepted' || gate === 'rejected';
   return [
     message.room && `in another room: ${visible(message.room)}`,
-    decided && `you ${gate} this${decision?.words ? `: ${visible(decision.words)}` : ''}`,
-    releasedAs === 'task' && 'passed to your agent automatically',
+    gateText(message),
     direction === 'out' && (statusText({ status, reasons }) || everyone),
   ]
     .filter(Boolean)

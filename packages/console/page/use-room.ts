@@ -35,7 +35,12 @@ function coalesce(load: () => Promise<void>, onError: (error: unknown) => void):
   };
 }
 
-export function useRoom(): Room & { showMore(): void } {
+export interface LiveRoom extends Room {
+  showMore(): void;
+  loadInbox(): Promise<void>;
+}
+
+export function useRoom(): LiveRoom {
   const [room, setRoom] = useState<Room>({ members: [], epoch: 0 });
   const characters = useRef(INBOX_CHARACTERS);
   const patch = (change: Partial<Room>): void => setRoom((old) => ({ ...old, ...change }));
@@ -61,12 +66,17 @@ export function useRoom(): Room & { showMore(): void } {
       }
     });
     void followRoom();
-    return end;
+    // The daemon sends no event when only the names of auto mode change.
+    addEventListener('focus', loadStatus);
+    return () => {
+      end();
+      removeEventListener('focus', loadStatus);
+    };
   }, []);
 
   function showMore(): void {
     characters.current += INBOX_CHARACTERS;
     void loadInbox();
   }
-  return { ...room, showMore };
+  return { ...room, showMore, loadInbox };
 }
