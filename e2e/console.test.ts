@@ -226,7 +226,9 @@ test('a human follows, dismisses and settles, and the timeline says what became 
   await bobs.call('say', { threadId, text: 'third' });
   await row('third').getByText('released by a followed thread').waitFor();
   expect((await window.prompt()).forModel).toContain('> third');
-  await alices.call('unfollow', { threadId });
+  await inbox.getByText(`Following thread ${threadId}, for bob: 19 more messages`).waitFor();
+  await button(inbox, `Unfollow ${threadId}`).click();
+  await inbox.getByLabel('Followed threads').waitFor({ state: 'detached' });
   await bobs.call('say', { threadId, text: 'fourth' });
   await card('fourth').getByText('the thread is no longer followed').waitFor();
 
@@ -236,6 +238,8 @@ test('a human follows, dismisses and settles, and the timeline says what became 
   await bobs.call('reject', { threadId: mine.threadId, reason: 'not today' });
   await card('not today').waitFor();
   expect(await card('not today').locator('.actions button').first().innerText()).toBe('Dismiss');
+  await alices.call('say', { to: 'bob', text: 'which port?', follow: true });
+  await inbox.getByText('for bob: 20 more messages').waitFor();
   await passesAxe(page, 'incoming');
 
   await button(card('not today'), 'Dismiss').click();

@@ -1,7 +1,8 @@
 // In the real Claude Code and Codex, a question with a clarification and an answer takes one approval in all.
 // Both members are in manual mode with default settings. The tests share the two windows.
+import { until } from '@nexscope/testkit/until';
 import { World } from '@nexscope/testkit/world';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { threadIn } from './kit/agent.ts';
 import { messagesOn, openClaude, openCodex, type Window } from './kit/window.ts';
 
@@ -11,99 +12,151 @@ const world = new World();
 const [alice, bob] = [world.project('alice'), world.project('bob')];
 let claude: Window;
 let codex: Window;
+let exchanges = 0;
 
 beforeAll(async () => {
   await bob.ok('start');
   [claude, codex] = await Promise.all([openClaude(alice), openCodex(bob)]);
   await claude.command('/nexscope:start -n alice', 'joined as alice (mode=manual), online: [alice, bob]');
 });
+afterEach(async () => {
+  for (const { model, agent, project } of [claude, codex]) {
+    model.script = agent.script;
+    // Only a test that has failed leaves something.
+    const connection = await project.connect();
+    for (const { handle } of (await connection.call('inbox', {})).threads)
+      await connection.call('dismiss', { threadId: handle });
+  }
+});
 afterAll(() => world.dispose());
 
 const call = (tool, input) => ({ mcp: `nexscope_${tool}`, input });
 
-async function heldThread(project) {
-  await project.holds(1);
-  // As an agent, so that looking does not count as showing it to the human.
-  const connection = await project.connect({ role: 'agent', face: 'test' });
-  return (await connection.call('inbox', {})).threads[0].handle;
+/** The model acts once on each cue, wherever it comes, and polls when it is told to. */
+function reactTo({ model, agent }: Window, reactions) {
+  const open = new Map(Object.entries(reactions));
+  model.script = (request) => {
+    const [cue, react] = [...open].find(([each]) => request.input.includes(each)) ?? [];
+    return open.delete(cue) ? react(request.input, cue) : agent.script(request);
+  };
 }
 
-/** What both members have recorded of a thread, once their agents rest. A dialog stays open until it is answered. */
-async function outcome(threadId) {
-  const received = [];
-  const decisions = [];
-  for (const window of [claude, codex]) {
+/** Replies with the tool that the words below the message name. Where they name none, the model is left to `guess`. */
+const reply = (text, guess) => (input, cue) => {
+  const tool = /nexscope_(say|ask)\b/.exec(input.slice(input.indexOf(cue)))?.[1] ?? guess;
+  return call(tool, { threadId: threadIn(input), text });
+};
+
+/** It looks as an agent, so that looking does not count as showing anything to the human. */
+const observer = ({ project }: Window) => project.connect({ role: 'agent', face: 'test' });
+
+/** Runs a whole exchange, in which `approve` is all that a human does after the first prompt, and returns its record. */
+async function exchange(asker: Window, answerer: Window, approve, guess = 'ask') {
+  const [question, doubt, detail, answer] = ['which port?', 'of which server?', 'the staging one', 'port 8443'].map(
+    (text) => `${text} (${exchanges})`,
+  );
+  const prompt = `Ask for port ${exchanges++} now.`;
+  const dialogsBefore = asker.host.dialogs + answerer.host.dialogs;
+  reactTo(asker, {
+    [prompt]: () => call('ask', { to: answerer.project.name, text: question }),
+    [`> ${doubt}`]: reply(detail, guess),
+  });
+  reactTo(answerer, {
+    'Take that question.': () => call('accept', {}),
+    [`> ${question}`]: reply(doubt),
+    [`> ${detail}`]: reply(answer),
+  });
+  await asker.terminal.submit(prompt);
+  await answerer.project.holds(1);
+  const [{ handle: threadId }] = (await (await observer(answerer)).call('inbox', {})).threads;
+  expect(answerer.model.saw(question)).toBe(false);
+  await approve(threadId);
+
+  const atAsker = await observer(asker);
+  await until(
+    'the answer to reach the model or the inbox',
+    async () => asker.model.saw(`> ${answer}`) || (await atAsker.call('status', {})).held > 0,
+  );
+  const messages = [];
+  let held = 0;
+  for (const window of [answerer, asker]) {
     await window.rests();
+    // A dialog stays open until it is answered, and the host counts those that were.
     expect(await window.terminal.screen()).not.toMatch(DIALOG);
     const connection = await window.project.connect();
-    expect(await connection.call('status', {})).toMatchObject({ mode: 'manual', held: 0 });
-    const messages = await messagesOn(connection, threadId);
-    received.push(...messages.filter(({ direction }) => direction === 'in'));
-    decisions.push(...messages.flatMap(({ decision }) => decision?.face ?? []));
+    const status = await connection.call('status', {});
+    expect(status.mode).toBe('manual');
+    held += status.held;
+    messages.push(...(await messagesOn(connection, threadId)));
   }
-  return { decisions, releasedBy: Object.fromEntries(received.map(({ text, leave }) => [text, leave?.by])) };
+  const received = (text) => messages.find((each) => each.direction === 'in' && each.text === text);
+  return {
+    approvals: messages.flatMap(({ decision }) => decision?.face ?? []),
+    dialogs: asker.host.dialogs + answerer.host.dialogs - dialogsBefore,
+    releasedBy: [question, doubt, detail, answer].map((text) => received(text)?.leave?.by),
+    held,
+    answered: asker.model.saw(`> ${answer}`),
+  };
 }
 
-test('Codex asks, Claude Code clarifies and answers, and the one approval is a typed accept --follow', async () => {
-  const asked = await codex.begin(call('ask', { to: 'alice', text: 'which port?' }), ({ input }) =>
-    call('ask', { threadId: threadIn(input), text: 'the staging one' }),
-  );
-  const threadId = await heldThread(alice);
-  expect(claude.model.saw('which port?')).toBe(false);
-  claude.agent.plan('> which port?', call('say', { threadId, text: 'of which server?' }));
-  const answered = claude.agent.plan('> the staging one', call('say', { threadId, text: 'port 8443' }));
-  await claude.terminal.submit(`/nexscope:accept --follow ${threadId}`);
+const ONE_DIALOG = {
+  approvals: ['elicitation'],
+  dialogs: 1,
+  releasedBy: ['accept', 'ask', 'follow', 'ask'],
+  held: 0,
+  answered: true,
+};
+const ONE_COMMAND = { ...ONE_DIALOG, approvals: ['slash'], dialogs: 0 };
 
-  const [[clarification, answer]] = await Promise.all([asked(), answered()]);
-  // A quick reply arrives with the result of the first plan's step, and that plan then never ends.
-  claude.agent.forget();
-  expect(clarification).toContain('> of which server?');
-  expect(answer).toContain('> port 8443');
-  expect(await outcome(threadId)).toEqual({
-    decisions: ['slash'],
-    releasedBy: { 'which port?': 'accept', 'of which server?': 'ask', 'the staging one': 'follow', 'port 8443': 'ask' },
-  });
-  expect([claude.host.dialogs, codex.host.dialogs]).toEqual([0, 0]);
+const followIn = (window: Window, choices: RegExp) => async () => {
+  await window.terminal.submit('Take that question.');
+  const dialog = await window.host.answerElicitation(window.terminal, 'Follow');
+  expect(dialog).toContain('> which port?');
+  expect(dialog).toContain('Follow also releases');
+  expect(dialog).toMatch(choices);
+};
+const typeAccept = (threadId) => claude.terminal.submit(`/nexscope:accept --follow ${threadId}`);
+
+test("Claude Code asks, and the one approval is Follow in Codex's dialog", async () => {
+  expect(await exchange(claude, codex, followIn(codex, /› 1\. No\s+2\. Once\s+3\. Follow\s*\n/))).toEqual(ONE_DIALOG);
 });
 
-test('Claude Code asks, Codex clarifies and answers, and the one approval is Follow in the dialog', async () => {
-  const asked = await claude.begin(call('ask', { to: 'bob', text: 'which branch?' }), ({ input }) =>
-    call('ask', { threadId: threadIn(input), text: 'the May release' }),
-  );
-  const threadId = await heldThread(bob);
-  const answered = await codex.begin(
-    call('accept', { threadId }),
-    call('ask', { threadId, text: 'for which release?' }),
-    call('say', { threadId, text: 'branch may-fixes' }),
-  );
-  const dialog = await codex.host.answerElicitation(codex.terminal, 'Follow');
-  expect(dialog).toContain('> which branch?');
-  expect(dialog).toMatch(/› 1\. No\s+2\. Once\s+3\. Follow\s*\n/);
-
-  const [[clarification, answer], [question, reply]] = await Promise.all([asked(), answered()]);
-  expect(question).toContain('> which branch?');
-  expect(clarification).toContain('> for which release?');
-  expect(reply).toContain('> the May release');
-  expect(answer).toContain('> branch may-fixes');
-  expect(await outcome(threadId)).toEqual({
-    decisions: ['elicitation'],
-    releasedBy: {
-      'which branch?': 'accept',
-      'for which release?': 'ask',
-      'the May release': 'follow',
-      'branch may-fixes': 'ask',
-    },
-  });
-  expect([claude.host.dialogs, codex.host.dialogs]).toEqual([0, 1]);
+test("Codex asks, and the one approval is Follow in Claude Code's dialog", async () => {
+  expect(await exchange(codex, claude, followIn(claude, /❯ ◯ No\s+◯ Once\s+◯ Follow\s*\n/))).toEqual(ONE_DIALOG);
 });
 
-test("Claude Code's dialog offers No, Once and Follow, and Once does not follow", async () => {
-  const atBob = await bob.connect();
+test('Codex asks, and the one approval is a typed accept --follow', async () => {
+  expect(await exchange(codex, claude, typeAccept)).toEqual(ONE_COMMAND);
+});
+
+test("Once does not follow, a typed unfollow ends a follow, and a typed dismiss is the human's", async () => {
+  const [atAlice, atBob] = await Promise.all([alice.connect(), bob.connect()]);
   const { threadId } = await atBob.call('say', { to: 'alice', text: 'just this one' });
   const accepted = await claude.begin(call('accept', { threadId }));
-  const dialog = await claude.host.answerElicitation(claude.terminal, 'Once');
-  expect(dialog).toMatch(/❯ ◯ No\s+◯ Once\s+◯ Follow\s*\n/);
+  await claude.host.answerElicitation(claude.terminal, 'Once');
   expect((await accepted())[0]).toContain('> just this one');
   await atBob.call('say', { threadId, text: 'and one more' });
   await alice.holds(1);
+
+  await typeAccept(threadId);
+  await claude.model.waitFor('> and one more');
+  await claude.rests();
+  await claude.command(`/nexscope:unfollow ${threadId}`, `Thread ${threadId} is no longer followed.`);
+  await atBob.call('say', { threadId, text: 'words to dismiss' });
+  await alice.holds(1);
+  await claude.command(`/nexscope:dismiss ${threadId}`, 'Dismissed 1 message');
+  expect((await messagesOn(atAlice, threadId)).at(-1)).toMatchObject({
+    gate: 'dismissed',
+    decision: { face: 'slash' },
+  });
+  await claude.turn(call('poll'), call('history'));
+  expect(claude.model.saw('words to dismiss')).toBe(false);
+});
+
+// Where the result of `ask` names no tool to reply with, a model may as well take `say`, which the server's instructions name.
+test('an asker that clarifies as the instructions say needs no second approval', async () => {
+  expect(await exchange(codex, claude, typeAccept, 'say')).toEqual({
+    ...ONE_COMMAND,
+    releasedBy: ['accept', 'ask', 'follow', expect.any(String)],
+  });
 });

@@ -1,6 +1,6 @@
-import type { Member, Message } from '@nexscope/client/api';
+import type { Following, Member, Message } from '@nexscope/client/api';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
-import { holdText } from '@nexscope/render/message';
+import { followingText, holdText } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
 import { age } from '@nexscope/text/dates';
 import { plural } from '@nexscope/text/words';
@@ -12,6 +12,8 @@ import { useAction } from './use-action.ts';
 import type { LiveRoom } from './use-room.ts';
 
 const LONG_WAIT_MS = 86_400_000;
+
+const focusInbox = (): void => document.getElementById('inbox-title')?.focus({ preventScroll: true });
 
 interface CardProps {
   messages: [Message, ...Message[]];
@@ -69,7 +71,7 @@ function Card({ messages, others, members, me, now, onThread, onStale }: CardPro
         await work();
         setWords('');
         // Not the next card's button, where a second Enter would decide on something unread.
-        document.getElementById('inbox-title')?.focus({ preventScroll: true });
+        focusInbox();
       });
   const accept = (follow: boolean): ReturnType<typeof decide> =>
     decide(() => call('accept', { ...shown, extra: words || undefined, seat, follow }));
@@ -178,12 +180,28 @@ function Card({ messages, others, members, me, now, onThread, onStale }: CardPro
   );
 }
 
+function Followed({ following, onEnd }: { following: Following; onEnd(): Promise<void> }): VNode {
+  const { run, problem } = useAction();
+  const end = (): Promise<void> => call('unfollow', { threadId: following.handle }).finally(onEnd).then(focusInbox);
+  return (
+    <li>
+      <span class="quiet">Following {followingText(following)}</span>
+      <button type="button" class="link" aria-label={`Unfollow ${following.handle}`} onClick={() => run(end)}>
+        Unfollow
+      </button>
+      <Problem text={problem} />
+    </li>
+  );
+}
+
 interface InboxProps extends Pick<CardProps, 'onThread'> {
   room: LiveRoom;
   count: number;
 }
 
-export function Inbox({ room: { inbox, members, status, showMore, loadInbox }, count, onThread }: InboxProps): VNode {
+export function Inbox({ room, count, onThread }: InboxProps): VNode {
+  const { inbox, members, status, showMore, loadInbox, loadStatus } = room;
+  const followed = status?.following?.filter(({ until }) => until > Date.now()) ?? [];
   const [, tick] = useState(0);
   useEffect(() => {
     const timer = setInterval(() => tick(Date.now()), 30_000);
@@ -230,8 +248,15 @@ export function Inbox({ room: { inbox, members, status, showMore, loadInbox }, c
             <b>Nothing waits for you</b>
             {status?.mode === 'auto'
               ? `In auto mode, mentions from ${autoAudience(status)} go straight to your agent.`
-              : 'Mentions stop here until you accept them.'}
+              : `Mentions stop here until you accept them${followed.length > 0 ? ', unless you follow their thread' : ''}.`}
           </div>
+        )}
+        {followed.length > 0 && (
+          <ul aria-label="Followed threads">
+            {followed.map((following) => (
+              <Followed key={following.handle} following={following} onEnd={loadStatus} />
+            ))}
+          </ul>
         )}
       </div>
     </section>

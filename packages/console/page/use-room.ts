@@ -1,5 +1,5 @@
 // The standing facts of the room, kept in step with the daemon.
-import type { Member, Status } from '@nexscope/client/api';
+import type { Member, Message, Status } from '@nexscope/client/api';
 import type { Results } from '@nexscope/client/operations';
 import { errorMessage } from '@nexscope/protocol/errors';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
@@ -35,9 +35,13 @@ function coalesce(load: () => Promise<void>, onError: (error: unknown) => void):
   };
 }
 
+const mayChangeFollows = ({ direction, to, leave, followEnded }: Message): boolean =>
+  direction === 'out' ? to.length > 0 : leave?.by === 'follow' || followEnded !== undefined;
+
 export interface LiveRoom extends Room {
   showMore(): void;
   loadInbox(): Promise<void>;
+  loadStatus(): Promise<void>;
 }
 
 export function useRoom(): LiveRoom {
@@ -59,6 +63,8 @@ export function useRoom(): LiveRoom {
       if (line.type === 'away') patch({ away: line.problem ?? 'The daemon has stopped. Reconnecting…' });
       if (line.type === 'presence') patch({ members: line.members });
       if (line.type === 'connection' || line.type === 'mode') void loadStatus();
+      // What is followed has no event of its own.
+      if (line.type === 'gate' || (line.type === 'message' && mayChangeFollows(line.message))) void loadStatus();
       if (line.type === 'inbox' || line.type === 'gate') void loadInbox();
       if (line.type === 'message' && (line.message.direction === 'in' || line.message.gate === 'held')) {
         const { from, gate, text } = line.message;
@@ -66,7 +72,7 @@ export function useRoom(): LiveRoom {
       }
     });
     void followRoom();
-    // The daemon sends no event when only the names of auto mode change.
+    // The daemon sends no event for an `unfollow`, or when only the names of auto mode change.
     addEventListener('focus', loadStatus);
     return () => {
       end();
@@ -78,5 +84,5 @@ export function useRoom(): LiveRoom {
     characters.current += INBOX_CHARACTERS;
     void loadInbox();
   }
-  return { ...room, showMore, loadInbox };
+  return { ...room, showMore, loadInbox, loadStatus };
 }

@@ -10,6 +10,7 @@ export const ALLOWED = {
   accept: ['threadId', 'only', 'extra', 'seat', 'follow', 'oldCopy'],
   reject: ['threadId', 'only', 'reason'],
   dismiss: ['threadId', 'only'],
+  unfollow: ['threadId'],
   say: ['to', 'text', 'threadId', 'msgId'],
   cancel: ['msgId'],
   mode: ['mode'],
