@@ -57,17 +57,16 @@ export function beginFollow(
   return viewOf(threadId, store.state.follows.get(threadId) as Follow);
 }
 
-/** Ends it, and takes back what it released and no agent has read. Returns how many went to the inbox. */
+/** Ends it. What it released and no agent has read passes the gate again. Returns how many went to the inbox. */
 export function endFollow(core: Core, threadId: string, why: FollowEnd): number {
   const { store } = core;
   if (store.state.follows.has(threadId)) store.commit({ t: 'unfollowed', threadId, why });
-  const returned = [...store.state.tasks.values()].flatMap(({ position, message, leave, shown }): Draft[] => {
-    if (shown || leave?.by !== 'follow' || message.threadId !== threadId) return [];
-    const routing = applyGate(core, message);
-    return routing.route === 'held' ? [{ t: 'rerouted', positions: [position], ...routing }] : [];
-  });
-  if (returned.length > 0) store.commit(...returned);
-  return returned.length;
+  const unread = [...store.state.tasks.values()].filter(
+    ({ message, leave, shown }) => !shown && leave?.by === 'follow' && message.threadId === threadId,
+  );
+  for (const { position, message } of unread)
+    store.commit({ t: 'rerouted', positions: [position], ...applyGate(core, message) });
+  return unread.filter(({ position }) => store.state.inbox.has(position)).length;
 }
 
 /** Runs at each heartbeat. The gate does not wait for it, and looks at the time itself. */

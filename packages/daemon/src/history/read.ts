@@ -57,14 +57,14 @@ export function incoming(
   last: Decision | EventOf<'received'> = event,
 ): Message {
   const placed = { position: event.n, at: event.at, message: event.message };
+  // An agent may have read it before it fell back to the inbox.
+  const first = event.route === 'held' ? undefined : event.leave;
   if (last.t !== 'received' && last.t !== 'rerouted') {
-    const leave = last.t === 'accepted' ? ({ by: 'accept', at: last.at, face: last.face } as const) : undefined;
+    const leave = last.t === 'accepted' ? ({ by: 'accept', at: last.at, face: last.face } as const) : first;
     return { ...incomingView(core, placed, gateAfter(last), leave), decision: decisionOf(last) };
   }
   if (last.route !== 'held') return { ...incomingView(core, placed, 'released', last.leave), releasedAs: last.route };
-  // An agent may have read it before it fell back to the inbox.
-  const leave = event.route === 'held' ? undefined : event.leave;
-  return { ...incomingView(core, placed, 'held', leave), heldBecause: last.why, followEnded: last.followEnded };
+  return { ...incomingView(core, placed, 'held', first), heldBecause: last.why, followEnded: last.followEnded };
 }
 
 /** Returns nothing for a message that the human accepted, because its `sent` event is shown instead. */

@@ -3,7 +3,7 @@ import type { Core } from '../core/core.ts';
 import { applyGate } from '../delivery/receiver.ts';
 import { chooseSeat, isForOneSeat } from '../policy/assignment.ts';
 import type { Draft } from '../state/events.ts';
-import { asksForReply, isApproved } from '../state/requests.ts';
+import { addressedSeat, asksForReply, isApproved } from '../state/requests.ts';
 import type { Task } from '../state/state.ts';
 import type { Seats, WithSeats } from './seats.ts';
 
@@ -32,12 +32,12 @@ export class Tasks {
   readonly releaseForNewSeats = (): void => {
     const { core } = this;
     const { inbox, seats } = core.store.state;
-    const names = [...seats.values()].map(({ name }) => name).join();
-    if (names === this.seatNames) return;
-    this.seatNames = names;
+    const names = [...seats.values()].map(({ name }) => name);
+    if (names.join() === this.seatNames) return;
+    this.seatNames = names.join();
     for (const { position, message, why } of [...inbox.values()]) {
-      const routing = why === 'seat_closed' ? applyGate(core, message) : undefined;
-      if (routing?.route === 'task') core.store.commit({ t: 'rerouted', positions: [position], ...routing });
+      if (why === 'seat_closed' && names.includes(addressedSeat(message) ?? ''))
+        core.store.commit({ t: 'rerouted', positions: [position], ...applyGate(core, message) });
     }
   };
 

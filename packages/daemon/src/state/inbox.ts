@@ -136,7 +136,14 @@ export function foldReceived(state: State, event: EventOf<'received'>): void {
 }
 
 export function foldRerouted(state: State, event: EventOf<'rerouted'>): void {
-  for (const arrival of takeAll(state, event.positions)) applyRouting(state, arrival, event, event.at);
+  for (const position of event.positions) {
+    const before = state.inbox.get(position);
+    const arrival = takeArrival(state, position);
+    if (arrival) applyRouting(state, arrival, event, event.at);
+    const after = state.inbox.get(position);
+    // The human has seen it, whatever the reason that it now waits for.
+    if (before?.previewed && after) Object.assign(after, { previewed: true, onlyInDialog: before.onlyInDialog });
+  }
 }
 
 export function foldWidened(state: State, { threadId, names }: EventOf<'widened'>): void {
