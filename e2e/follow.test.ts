@@ -41,9 +41,9 @@ function reactTo({ model, agent }: Window, reactions) {
   };
 }
 
-/** Replies with the tool that the words below the message name. Where they name none, the model is left to `guess`. */
-const reply = (text, guess) => (input, cue) => {
-  const tool = /nexscope_(say|ask)\b/.exec(input.slice(input.indexOf(cue)))?.[1] ?? guess;
+/** Replies with the tool that the words below the message name. Where they name none, `say` is the likely guess. */
+const reply = (text) => (input, cue) => {
+  const tool = /nexscope_(say|ask)\b/.exec(input.slice(input.indexOf(cue)))?.[1] ?? 'say';
   return call(tool, { threadId: threadIn(input), text });
 };
 
@@ -51,7 +51,7 @@ const reply = (text, guess) => (input, cue) => {
 const observer = ({ project }: Window) => project.connect({ role: 'agent', face: 'test' });
 
 /** Runs a whole exchange, in which `approve` is all that a human does after the first prompt, and returns its record. */
-async function exchange(asker: Window, answerer: Window, approve, guess = 'ask') {
+async function exchange(asker: Window, answerer: Window, approve) {
   const [question, doubt, detail, answer] = ['which port?', 'of which server?', 'the staging one', 'port 8443'].map(
     (text) => `${text} (${exchanges})`,
   );
@@ -59,7 +59,7 @@ async function exchange(asker: Window, answerer: Window, approve, guess = 'ask')
   const dialogsBefore = asker.host.dialogs + answerer.host.dialogs;
   reactTo(asker, {
     [prompt]: () => call('ask', { to: answerer.project.name, text: question }),
-    [`> ${doubt}`]: reply(detail, guess),
+    [`> ${doubt}`]: reply(detail),
   });
   reactTo(answerer, {
     'Take that question.': () => call('accept', {}),
@@ -151,12 +151,4 @@ test("Once does not follow, a typed unfollow ends a follow, and a typed dismiss 
   });
   await claude.turn(call('poll'), call('history'));
   expect(claude.model.saw('words to dismiss')).toBe(false);
-});
-
-// Where the result of `ask` names no tool to reply with, a model may as well take `say`, which the server's instructions name.
-test('an asker that clarifies as the instructions say needs no second approval', async () => {
-  expect(await exchange(codex, claude, typeAccept, 'say')).toEqual({
-    ...ONE_COMMAND,
-    releasedBy: ['accept', 'ask', 'follow', expect.any(String)],
-  });
 });

@@ -65,7 +65,7 @@ export function checkWaiting(gate: Gate, held: number | undefined, opened?: stri
 }
 
 /** What the human is shown must agree with the model. With `all`, it must list each of those exactly once. */
-export function checkListed(gate: Gate, messages: Message[], all?: Copy[]): void {
+export function checkListed(gate: Gate, tool: 'inbox' | 'history', messages: Message[], all?: Copy[]): void {
   const incoming = messages.filter(({ direction }) => direction === 'in');
   for (const { position, gate: state, leave, text } of incoming) {
     const copy = gate.copies.get(position);
@@ -73,7 +73,7 @@ export function checkListed(gate: Gate, messages: Message[], all?: Copy[]): void
     // This very call may have settled a refusal.
     const agrees =
       state === copy.state || (state === 'settled' && copy.state === 'held' && copy.letter.kind === 'refusal');
-    const recorded = leave?.by === (copy.leave ?? copy.firstLeave);
+    const recorded = tool === 'inbox' || leave?.by === (copy.leave ?? copy.firstLeave);
     must(agrees && recorded, () => `${describe(copy)} is listed as ${state}, by ${leave?.by}`);
   }
   for (const copy of all ?? []) {

@@ -305,7 +305,7 @@ export class Driver {
         ? (await daemon.call(HUMAN, tool, {})).pending
         : (await daemon.call(HUMAN, tool, { limit })).messages;
     const whole = limit > gate.copies.size * 10 ? [...gate.copies.values()] : undefined;
-    checkListed(gate, messages, tool === 'inbox' ? gate.held() : whole);
+    checkListed(gate, tool, messages, tool === 'inbox' ? gate.held() : whole);
     gate.shown(JSON.stringify(messages));
   }
 

@@ -67,8 +67,9 @@ export class Model {
     this.followed = false;
     this.chains.begin(step);
     if (step.kind === 'mode') {
+      const kept = gate.auto || gate.autoFrom.length > 0 ? gate.autoFrom : gate.settings.autoFrom;
       gate.auto = step.mode === 'auto';
-      gate.autoFrom = step.everyone ? [] : (step.from ?? gate.autoFrom);
+      if (gate.auto) gate.autoFrom = step.everyone ? [] : (step.from ?? kept);
     } else if (step.kind === 'settings') {
       const before = gate.settings;
       gate.settings = { ...before, ...step.change };

@@ -4,7 +4,11 @@ import { processSeat, shellCaller } from '@nexscope/client/caller';
 
 export const claudeSeat = (): SeatIdentity => processSeat('claude', Number(process.env.CLAUDE_PID) || process.ppid);
 
+/** The host sets `AI_AGENT` in the processes of our in-window module too. Its agent's shell also has `CLAUDECODE`. */
+const HOST_ITSELF = /^claude-code_.*_harness$/;
+
 /** The host gives a hook the plugin's root and an agent's shell none, so an agent that runs our hook stays an agent. */
 export function typingCaller(seat: SeatIdentity): Caller {
-  return { role: process.env.CLAUDE_PLUGIN_ROOT ? 'human' : shellCaller(process.env).role, face: 'slash', seat };
+  const env = HOST_ITSELF.test(process.env.AI_AGENT ?? '') ? { ...process.env, AI_AGENT: undefined } : process.env;
+  return { role: env.CLAUDE_PLUGIN_ROOT ? 'human' : shellCaller(env).role, face: 'slash', seat };
 }

@@ -69,9 +69,8 @@ function showSent(result: SayResult, view: View): Rendered {
 
 function showAnswer(result: AskResult, view: View): Rendered {
   const { outcome, answer, to, handle, state, reason, heldBecause, warnings } = result;
-  const again = view.prefix.endsWith('_')
-    ? `call nexscope_ask with only threadId "${handle}"`
-    : `run: nexscope ask --thread ${handle}`;
+  const forTool = view.prefix.endsWith('_');
+  const again = forTool ? `call nexscope_ask with only threadId "${handle}"` : `run: nexscope ask --thread ${handle}`;
   const late = result.following ? 'A late answer is released without asking' : 'A late answer arrives like any mention';
   const goOn = `${late}. To go on waiting, ${again}`;
   const failed = (code: string, message: string): Rendered => ({
@@ -80,8 +79,11 @@ function showAnswer(result: AskResult, view: View): Rendered {
     failure: new NexscopeError(code, message),
   });
   switch (outcome) {
-    case 'answered':
-      return { text: answer ? messageBlock(answer, view, '') : '', warnings };
+    case 'answered': {
+      // What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval.
+      const next = forTool && `If you need more, call nexscope_ask with threadId "${handle}".`;
+      return { text: answer ? lines(messageBlock(answer, view, ''), next) : '', warnings };
+    }
     case 'declined':
       return failed(
         'declined',
