@@ -122,6 +122,15 @@ test('an agent that we know only by its shell talks and reads, but sees and rele
   expect(shellCaller(bob.env).role).toBe('human');
 });
 
+test("a command of Claude Code's in-window module is the human's, unless its agent's shell runs it", async () => {
+  const { bob } = await roomWithTwoHeld();
+  const dismiss = (env) => bob.spawn(['claude-mod', 'command', 'dismiss'], { env, input: 't-1' }).ended;
+  const module = { AI_AGENT: 'claude-code_2-1-353_harness' };
+  for (const env of [{ ...module, CLAUDECODE: '1' }, { AI_AGENT: 'acme' }])
+    expect((await dismiss(env)).stdout).toContain('Only a human');
+  expect((await dismiss(module)).stdout).toContain('Dismissed 1 message');
+});
+
 test('what arrives while the dialog is open stays held', async () => {
   const { bob, eve } = await roomWithTwoHeld();
   const agent = await bob.agent({

@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { until } from '@nexscope/testkit/until';
 import { describe, expect, test } from 'vitest';
 import { heldTexts, inboxOf, membersOf, peerOf, polled, quoted, reconfigure } from './gate-kit.ts';
-import { hasTasks, openSeat, sharedRoom } from './seat-kit.ts';
+import { AUTO, hasTasks, openSeat, sharedRoom } from './seat-kit.ts';
 
 const room = sharedRoom();
 
 async function following(config = {}) {
   const [bob] = await membersOf(room, config);
   const eve = await peerOf(room, bob);
-  const threadId = await eve.tell('first');
+  const threadId = await eve.tell('first', { nx: { seats: { [bob.name]: 'human' } } });
   await bob.human.call('accept', { follow: true });
   return { bob, eve, threadId };
 }
@@ -89,6 +89,19 @@ describe.concurrent('a followed thread', () => {
     expect(await bob.human.call('reject', { threadId })).toMatchObject({ rejected: 0, unfollowed: true });
     await eve.tell('after', { threadId });
     expect(await inboxOf(bob)).toMatchObject([{ text: 'after', followEnded: 'reject' }]);
+  });
+
+  test('leaves what is unread to auto mode when it ends, and history keeps that leave after a dismiss', async () => {
+    const { bob, eve, threadId } = await following(AUTO);
+    await polled(bob);
+    await eve.tell('unread', { threadId });
+    await bob.ok('unfollow');
+    const last = async () => (await bob.human.call('history', { threadId })).messages.at(-1);
+    expect(await last()).toMatchObject({ gate: 'released', leave: { by: 'auto' } });
+    await bob.ok('mode', 'manual');
+    expect(await heldTexts(bob)).toEqual(['unread']);
+    await bob.ok('dismiss', threadId);
+    expect(await last()).toMatchObject({ gate: 'dismissed', leave: { by: 'follow' } });
   });
 });
 

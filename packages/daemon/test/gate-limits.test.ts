@@ -166,6 +166,17 @@ describe.concurrent('a mention of a closed seat', () => {
     expect((await docs.call('poll')).forModel).toContain('> for docs');
   });
 
+  test('passes the gate again when that seat opens, and not when another does', async () => {
+    const [bob] = await membersOf(room, AUTO);
+    const eve = await peerOf(room, bob);
+    await eve.tell('for docs', { nx: { seats: { [bob.name]: 'docs' } } });
+    await bob.ok('mode', 'manual');
+    const other = await openSeat(bob);
+    expect(await inboxOf(bob)).toMatchObject([{ heldBecause: 'seat_closed' }]);
+    await other.call('start', { as: 'docs' });
+    expect(await inboxOf(bob)).toMatchObject([{ heldBecause: 'manual' }]);
+  });
+
   test('returns to the inbox after an accept, and the human can give it to another', async () => {
     const [bob] = await membersOf(room, {});
     const eve = await peerOf(room, bob);

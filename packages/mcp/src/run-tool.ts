@@ -110,8 +110,10 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
     const ask = commandNamed('ask');
     return runCommand(call, ask, { timeoutSeconds: ASK_SECONDS, ...args }, (result: AskResult) => {
       const { failure, ...rest } = ask.show(result, VIEW);
+      // What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval.
+      const next = `If you need more from them, call nexscope_ask with your text and threadId "${result.handle}".`;
       // No answer is an outcome for the model to act on, and not a fault of the call.
-      const text = failure?.message ?? (result.answer ? messagePage(result.answer, VIEW) : '');
+      const text = failure?.message ?? (result.answer ? `${messagePage(result.answer, VIEW)}\n${next}` : '');
       return call.reply(resultText(call, { ...rest, text }));
     });
   },

@@ -69,8 +69,9 @@ function showSent(result: SayResult, view: View): Rendered {
 
 function showAnswer(result: AskResult, view: View): Rendered {
   const { outcome, answer, to, handle, state, reason, heldBecause, warnings } = result;
-  const forTool = view.prefix.endsWith('_');
-  const again = forTool ? `call nexscope_ask with only threadId "${handle}"` : `run: nexscope ask --thread ${handle}`;
+  const again = view.prefix.endsWith('_')
+    ? `call nexscope_ask with only threadId "${handle}"`
+    : `run: nexscope ask --thread ${handle}`;
   const late = result.following ? 'A late answer is released without asking' : 'A late answer arrives like any mention';
   const goOn = `${late}. To go on waiting, ${again}`;
   const failed = (code: string, message: string): Rendered => ({
@@ -79,11 +80,8 @@ function showAnswer(result: AskResult, view: View): Rendered {
     failure: new NexscopeError(code, message),
   });
   switch (outcome) {
-    case 'answered': {
-      // What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval.
-      const next = forTool && `If you need more, call nexscope_ask with threadId "${handle}".`;
-      return { text: answer ? lines(messageBlock(answer, view, ''), next) : '', warnings };
-    }
+    case 'answered':
+      return { text: answer ? messageBlock(answer, view, '') : '', warnings };
     case 'declined':
       return failed(
         'declined',
