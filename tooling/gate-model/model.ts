@@ -83,7 +83,7 @@ export class Model {
       Object.assign(gate, { auto: gate.settings.mode === 'auto', autoFrom: gate.settings.autoFrom });
     else if (step.kind === 'spawn') gate.spawner = step.by;
     else if (step.kind === 'accept' || step.kind === 'reject' || step.kind === 'dismiss') {
-      if (gate.threads.has(step.threadId)) this.deciding = decidable(gate, step.threadId);
+      if (gate.threads.has(step.threadId)) this.deciding = decidable(gate, step.threadId, step.kind === 'accept');
     } else if (step.kind === 'unfollow') this.revoke(gate.threads.get(step.threadId));
   }
 
@@ -123,7 +123,9 @@ export class Model {
 
   private seatClosed(gate: Gate, seat: string): void {
     gate.seats.delete(seat);
-    for (const copy of gate.copies.values()) if (copy.seat === seat) copy.seat = namedSeat(gate, copy.letter);
+    // What the human gave to another seat than the one that was named is no longer that one's alone.
+    for (const copy of gate.copies.values())
+      if (copy.seat === seat && namedSeat(gate, copy.letter) !== seat) copy.seat = undefined;
     for (const question of gate.questions)
       if (question.by === seat && question.state === 'open') question.state = 'unsure';
     this.chains.forget(gate, seat);
@@ -230,6 +232,7 @@ export class Model {
     thread.replies.least = 0;
     thread.owed = undefined;
     if (step.kind !== 'accept') {
+      for (const each of thread.copies) each.acceptable = false;
       for (const question of gate.questions) {
         if (question.threadId === thread.id) question.state = question.member === copy.letter.from ? 'ended' : 'unsure';
       }
@@ -256,6 +259,7 @@ export class Model {
     const allowed = copy.state === 'held' && copy.shownToHuman && (refusal || (replied && !letter.handoff));
     must(allowed, () => `${describe(copy)} left the inbox of ${gate.name} for no reason`);
     copy.state = 'settled';
+    copy.acceptable = letter.kind !== 'refusal' || Boolean(letter.file);
     this.count('move settled');
   }
 

@@ -95,14 +95,18 @@ export function outcomes(gate: Gate, letter: Letter): string[] {
 export function withdrawn(gate: Gate, { leave, letter, follow }: Copy): Answer {
   const standing = (): boolean => standingRows(gate, letter).some(([fits]) => fits);
   if (leave === 'follow') return follow?.revoked ?? false;
+  if (leave === 'helper') return !gate.seats.has(gate.spawner ?? '') && 'maybe';
   return (leave === 'auto' || leave === 'autoFrom') && !standing();
 }
 
 /** The held messages that a decision on this thread applies to. */
-export function decidable(gate: Gate, threadId: string): Copy[] {
-  const held = gate.thread(threadId).copies.filter(({ state }) => state === 'held');
+export function decidable(gate: Gate, threadId: string, accepting = false): Copy[] {
+  const { copies } = gate.thread(threadId);
+  const held = copies.filter(({ state }) => state === 'held');
   const shown = held.filter(({ shownToHuman }) => shownToHuman);
-  return shown.length > 0 ? shown : held;
+  // What a reply has settled was shown too, and an accept takes it.
+  const settled = copies.some(({ state, acceptable }) => state === 'settled' && acceptable);
+  return shown.length > 0 || (accepting && settled) ? shown : held;
 }
 
 /** Everyone whom a follow that begins now may cover. */

@@ -36,8 +36,12 @@ export async function playWorld(world: World, seed: number, steps: number, count
   } catch (error) {
     const recent = played.map((step, index) => `${index + 1} ${JSON.stringify(step)}`).slice(-15);
     const heading = `Seed ${seed}, step ${played.length}: ${errorMessage(error)}`;
+    const [thread] = /"threadId":"[^"]*"/.exec(`${heading} ${recent.at(-1)}`) ?? [];
+    const journals = driver.lines.filter(
+      (line, index) => index >= driver.lines.length - 10 || (thread && line.includes(thread)),
+    );
     const again = `To repeat it: npm run gate-model -- --seed ${seed} --steps ${played.length}`;
-    throw new Error([heading, 'Steps:', ...recent, 'Journals:', ...driver.lines.slice(-20), again].join('\n'), {
+    throw new Error([heading, 'Steps:', ...recent, 'Journals:', ...journals, again].join('\n'), {
       cause: error,
     });
   }

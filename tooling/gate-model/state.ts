@@ -41,6 +41,8 @@ export interface Copy {
   /** The only seat that may get it. */
   seat?: string;
   shownToHuman?: boolean;
+  /** A reply settled it, and nothing on its thread was rejected or dismissed since. */
+  acceptable?: boolean;
   /** A seat got it as news or as an answer. Finding it in `history` is not that. */
   delivered?: boolean;
   /** The follow that released it. */

@@ -66,10 +66,10 @@ describe.concurrent('a followed thread', () => {
 
   test('covers nobody who is known only from a message that the human has not seen', async () => {
     const [bob] = await membersOf(room, {});
-    const [eve, dave] = [await peerOf(room, bob), await peerOf(room, bob)];
+    const [eve, dave, carol] = [await peerOf(room, bob), await peerOf(room, bob), await peerOf(room, bob)];
     const threadId = await eve.tell('seen');
     await inboxOf(bob);
-    await dave.tell('unseen', { threadId });
+    await dave.tell('unseen', { threadId, nx: { others: [carol.name] } });
     const accepted = await bob.human.call('accept', { follow: true });
     expect(accepted).toMatchObject({ stillHeld: 1, following: { members: [eve.name] } });
   });

@@ -84,6 +84,18 @@ describe.concurrent('an open ask', () => {
     expect(await heldTexts(bob)).toEqual(['for human', 'for docs', 'too many']);
   });
 
+  test('takes an answer that also goes to a seat of its sender, and counts its hops', async () => {
+    const [bob] = await membersOf(room, {});
+    const eve = await peerOf(room, bob);
+    const asking = bob.seat.call('ask', { to: eve.name, text: 'which port?' });
+    const { threadId } = await eve.next('msg');
+    const nx = { to: [bob.name, eve.name], seat: bob.seat.name };
+    await eve.tell('8443', { threadId, hopCount: 2, nx });
+    expect(await asking).toMatchObject({ outcome: 'answered', answer: { text: '8443' } });
+    await bob.seat.call('say', { to: eve.name, text: 'and the host?', wait: false });
+    expect(await eve.next('msg', ({ text }) => text === 'and the host?')).toMatchObject({ hopCount: 3 });
+  });
+
   test("is needed to wait on a thread, and must be the seat's own", async () => {
     const [bob] = await membersOf(room, {});
     const [eve, other] = [await peerOf(room, bob), await openSeat(bob)];

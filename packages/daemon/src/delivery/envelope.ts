@@ -62,6 +62,7 @@ export function fromEnvelope(
     text: frame.text ?? '',
     hopCount: frame.hopCount ?? 0,
     ...(newKey && { newKey }),
+    ...(to.includes(from) && { remote: true }),
     // A message from an outside agent never has the role `user`.
     ...(nx?.outside === true && { outside: true, role: 'userAgent' }),
     ...(nx?.handoff === true && frame.type === 'file-start' && to.length > 0 && { handoff: true }),

@@ -60,8 +60,8 @@ function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: 
 /** Those who are on the thread, without those who are known only from a message that stays held. */
 function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: Selection): string[] {
   const namesIn = (held: Held[]): string[] =>
-    held.flatMap(({ message: { from, to, outside } }) =>
-      outside ? to.filter((name) => name !== from) : [from, ...to],
+    held.flatMap(({ message: { from, to, others = [], outside } }) =>
+      [from, ...to, ...others].filter((name) => !outside || name !== from),
     );
   const [shown, unseen] = [new Set(namesIn(chosen)), new Set(namesIn(left))];
   const carriers = chosen.flatMap(({ message }) => (message.outside ? message.from : []));

@@ -26,6 +26,8 @@ export interface StoredMessage {
   /** Who else is on the thread. */
   others?: string[];
   outside?: true;
+  /** Incoming: it is another member's, though its sender is among its recipients. */
+  remote?: true;
   /** Its file is a package of work in progress. */
   handoff?: true;
   file?: StoredFile;

@@ -15,8 +15,11 @@ export function recipientParty({ from, seats = {} }: StoredMessage, name: string
   return name === from ? seatParty(name, Object.hasOwn(seats, name) ? seats[name] : undefined) : name;
 }
 
-export const senderParty = ({ from, to, seat }: StoredMessage): string =>
-  to.includes(from) ? seatParty(from, seat) : from;
+/** It passes between the seats of this member. */
+const isLocal = ({ from, to, remote }: StoredMessage): boolean => to.includes(from) && !remote;
+
+export const senderParty = (message: StoredMessage): string =>
+  isLocal(message) ? seatParty(message.from, message.seat) : message.from;
 
 export const memberOf = (party: string): string => party.replace(/\/.*/, '');
 
@@ -27,7 +30,7 @@ const pairsOf = (message: StoredMessage, names: string[]): Pair[] =>
 
 /** A message between our own seats counts when it arrives, and for its other recipients when it is sent. */
 const arrivingPairs = (message: StoredMessage): Pair[] =>
-  pairsOf(message, message.to.includes(message.from) ? [message.from] : message.to);
+  pairsOf(message, isLocal(message) ? [message.from] : message.to.filter((name) => name !== message.from));
 
 const settledBy = ({ requests = [] }: Thread, pairs: Pair[]): NonNullable<Thread['requests']> =>
   requests.filter(({ by, of }) => pairs.some(([speaker, hearer]) => speaker === of && hearer === by));
