@@ -35,6 +35,12 @@ function answers(message: StoredMessage, { threadId, from, msgId, position, forA
   return !forAgent || mayAnswer(message, seat);
 }
 
+/** A human's call comes before an agent's, as in the gate. */
+function askAnswered(asks: Set<OpenAsk>, message: StoredMessage): OpenAsk | undefined {
+  const answered = [...asks].filter((each) => answers(message, each));
+  return answered.find(({ forAgent }) => !forAgent) ?? answered[0];
+}
+
 /** Adds what the thread tells of a message, and drops the names that we have never seen. */
 function inContext({ store: { state }, name }: Core, message: StoredMessage): StoredMessage {
   const answerTo = requesterOf(state.threads.get(message.threadId), message, name);
@@ -99,9 +105,7 @@ export class MessageReceiver {
   receive(arrived: StoredMessage, ordering: Ordering, beforeCommit?: () => void): void {
     const { store, asks, name } = this.core;
     const message = inContext(this.core, arrived);
-    const ask = awaitedByGateway(store.state, message, name)
-      ? undefined
-      : [...asks].find((each) => answers(message, each));
+    const ask = awaitedByGateway(store.state, message, name) ? undefined : askAnswered(asks, message);
     const routing = applyGate(this.core, message, ask);
     const limit = this.exceededLimit(message, routing.route, ask !== undefined);
     if (limit) {

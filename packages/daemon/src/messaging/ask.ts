@@ -61,12 +61,14 @@ function waitingFrom({ store: { state } }: Core, { threadId, from }: OpenAsk): A
 
 /** An agent may wait only for the answer to a question of its own, or it could take any message past the gate. */
 function resumeOwnQuestion(daemon: Core, ask: OpenAsk, { questions = [] }: Thread): OpenAsk {
-  const { inbox, sent } = daemon.store.state;
+  const { inbox, sent, tasks } = daemon.store.state;
   const toThem = questions.filter(({ to }) => to === ask.from);
   const own = toThem.find(({ seat, byAgent }) => byAgent && seat === ask.seat);
   const question = own ?? toThem.at(-1);
+  const givenToAnother = (position: number): boolean => (tasks.get(position)?.wanted ?? ask.seat) !== ask.seat;
   const came = waitingFrom(daemon, ask).find(
-    ({ position, message }) => question && position > question.n && mayAnswer(message, question.seat),
+    ({ position, message }) =>
+      question && position > question.n && mayAnswer(message, question.seat) && !givenToAnother(position),
   );
   // Of another's question it learns only what the inbox tells it anyway.
   if (came && (own || inbox.has(came.position))) return { ...ask, msgId: question?.msgId, position: came.position };
