@@ -259,7 +259,7 @@ export class Model {
     const allowed = copy.state === 'held' && copy.shownToHuman && (refusal || (replied && !letter.handoff));
     must(allowed, () => `${describe(copy)} left the inbox of ${gate.name} for no reason`);
     copy.state = 'settled';
-    copy.acceptable = letter.kind !== 'refusal' || Boolean(letter.file);
+    copy.acceptable = (letter.kind !== 'refusal' || Boolean(letter.file)) && letter.seats?.[gate.name] !== HUMAN;
     this.count('move settled');
   }
 

@@ -1,6 +1,6 @@
 // History as a document. In each format a peer's text stays text.
 import type { Message } from '@nexscope/client/api';
-import { leaveText, statusText } from '@nexscope/render/message';
+import { earlierLeave, leaveText, statusText } from '@nexscope/render/message';
 import { visible } from '@nexscope/text/quote';
 import { stringify } from 'csv-stringify/sync';
 import { toJson } from './output.ts';
@@ -61,10 +61,10 @@ function fenced(text: string): string {
 
 function section(message: Message, member: string): string {
   const { from, to, role, handle, ts, text, file, gate, decision, leave, room } = message;
-  const { at, face } = decision ?? leave ?? {};
+  const { at, face } = decision ?? (gate === 'released' ? leave : undefined) ?? {};
   const by = decision ? `\`${member}\`` : gate === 'released' && leave ? leaveText(leave) : decider(message, member);
   const when = at === undefined ? '' : ` ${decision ? 'at' : 'since'} ${iso(at)}, through \`${face}\``;
-  const outcome = gate && `${gate}${gate === 'held' ? '' : `${by && ` by ${by}`}${when}`}`;
+  const outcome = gate && `${gate}${gate === 'held' ? '' : `${by && ` by ${by}`}${when}`}${earlierLeave(message)}`;
   const status = statusText(message);
   const blocks = [
     `## \`${from}\` (${role === 'user' ? 'human' : 'agent'}) to ${to.map((name) => `\`${name}\``).join(', ') || 'everyone'}`,

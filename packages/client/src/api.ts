@@ -378,3 +378,9 @@ export interface EditCheck {
   /** For the human, when `claimConflicts` is `ask`. */
   question?: string;
 }
+
+/** How many messages of its thread a decision left in the inbox, and how many of those wait to go out. */
+export interface StillHeld {
+  stillHeld: number;
+  stillOutgoing?: number;
+}

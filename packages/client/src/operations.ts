@@ -20,6 +20,7 @@ import {
   type RoomSummary,
   type SayResult,
   type Status,
+  type StillHeld,
   type Trace,
 } from './api.ts';
 
@@ -219,6 +220,7 @@ export const OPERATIONS = {
     result: returns<{
       messages: Message[];
       stillHeld: number;
+      stillOutgoing?: number;
       seat?: string;
       following?: Following;
       warnings?: string[];
@@ -226,13 +228,18 @@ export const OPERATIONS = {
   },
   reject: {
     access: 'human',
-    params: z.object({ threadId, reason: remark.optional(), only: only.optional() }),
-    result: returns<{ threadId: string; handle: string; rejected: number; stillHeld: number; unfollowed?: true }>(),
+    params: z.object({
+      threadId,
+      reason: remark.optional(),
+      only: only.optional(),
+      direction: z.enum(['in', 'out']).optional(),
+    }),
+    result: returns<{ threadId: string; handle: string; rejected: number; unfollowed?: true } & StillHeld>(),
   },
   dismiss: {
     access: 'human',
     params: z.object({ threadId, only: only.optional() }),
-    result: returns<{ threadId: string; handle: string; dismissed: number; stillHeld: number }>(),
+    result: returns<{ threadId: string; handle: string; dismissed: number } & StillHeld>(),
   },
   unfollow: {
     access: 'anyone',

@@ -111,7 +111,10 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
     return runCommand(call, ask, { timeoutSeconds: ASK_SECONDS, ...args }, (result: AskResult) => {
       const { failure, ...rest } = ask.show(result, VIEW);
       // What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval.
-      const next = `If you need more from them, call nexscope_ask with your text and threadId "${result.handle}".`;
+      const next =
+        result.answer?.kind === 'note'
+          ? `If that note is not the answer, call nexscope_ask with only threadId "${result.handle}" to go on waiting.`
+          : `If you need more from them, call nexscope_ask with your text and threadId "${result.handle}".`;
       // No answer is an outcome for the model to act on, and not a fault of the call.
       const text = failure?.message ?? (result.answer ? `${messagePage(result.answer, VIEW)}\n${next}` : '');
       return call.reply(resultText(call, { ...rest, text }));
@@ -126,13 +129,13 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       call.reply(historyPage(page, VIEW, args)),
     ),
   async accept(call, args) {
-    const { messages, stillHeld, following } = await runCommand<Results['accept']>(call, commandNamed('accept'), args);
+    const { messages, following, ...left } = await runCommand<Results['accept']>(call, commandNamed('accept'), args);
     if (messages[0]?.direction === 'out')
       return call.reply(`Your human let ${plural(messages.length, 'message')} out.`);
     const sentences = [
       `Your human released ${plural(messages.length, 'message')}.`,
       following && 'Later messages on this thread will reach you without asking.',
-      stillHeldLine(stillHeld, VIEW),
+      stillHeldLine(left, VIEW),
     ];
     return poll(call, 0, `${sentences.filter(Boolean).join(' ')}\n\n`);
   },

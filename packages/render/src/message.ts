@@ -59,6 +59,10 @@ const LEAVES: Record<Leave['by'], string> = {
 /** Completes "released by …". */
 export const leaveText = ({ by, setting }: Leave): string => (setting ? 'the setting "follow"' : LEAVES[by]);
 
+/** For a message that was released and came back to the inbox, since an agent may have read it. */
+export const earlierLeave = ({ gate, leave }: Message): string =>
+  leave && gate !== 'released' && gate !== 'accepted' ? `, first released by ${leaveText(leave)}` : '';
+
 export function followingText({ handle, members, left, until }: Following, now: number = Date.now()): string {
   const minutes = Math.max(1, Math.round((until - now) / 60_000));
   const time = minutes < 100 ? `${minutes} min` : `${Math.round(minutes / 6) / 10} h`;

@@ -1,8 +1,17 @@
 // How a face shows results and errors: who reads them, how it names commands, and whether it has colour.
-import type { Caller, Following, Message } from '@nexscope/client/api';
+import type { Caller, Following, Message, StillHeld } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { lines, plural } from '@nexscope/text/words';
-import { bodyLines, followingText, holdText, label, leaveText, type Reader, statusText } from './message.ts';
+import {
+  bodyLines,
+  earlierLeave,
+  followingText,
+  holdText,
+  label,
+  leaveText,
+  type Reader,
+  statusText,
+} from './message.ts';
 import { previewLines } from './outbound.ts';
 
 export interface View {
@@ -38,11 +47,11 @@ function clock(ts: number): string {
 
 function stateText(message: Message): string {
   const { gate, direction, leave, decision } = message;
-  if (gate === 'held') return holdText(message);
+  if (gate === 'held') return holdText(message) + earlierLeave(message);
   if (direction === 'out')
     return gate === 'rejected' || gate === 'dismissed' ? `${gate}, and not sent` : statusText(message);
   if (gate === 'released') return leave ? `released by ${leaveText(leave)}` : '';
-  return gate === 'accepted' && decision ? `accepted through ${decision.face}` : (gate ?? '');
+  return gate === 'accepted' && decision ? `accepted through ${decision.face}` : (gate ?? '') + earlierLeave(message);
 }
 
 export function messageBlock(message: Message, view: View, when: string = clock(message.ts)): string {
@@ -58,10 +67,15 @@ export const followingLine = (following: Following | undefined, view: View): str
   following &&
   `Following ${followingText(following)}.${view.reader === 'human' ? ` ${view.prefix}unfollow ${following.handle} ends that.` : ''}`;
 
-export const stillHeldLine = (count: number, { prefix }: View): string | undefined =>
-  count > 0
-    ? `${plural(count, 'message')} on this thread that you have not seen ${count === 1 ? 'stays' : 'stay'} held. See ${prefix}inbox.`
-    : undefined;
+export function stillHeldLine({ stillHeld, stillOutgoing = 0 }: StillHeld, { prefix }: View): string | undefined {
+  const counted = (count: number, what: string): string[] =>
+    count > 0 ? [`${plural(count, 'message')} on this thread ${what} ${count === 1 ? 'stays' : 'stay'} held.`] : [];
+  const parts = [
+    ...counted(stillHeld - stillOutgoing, 'that you have not seen'),
+    ...counted(stillOutgoing, 'that would go out'),
+  ];
+  return stillHeld > 0 ? `${parts.join(' ')} See ${prefix}inbox.` : undefined;
+}
 
 /** For a face that has one channel for results, warnings and failures. */
 export function flatten({ text, notes = [], warnings = [], failure }: Rendered): string {

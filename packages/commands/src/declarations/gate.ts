@@ -13,9 +13,10 @@ function nextSteps(waiting: Message[], { prefix }: View): string | false {
   const thread = handles.size === 1 ? waiting[0]?.handle : 'THREAD';
   const leaving = waiting.filter(({ direction }) => direction === 'out').length;
   const arriving = leaving < waiting.length;
+  const stale = waiting.some(({ preview }) => preview?.source);
   const effect = [
     ...(arriving ? ['[EXTRA] releases it to your agent'] : []),
-    ...(leaving > 0 ? ['sends what was held back'] : []),
+    ...(leaving > 0 ? [stale ? 'with --old-copy sends the old copy' : 'sends what was held back'] : []),
   ].join(', or ');
   return (
     waiting.length > 0 &&
@@ -42,16 +43,19 @@ function showInbox({ pending, threads, more, unread }: Results['inbox'], view: V
   return { text: [...blocks, styled(view, 'dim', next)].join('\n\n'), notes };
 }
 
-function showAccepted({ messages, stillHeld, seat, following, warnings }: Results['accept'], view: View): Rendered {
+function showAccepted(result: Results['accept'], view: View): Rendered {
+  const { messages, seat, following, warnings } = result;
   const count = plural(messages.length, 'message');
   const quiet = messages.every(({ kind, decision }) => kind === 'note' && !decision?.words);
+  const done =
+    messages[0]?.direction === 'out'
+      ? `Let ${count} out.`
+      : `Released ${count} to ${seat ? `the seat ${seat}` : 'your agent'}.${quiet ? ' A note is read at its next turn.' : ''}`;
   return {
     text: lines(
       ...messages.map((message) => messageBlock(message, view, age(message.ts))),
-      messages[0]?.direction === 'out'
-        ? `Let ${count} out.`
-        : `Released ${count} to ${seat ? `the seat ${seat}` : 'your agent'}.${quiet ? ' A note is read at its next turn.' : ''}`,
-      stillHeldLine(stillHeld, view),
+      messages.length > 0 && done,
+      stillHeldLine(result, view),
       followingLine(following, view),
     ),
     warnings,
@@ -97,7 +101,13 @@ export const GATE: Command[] = [
     name: 'reject',
     summary: 'Decline a held thread, and tell its sender',
     section: 'The gate',
-    args: { threadId: word('THREAD'), reason: text('[REASON]') },
+    args: {
+      threadId: word('THREAD'),
+      reason: text('[REASON]'),
+      incoming: flag('incoming', 'only what came in; its sender gets the reason'),
+      outgoing: flag('outgoing', 'only what your agent wants to send; it gets the reason'),
+    },
+    check: ({ incoming, outgoing }) => incoming && outgoing && 'Give --incoming or --outgoing, not both.',
     slash: true,
     tool: {
       description: 'Ask your human to decline a held thread. "dismiss" clears it with no reply.',
@@ -106,11 +116,15 @@ export const GATE: Command[] = [
       extra: { dismiss: { type: 'boolean' } },
     },
     operation: 'reject',
-    show: ({ handle, rejected, stillHeld, unfollowed }, view) => ({
+    params: ({ incoming, outgoing, ...rest }) => ({
+      ...rest,
+      direction: incoming ? 'in' : outgoing ? 'out' : undefined,
+    }),
+    show: ({ handle, rejected, unfollowed, ...left }, view) => ({
       text: lines(
         rejected > 0 && `Rejected ${plural(rejected, 'message')} (thread=${handle}).`,
         unfollowed && `Thread ${handle} is no longer followed.`,
-        stillHeldLine(stillHeld, view),
+        stillHeldLine(left, view),
       ),
     }),
   }),
@@ -122,8 +136,8 @@ export const GATE: Command[] = [
     slash: true,
     tool: false,
     operation: 'dismiss',
-    show: ({ handle, dismissed, stillHeld }, view) => ({
-      text: lines(`Dismissed ${plural(dismissed, 'message')} (thread=${handle}).`, stillHeldLine(stillHeld, view)),
+    show: ({ handle, dismissed, ...left }, view) => ({
+      text: lines(`Dismissed ${plural(dismissed, 'message')} (thread=${handle}).`, stillHeldLine(left, view)),
     }),
   }),
   daemonCommand({

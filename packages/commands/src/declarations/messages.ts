@@ -13,7 +13,7 @@ const SENDING = {
   threadId: THREAD,
   filePath: option({ name: 'file', short: 'f', value: 'PATH', help: 'send this file with the message' }, PATH),
   role: option({ name: 'role', value: 'ROLE', help: 'user or userAgent' }, choice(['userAgent', 'user'])),
-  follow: flag('follow', 'release the answers to your agent, without asking you'),
+  follow: flag('follow', 'release later answers to your agent, without asking you'),
 };
 
 function showDelivery(result: SayResult, view: View): Rendered {
@@ -81,7 +81,12 @@ function showAnswer(result: AskResult, view: View): Rendered {
   });
   switch (outcome) {
     case 'answered':
-      return { text: answer ? messageBlock(answer, view, '') : '', warnings };
+      return {
+        text: answer ? messageBlock(answer, view, '') : '',
+        notes:
+          answer?.kind === 'note' && !view.prefix.endsWith('_') ? [`If that note is not the answer, ${again}`] : [],
+        warnings,
+      };
     case 'declined':
       return failed(
         'declined',

@@ -13,7 +13,7 @@ import { type Follow, STATE_LIMITS } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 
 const MAX_LISTED = 50;
-const MAX_ENDED_LISTED = 5;
+const MAX_ENDED_LISTED = 10;
 const ENDED_LISTED_MS: number = 24 * HOUR_MS;
 /** Each member of a thread, and one seat of each. */
 const MAX_COVERED: number = 2 * STATE_LIMITS.membersPerThread;

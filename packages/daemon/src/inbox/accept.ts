@@ -9,7 +9,7 @@ import type { Core, Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { heldView, incomingView, outboundPreviews, outgoingView } from '../core/views.ts';
 import { sentEvent } from '../delivery/outbox.ts';
-import { answerersOf, beginFollow } from '../follows/follows.ts';
+import { activeFollow, answerersOf, beginFollow, endFollow } from '../follows/follows.ts';
 import { withWorktrees } from '../handoffs/worktree.ts';
 import { repliesSince } from '../messaging/own-reply.ts';
 import type { SendContext } from '../messaging/say.ts';
@@ -20,7 +20,7 @@ import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { previewHeld, previewOutgoing } from './previews.ts';
-import { dialogFor, namedThread, type Selection, selectHeld } from './selection.ts';
+import { decidable, dialogFor, namedThread, type Selection, selectHeld, stillHeld } from './selection.ts';
 import { checkWords } from './words.ts';
 
 type Params = ValidParams<'accept'>;
@@ -57,7 +57,7 @@ function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: 
   );
 }
 
-/** Those who are on the thread, without those who are known only from a message that stays held. */
+/** Those who are on the thread, without those who are known only from a message that stays held, or were rejected. */
 function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: Selection): string[] {
   const namesIn = (held: Held[]): string[] =>
     held.flatMap(({ message: { from, to, others = [], outside } }) =>
@@ -65,8 +65,10 @@ function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: 
     );
   const [shown, unseen] = [new Set(namesIn(chosen)), new Set(namesIn(left))];
   const carriers = chosen.flatMap(({ message }) => (message.outside ? message.from : []));
-  const members = (store.state.threads.get(threadId)?.members ?? []).filter(
-    (name) => name !== me && (shown.has(name) || !(unseen.has(name) || carriers.includes(name))),
+  const { members: onThread = [], rejected = [] } = store.state.threads.get(threadId) ?? {};
+  const members = onThread.filter(
+    (name) =>
+      name !== me && !rejected.includes(name) && (shown.has(name) || !(unseen.has(name) || carriers.includes(name))),
   );
   const speakers = chosen.flatMap(({ message }) => {
     const seat = message.from === me ? addressedSeat(message) : undefined;
@@ -87,7 +89,7 @@ function followIfWanted(
 }
 
 function sendHeld(daemon: Core, selection: Selection, params: Params, session: Session): Results['accept'] {
-  const { chosen, left } = selection;
+  const { chosen, threadId } = selection;
   const { face } = session.caller;
   if (!params.oldCopy) refuseStale(daemon, selection, session);
   const messages = chosen.map(({ position, message }): Message => {
@@ -101,7 +103,32 @@ function sendHeld(daemon: Core, selection: Selection, params: Params, session: S
   daemon.link.reconnectNow();
   // Letting a message out is no word on what comes in, so the setting does not apply.
   const names = params.follow ? chosen.flatMap(({ message }) => answerersOf(message)) : [];
-  return { messages, stillHeld: left.length, following: followIfWanted(daemon, selection, names, params, session) };
+  if (params.follow === false && activeFollow(daemon, threadId)?.leave.setting) endFollow(daemon, threadId, 'unfollow');
+  return { messages, ...stillHeld(selection), following: followIfWanted(daemon, selection, names, params, session) };
+}
+
+/** With nothing to release, `--follow` only follows. It must not let out a message that the human has not seen. */
+function followOnly(daemon: Core, threadId: string, params: Params, session: Session): Results['accept'] | undefined {
+  const left = decidable(daemon, threadId, 'accept');
+  if (!params.follow || params.only || left.some(({ outbound, previewed }) => !outbound || previewed)) return undefined;
+  const selection = { threadId, chosen: [], left };
+  if (params.extra?.trim())
+    throw new NexscopeError(
+      'nothing_held',
+      'Nothing that came in waits on that thread, so your words would reach no agent. To only follow it, leave them out.',
+    );
+  const following = followIfWanted(
+    daemon,
+    selection,
+    membersToFollow(daemon, { ...selection, left: [] }),
+    params,
+    session,
+  );
+  if (following) return { messages: [], ...stillHeld(selection), following };
+  throw new NexscopeError(
+    'nothing_held',
+    `No other member is on thread ${handleOf(threadId)} yet, so there is nobody to follow. "nexscope inbox" shows what waits.`,
+  );
 }
 
 function closedSeatWarnings(daemon: SendContext, { chosen }: Selection): string[] {
@@ -122,7 +149,7 @@ async function release(
 ): Promise<Results['accept']> {
   const { seats, store } = daemon;
   const { caller } = session;
-  const { chosen, left } = selection;
+  const { chosen } = selection;
   const { extra, seat: named } = params;
   refuseUntrusted(chosen);
   const names = membersToFollow(daemon, selection);
@@ -147,7 +174,7 @@ async function release(
         ...incomingView(daemon, held, 'accepted', { by: 'accept', at, face }),
         decision: { at, face, words },
       })),
-      stillHeld: left.length,
+      ...stillHeld(selection),
       seat: seat?.name,
       following: followIfWanted(daemon, selection, names, params, session),
       ...(warnings.length > 0 && { warnings }),
@@ -200,6 +227,8 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
     async run(daemon, params, session) {
       checkWords(params.extra);
       const threadId = namedThread(daemon, params.threadId);
+      const followed = followOnly(daemon, threadId, params, session);
+      if (followed) return followed;
       const selection = selectHeld(daemon, threadId, 'accept', params.only);
       const { chosen } = selection;
       checkExtra(chosen, params.extra);

@@ -1,6 +1,6 @@
 // Selects the held messages that a decision or a dialog applies to.
 
-import type { Message } from '@nexscope/client/api';
+import type { Message, StillHeld } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
@@ -10,6 +10,7 @@ import { clearsOnceShown, markPutInDialog } from '../core/shown.ts';
 import { heldThreads, heldView } from '../core/views.ts';
 import { inOtherRoom, matchThread, unknownThread } from '../history/threads.ts';
 import { labelOfKey } from '../policy/rooms.ts';
+import { addressedSeat, HUMAN_SEAT } from '../state/requests.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 
@@ -53,7 +54,7 @@ export function namedThread(daemon: Core, typed: string | undefined): string {
   return threadId;
 }
 
-/** `accept` also releases what a reply has settled. The other decisions touch that only if nothing else waits. */
+/** `accept` also releases what a reply has settled, unless it was for the human. Any decision takes that if nothing else waits. */
 export type Decision = 'accept' | 'turn away';
 
 /** The thread's messages that a decision can apply to, oldest first. */
@@ -62,7 +63,8 @@ export function decidable(daemon: Core, threadId: string, decision: Decision): H
   const held = allHeld(daemon).filter(onThread);
   const settled = [...daemon.store.state.settled.values()].filter(onThread);
   const joins = decision === 'accept' && held.some(({ outbound }) => !outbound);
-  const added = held.length === 0 ? settled : joins ? settled.filter((each) => !clearsOnceShown(each)) : [];
+  const forAgent = (each: Held): boolean => !clearsOnceShown(each) && addressedSeat(each.message) !== HUMAN_SEAT;
+  const added = held.length === 0 ? settled : joins ? settled.filter(forAgent) : [];
   return [...added, ...held].sort((a, b) => a.position - b.position);
 }
 
@@ -90,19 +92,30 @@ export function messagesThatFit(pending: Message[], characters: number): Message
   return end < 0 ? pending : pending.slice(0, Math.max(1, end));
 }
 
+export function shownOrAll(held: Held[]): Held[] {
+  const shown = held.filter(({ previewed }) => previewed);
+  return shown.length > 0 ? shown : held;
+}
+
 /** Selects the thread's held messages that the human was shown, or all of them if none was shown. */
 export function selectHeld(daemon: Core, threadId: string, decision: Decision, only?: number[]): Selection {
   const held = requireDecidable(daemon, threadId, decision);
   const wanted = new Set(only);
-  const shown = held.filter(({ position, previewed }) => (only ? wanted.has(position) : previewed));
+  const shown = only ? held.filter(({ position }) => wanted.has(position)) : shownOrAll(held);
   if (only && shown.length === 0)
     throw new NexscopeError('nothing_held', 'Those messages no longer wait. Look at the inbox again.', {
       reason: 'no_longer_held',
     });
-  const chosen = oneDirection(shown.length > 0 ? shown : held);
+  const chosen = oneDirection(shown);
   const taken = new Set(chosen);
   const left = held.filter((each) => !taken.has(each) && daemon.store.state.inbox.has(each.position));
   return { threadId, chosen, left };
+}
+
+/** What a decision leaves in the inbox, for its result. */
+export function stillHeld({ left }: Selection): StillHeld {
+  const stillOutgoing = left.filter(({ outbound }) => outbound).length;
+  return { stillHeld: left.length, ...(stillOutgoing > 0 && { stillOutgoing }) };
 }
 
 /** As many of a thread's held messages as a dialog can show. */

@@ -1,4 +1,6 @@
 // The operations `reject`, which tells the sender, and `dismiss`, which does not. No model sees what they remove.
+import type { ValidParams } from '@nexscope/client/operations';
+import { NexscopeError } from '@nexscope/protocol/errors';
 import { quote } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
@@ -9,7 +11,16 @@ import type { WithScanner } from '../outbound/gate.ts';
 import type { Draft } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
 import { previewHeld } from './previews.ts';
-import { decidable, dialogFor, namedThread, type Selection, selectHeld } from './selection.ts';
+import {
+  allHeld,
+  decidable,
+  dialogFor,
+  namedThread,
+  type Selection,
+  selectHeld,
+  shownOrAll,
+  stillHeld,
+} from './selection.ts';
 import { checkWords } from './words.ts';
 
 function refusals(daemon: Core, { threadId, chosen }: Selection, reason: string | undefined): Draft[] {
@@ -23,6 +34,31 @@ function refusals(daemon: Core, { threadId, chosen }: Selection, reason: string 
   return to.length > 0
     ? [refusalEvent(daemon, threadId, to, { role: 'user', text: reason ? `Declined: ${reason}` : 'Declined.' })]
     : [];
+}
+
+/** A reason goes to a peer or to our own agent. Where both have a message waiting, it must not go to the wrong one. */
+function positionsToReject(
+  daemon: Core,
+  threadId: string,
+  { only, direction, reason }: ValidParams<'reject'>,
+): number[] | undefined {
+  const held = decidable(daemon, threadId, 'turn away');
+  const handle = handleOf(threadId);
+  const outgoing = held.filter(({ outbound }) => outbound);
+  if (only) return only;
+  if (direction) {
+    const named = direction === 'out' ? outgoing : held.filter(({ outbound }) => !outbound);
+    if (named.length > 0) return shownOrAll(named).map(({ position }) => position);
+    const what = direction === 'out' ? 'Nothing waits to go out' : 'Nothing that came in waits';
+    throw new NexscopeError('nothing_held', `${what} on thread ${handle}. "nexscope inbox" shows what does.`);
+  }
+  const meant = shownOrAll(held);
+  if (!reason?.trim() || new Set(meant.map(({ outbound }) => Boolean(outbound))).size < 2) return undefined;
+  throw new NexscopeError(
+    'ambiguous_thread',
+    `Nothing was rejected: thread ${handle} holds a message that came in, and one that would go out. ` +
+      'Put --incoming before the thread to give the reason to its sender, or --outgoing to give it to your agent.',
+  );
 }
 
 export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
@@ -40,25 +76,28 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
         params: { threadId: handle, reason, only },
       };
     },
-    async run(daemon, { threadId: typed, reason, only }, { caller }) {
+    async run(daemon, params, { caller }) {
       const { store } = daemon;
+      const { reason } = params;
       checkWords(reason);
-      const threadId = namedThread(daemon, typed);
+      const threadId = namedThread(daemon, params.threadId);
+      const only = positionsToReject(daemon, threadId, params);
       const followed = activeFollow(daemon, threadId) !== undefined;
       const about = { threadId, handle: handleOf(threadId), ...(followed && { unfollowed: true as const }) };
       // The flush takes the files of the messages that return to the inbox out of the project.
       if (endFollow(daemon, threadId, followed ? 'reject' : 'time') > 0) await store.durable();
-      if (followed && decidable(daemon, threadId, 'turn away').length === 0)
+      // What the human has answered is left alone by a reject that only ends a follow.
+      if (followed && !allHeld(daemon).some(({ message }) => message.threadId === threadId))
         return { ...about, rejected: 0, stillHeld: 0 };
       const selection = selectHeld(daemon, threadId, 'turn away', only);
-      const { chosen, left } = selection;
+      const { chosen } = selection;
       const words = reason?.trim() || undefined;
       const positions = chosen.map(({ position }) => position);
       store.commit({ t: 'rejected', positions, face: caller.face, words }, ...refusals(daemon, selection, words));
       // Until the rejection is on disk, a power cut would put the message back in the inbox.
       await store.durable();
       for (const held of chosen) daemon.files.discard(held);
-      return { ...about, rejected: chosen.length, stillHeld: left.length };
+      return { ...about, rejected: chosen.length, ...stillHeld(selection) };
     },
   },
   dismiss: {
@@ -73,10 +112,11 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       };
     },
     run(daemon, { threadId: typed, only }, { caller }) {
-      const { threadId, chosen, left } = selectHeld(daemon, namedThread(daemon, typed), 'turn away', only);
+      const selection = selectHeld(daemon, namedThread(daemon, typed), 'turn away', only);
+      const { threadId, chosen } = selection;
       const positions = chosen.map(({ position }) => position);
       daemon.store.commit({ t: 'cleared', positions, face: caller.face, why: 'dismissed' });
-      return { threadId, handle: handleOf(threadId), dismissed: chosen.length, stillHeld: left.length };
+      return { threadId, handle: handleOf(threadId), dismissed: chosen.length, ...stillHeld(selection) };
     },
   },
 };

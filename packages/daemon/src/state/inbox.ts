@@ -160,17 +160,22 @@ export function foldPreviewed(state: State, { positions, dialog }: EventOf<'prev
 
 export function foldAccepted(state: State, event: EventOf<'accepted'>): void {
   const { at, positions, words, replies, seatId, seat } = event;
-  for (const arrival of takeAll(state, positions)) {
-    const last = arrival.position === positions.at(-1);
+  const arrivals = takeAll(state, positions);
+  const last = arrivals.at(-1);
+  const { humanSpokeAt = 0 } = state.threads.get(last?.message.threadId ?? '') ?? {};
+  const repliedTo = arrivals.findLast(({ position }) => position < humanSpokeAt) ?? last;
+  for (const arrival of arrivals) {
     openTask(state, arrival, at, {
       accepted: true,
       hop: 0,
       seatId,
-      ...(last && { words, replies }),
+      ...(arrival === last && { words }),
+      ...(arrival === repliedTo && { replies }),
       ...(seat && { wanted: seat }),
     });
     reportToSender(state, arrival, 'accepted');
-    resetCounts(state, arrival);
+    const thread = resetCounts(state, arrival);
+    thread.rejected &&= thread.rejected.filter((name) => name !== arrival.message.from);
     state.endedFollows.delete(arrival.message.threadId);
   }
 }
@@ -183,7 +188,11 @@ function turnAway(state: State, at: number, positions: number[], receipt: Delive
   for (const arrival of arrivals) {
     reportToSender(state, arrival, receipt);
     const thread = resetCounts(state, arrival);
-    if (!kept) thread.questions = undefined;
+    if (kept) continue;
+    thread.questions = undefined;
+    const { from } = arrival.message;
+    if (receipt === 'rejected' && thread.members.includes(from))
+      thread.rejected = [...new Set([...(thread.rejected ?? []), from])];
   }
   for (const { position, message } of kept ? [] : state.settled.values()) {
     if (message.threadId === arrivals[0]?.message.threadId) state.settled.delete(position);

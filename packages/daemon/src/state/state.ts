@@ -135,6 +135,8 @@ export interface Thread {
   heard?: Heard;
   /** The event at which our human last spoke on it. */
   humanSpokeAt?: number;
+  /** The members whose message on it our human has rejected, and has accepted none from since. */
+  rejected?: string[];
 }
 
 /** What became of a numbered message: its `seq`, and its latest receipt. */
