@@ -80,6 +80,17 @@ describe.each([
     expect([stateOf(task), ...valuesOf(task.status.message)]).toEqual(['REJECTED', 'Declined: not today']);
   });
 
+  test('is not left waiting by a dismiss', async () => {
+    const text = randomUUID();
+    const blocking = (await connect()).sendMessage(request(text, {}, {}));
+    await atBob.call('dismiss', { threadId: (await held(atBob, text)).threadId });
+    const task = await blocking;
+    expect([stateOf(task), ...valuesOf(task.status.message)]).toEqual([
+      'REJECTED',
+      expect.stringContaining('without an answer'),
+    ]);
+  });
+
   test('answers a follow-up question', async () => {
     const [client, text] = [await connect(), randomUUID()];
     const task = await client.sendMessage(request(text));

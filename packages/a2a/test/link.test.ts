@@ -100,6 +100,25 @@ test("another member's mention waits for the human, and files go both ways", asy
   expect(JSON.stringify(await owner.call('who', {}))).not.toContain('echo');
 });
 
+test('a follow gives a linked agent only what names it, and can cover its answers', async () => {
+  const world = testWorld();
+  const [alice, bob, agent] = await Promise.all([world.member('alice'), world.member('bob'), outsideAgent()]);
+  const [owner, human] = await Promise.all([alice.connect(), bob.connect()]);
+  await seat(owner, { name: 'echo', url: agent.url });
+  const { threadId } = await human.call('say', { to: 'alice/echo', text: 'first' });
+  await owner.call('accept', { threadId, follow: true });
+  await repliesOn(human, threadId, 1);
+  expect(await human.call('say', { threadId, to: 'alice', text: 'between us' })).toMatchObject({
+    status: { alice: 'held' },
+  });
+  await human.call('say', { threadId, to: 'alice/echo', text: 'second' });
+  await repliesOn(human, threadId, 2);
+  expect(JSON.stringify(agent.heard)).not.toContain('between us');
+
+  const own = await owner.call('say', { to: 'echo', text: 'mine', follow: true });
+  expect(await repliesOn(owner, own.threadId, 1)).toMatchObject([{ leave: { by: 'follow' } }]);
+});
+
 test('a restart in the middle loses nothing and doubles nothing', async () => {
   const [alice, agent] = await Promise.all([testWorld().member('alice'), outsideAgent()]);
   const before = await alice.connect();

@@ -40,7 +40,7 @@ export function watchRoom(requester: Requester, json: boolean): Promise<number> 
       requester: () => requester,
       onConnect(connection) {
         connection.listeners = { event: (event) => print(json ? toJson(event) : inWords(event)) };
-        return connection.call('subscribe', {});
+        return connection.call('subscribe', { logs: json });
       },
       onDisconnect(error) {
         if (error === undefined || errorCode(error) === 'daemon_lost') return;

@@ -73,7 +73,7 @@ export interface Leave {
 }
 
 /** Why a thread is followed no longer. */
-export type FollowEnd = 'messages' | 'time' | 'unfollow' | 'reject' | 'key_changed' | 'setting';
+export type FollowEnd = 'messages' | 'time' | 'unfollow' | 'reject' | 'revoke' | 'key_changed' | 'setting';
 
 export interface Following {
   handle: string;
@@ -94,7 +94,8 @@ export type StopReason =
   | 'file_missing'
   | 'relay_refused'
   | 'room_changed'
-  | 'too_old';
+  | 'too_old'
+  | 'dismissed';
 
 /** What a hand-off changes, from its base to its working tree. */
 export interface HandoffSummary {
@@ -308,6 +309,8 @@ export interface HeldThread {
   handle: string;
   from: string[];
   count: number;
+  /** For a human: the other members who are on it. */
+  others?: string[];
 }
 
 /** What a face shows to the model and to the human. News stays unread until the face calls `confirm`. */

@@ -1,6 +1,6 @@
 import { locate } from '@nexscope/project/identity';
 import { missingData, recordOf } from '@nexscope/project/project-data';
-import { errorCode } from '@nexscope/protocol/errors';
+import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
 import { endsDaemon, type Status } from './api.ts';
 import type { Listeners } from './connection.ts';
 import { findDaemon, type Requester, type StartWhen } from './find-daemon.ts';
@@ -15,12 +15,21 @@ const START_WHEN: Partial<Record<Operation, StartWhen>> = {
   switchRoom: 'history',
   rooms: 'history',
   inbox: 'history',
+  unfollow: 'history',
   history: 'history',
   prune: 'history',
 };
 /** These change nothing, or carry an id that makes a second attempt harmless. */
 const REPEATABLE = new Set<Operation>(['start', 'stop', 'status', 'who', 'mode', 'inbox', 'history', 'say', 'append']);
 const SENDS = new Set<Operation>(['say', 'append']);
+
+const lostQuestion = (cause: unknown): NexscopeError =>
+  new NexscopeError(
+    'daemon_lost',
+    'The daemon went away during the wait, and the question may have been sent. If "history" lists it, do not ask again: ' +
+      'to go on waiting, ask with only its thread.',
+    { cause },
+  );
 
 export interface CallOptions<Result> {
   /** Hands the result on. What it carries stays unread unless this succeeds. */
@@ -76,6 +85,7 @@ export async function callDaemon<Op extends Operation>(
         await deliver?.(status);
         return status;
       }
+      if (code === 'daemon_lost' && operation === 'ask') throw lostQuestion(error);
       if (code !== 'daemon_lost' || !REPEATABLE.has(operation) || attempt === ATTEMPTS || signal?.aborted) throw error;
     }
   }

@@ -332,7 +332,12 @@ export const OPERATIONS = {
     }),
     result: returns<{ seat: string }>(),
   },
-  subscribe: { access: 'anyone', params: none, result: returns<Record<string, never>>() },
+  /** `logs`: a program reads the stream, so it settles nothing in the inbox. */
+  subscribe: {
+    access: 'anyone',
+    params: z.object({ logs: z.boolean().default(false) }),
+    result: returns<Record<string, never>>(),
+  },
   claim: {
     access: 'depends',
     params: z.object({

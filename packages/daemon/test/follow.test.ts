@@ -74,6 +74,24 @@ describe.concurrent('a followed thread', () => {
     expect(accepted).toMatchObject({ stillHeld: 1, following: { members: [eve.name] } });
   });
 
+  test('covers whom the inbox lists as on it, but neither a rejected member nor a version 1 refusal', async () => {
+    const [bob] = await membersOf(room, {});
+    const [eve, dave, carol] = [await peerOf(room, bob), await peerOf(room, bob), await peerOf(room, bob)];
+    const threadId = await dave.tell('unwelcome');
+    await bob.ok('reject', threadId);
+    await eve.tell('welcome', { threadId, nx: { others: [carol.name] } });
+    expect(await bob.ok('inbox')).toMatch(new RegExp(`Also on thread .*${carol.name}`));
+    expect((await bob.json('accept', '--follow')).following.members).toEqual([eve.name, carol.name]);
+    await eve.tell('[reject] not now', { threadId, role: 'user' });
+    expect(await inboxOf(bob)).toMatchObject([{ kind: 'refusal' }]);
+  });
+
+  test('can be ended while the project is out of the room', async () => {
+    const { bob } = await following();
+    await bob.ok('stop');
+    expect(await bob.ok('unfollow')).toContain('no longer followed');
+  });
+
   test('ends on unfollow and on reject, which take back what is unread', async () => {
     const { bob, eve, threadId } = await following();
     await polled(bob);

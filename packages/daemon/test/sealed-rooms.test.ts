@@ -58,7 +58,9 @@ test.each([true, false])('revoke holds at once and after a restart (relay has a 
   });
   const bob = await admit('bob');
   const fromBob = await bob.api.call('say', { to: 'carol', text: 'queued at bob', wait: false });
+  await alice.api.call('say', { to: 'bob', text: 'followed', follow: true });
   expect(await alice.api.call('revoke', { name: 'bob' })).toEqual({ name: 'bob', applied: true, durable });
+  expect((await alice.api.call('status', {})).unfollowed).toMatchObject([{ why: 'revoke' }]);
   await isOut(bob);
   expect((await bob.project.run('status')).stdout).toContain('revoked');
   const { msgId } = await alice.api.call('say', { to: 'bob', text: 'queued at alice', wait: false });
@@ -76,7 +78,7 @@ test.each([true, false])('revoke holds at once and after a restart (relay has a 
   await admit('carol');
   await reaches(alice.api, msgId, 'bob', 'held');
   await reaches(back.api, fromBob.msgId, 'carol', 'held');
-  expect(await textsAt(back.api)).toEqual(['queued at alice']);
+  expect(await textsAt(back.api)).toEqual(['followed', 'queued at alice']);
 });
 
 test('rekey ends the old invites, and makes new ones for those who remain', async () => {

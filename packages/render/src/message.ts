@@ -38,6 +38,7 @@ export const FOLLOW_ENDS: Record<FollowEnd, string> = {
   time: 'its time ran out (followHours)',
   unfollow: '"unfollow" ended that',
   reject: '"reject" ended that',
+  revoke: 'a member on it was revoked',
   key_changed: "a member's key changed",
   setting: 'the setting "follow" was turned off',
 };
@@ -80,6 +81,7 @@ const STOP_REASONS: Record<StopReason, string> = {
   relay_refused: 'the relay refused it as too large (NEXSCOPE_MAX_PAYLOAD, NEXSCOPE_MAX_FILE)',
   room_changed: 'this project left that room',
   too_old: 'it waited longer than outboxDays',
+  dismissed: 'their human cleared it without an answer',
 };
 
 export const isStopReason = (value: unknown): value is StopReason =>

@@ -36,6 +36,7 @@ function showInbox({ pending, threads, more, unread }: Results['inbox'], view: V
   const waiting = pending.filter(({ gate }) => gate === 'held');
   const next = lines(
     waiting.length < pending.length && 'A refusal needs no decision, and has now left your inbox.',
+    ...threads.map(({ handle, others }) => others && `Also on thread ${handle}: ${nameList(others, 10)}.`),
     nextSteps(waiting, view),
     more && `${more} more did not fit here. "nexscope inbox" in a terminal shows all.`,
   );

@@ -21,8 +21,8 @@ export function markShown({ store }: Core, positions: number[], { face }: Caller
   if (events.length > 0) store.tryOrLog('note what was shown', () => store.commit(...events));
 }
 
-/** A host may answer a dialog without showing it, so this only narrows what a later `accept` releases. */
-export function markPutInDialog({ store }: Core, positions: number[]): void {
+/** A host may answer a dialog without showing it, and nobody may read a log. This only narrows what a later decision covers. */
+export function markPerhapsShown({ store }: Core, positions: number[]): void {
   const held = positions.filter((position) => store.state.inbox.has(position));
   if (held.length > 0)
     store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: held, dialog: true }));

@@ -67,7 +67,7 @@ export function incomingView(
   gate: Gate,
   leave?: Leave,
 ): Message {
-  const { handoff, ...fields } = message;
+  const { handoff, remote: _remote, ...fields } = message;
   const { file, threadId, from } = message;
   return {
     ...fields,

@@ -39,6 +39,9 @@ export function orderingOf(nx: Extension, lane: Lane, name: string): Ordering {
   };
 }
 
+const isVersion1Refusal = ({ nx, type, role, to, text }: MsgFrame | FileStartFrame): boolean =>
+  nx === undefined && type === 'msg' && role === 'user' && to.length > 0 && text.startsWith('[reject]');
+
 /** Returns nothing for a frame that is not addressed to `name`. */
 export function fromEnvelope(
   frame: MsgFrame | FileStartFrame,
@@ -69,6 +72,7 @@ export function fromEnvelope(
     ...(nx?.seat && { seat: nx.seat }),
     ...(wanted && { seats: Object.fromEntries([[name, wanted]]) }),
     ...(nx?.kind && MESSAGE_KINDS.includes(nx.kind) && { kind: nx.kind }),
+    ...(isVersion1Refusal(frame) && { kind: 'refusal' }),
     ...(nx?.others && to.length > 0 && !newKey && { others: nx.others.slice(0, STATE_LIMITS.membersPerThread) }),
   };
   const file = frame.type === 'file-start' ? frame.attachment : undefined;

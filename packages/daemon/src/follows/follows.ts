@@ -76,9 +76,9 @@ export function expireFollows(core: Core): void {
     core.store.commit(...over.map((threadId): Draft => ({ t: 'unfollowed', threadId, why: 'time' })));
 }
 
-export function endFollowsOfMember(core: Core, name: string): void {
+export function endFollowsOfMember(core: Core, name: string, why: FollowEnd): void {
   for (const [threadId, { members }] of [...core.store.state.follows]) {
-    if (members.some((party) => memberOf(party) === name)) endFollow(core, threadId, 'key_changed');
+    if (members.some((party) => memberOf(party) === name)) endFollow(core, threadId, why);
   }
 }
 
@@ -118,6 +118,7 @@ async function followedThread(core: Core, typed: string | undefined): Promise<st
 
 export const followHandlers: Handlers<Core, 'unfollow'> = {
   unfollow: {
+    unjoined: true,
     async run(daemon, params) {
       const threadId = await followedThread(daemon, params.threadId);
       const handle = handleOf(threadId);

@@ -23,6 +23,12 @@ export const inboxHandlers: Handlers<WithScanner, 'inbox'> = {
         caller,
       );
       const { inbox, tasks } = daemon.store.state;
+      const threadIds = new Map(all.map(({ handle, threadId }) => [handle, threadId]));
+      for (const thread of threads) {
+        const { members = [] } = daemon.store.state.threads.get(threadIds.get(thread.handle) ?? '') ?? {};
+        const others = members.filter((name) => name !== daemon.name && !thread.from.includes(name));
+        if (others.length > 0) thread.others = others;
+      }
       for (const message of pending) if (!inbox.has(message.position)) message.gate = 'settled';
       const unread = [...tasks.values()].filter(({ seatId }) => seatId === undefined).length;
       return { pending, threads, more: all.length - pending.length || undefined, unread: unread || undefined };

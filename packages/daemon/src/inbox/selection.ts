@@ -6,7 +6,7 @@ import { handoffLines, holdText, renderMessage } from '@nexscope/render/message'
 import { previewLines } from '@nexscope/render/outbound';
 import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
-import { clearsOnceShown, markPutInDialog } from '../core/shown.ts';
+import { clearsOnceShown, markPerhapsShown } from '../core/shown.ts';
 import { heldThreads, heldView } from '../core/views.ts';
 import { inOtherRoom, matchThread, unknownThread } from '../history/threads.ts';
 import { labelOfKey } from '../policy/rooms.ts';
@@ -34,6 +34,9 @@ export function namedThread(daemon: Core, typed: string | undefined): string {
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
     if (waiting.length === 1) return waiting[0] as string;
+    const answered = [...settled.values()].filter((each) => !clearsOnceShown(each));
+    const [only, ...more] = new Set(answered.map(({ message }) => message.threadId));
+    if (waiting.length === 0 && only !== undefined && more.length === 0) return only;
     const last = [...settled.values()].at(-1)?.message.threadId;
     const next =
       last === undefined ? '' : ` To accept what you last dealt with yourself, name its thread: ${handleOf(last)}.`;
@@ -144,7 +147,7 @@ export function dialogFor(
     room -= view.text.length + [...handoffLines(view), ...preview].join('\n').length + 100;
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
-  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPutInDialog(daemon, only);
+  if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPerhapsShown(daemon, only);
   if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
 }

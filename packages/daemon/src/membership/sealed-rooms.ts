@@ -127,7 +127,7 @@ function trust(daemon: WithMembership, name: string): Results['trust'] {
     if (pinned) return { name, fingerprint: fingerprint(pinned), changed: false, released: 0 };
     throw new NexscopeError('unknown_member', `No key of ${name} has been seen. "nexscope who" shows the members.`);
   }
-  endFollowsOfMember(daemon, name);
+  endFollowsOfMember(daemon, name, 'key_changed');
   store.commit({ t: 'pinned', room, name, key });
   const signed = held.filter(({ message }) => message.newKey === key);
   for (const { position, message } of signed) {
@@ -253,6 +253,7 @@ export const sealedRoomHandlers: Handlers<
         }
         if (!member.revoked)
           daemon.membership.update({ room: withMember(room, { name, gen: member.gen + 1, revoked: true }) });
+        endFollowsOfMember(daemon, name, 'revoke');
         daemon.link.reconnectNow();
         await waitForConnectAttempt(daemon);
         const answer = await sendRevocations(daemon);

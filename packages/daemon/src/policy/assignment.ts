@@ -15,7 +15,9 @@ export function chooseSeat(state: State, task: Task, name: string, record?: Join
   const thread = state.threads.get(threadId);
   const ownerId = thread?.owner;
   const link = linked.find((each) =>
-    task.wanted ? each === task.wanted : linkSeatId(each) === ownerId && !(local && speaker === each),
+    task.wanted
+      ? each === task.wanted
+      : linkSeatId(each) === ownerId && !(local && speaker === each) && task.leave?.by !== 'follow',
   );
   // A linked agent gets no broadcast, even on its own thread.
   if (link && task.message.to.length > 0) return state.seats.get(linkSeatId(link));

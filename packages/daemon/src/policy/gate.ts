@@ -80,7 +80,8 @@ export function routeArrival(message: StoredMessage, input: GateInput): Routing 
   if (addressedSeat(message) === HUMAN_SEAT) return held('manual');
   if (awaitedByGateway(state, message, name) && state.answers.size < MAX_ANSWERS)
     return { route: 'answer', forAgent: false, leave: { by: 'gateway' } };
-  if (!ask && isLocalToHuman(message, name)) return held('manual');
+  const followedLink = message.outside && followLeave(message, input);
+  if (!ask && !followedLink && isLocalToHuman(message, name)) return held('manual');
 
   const leave = leaveFor(message, input);
   if (leave) {

@@ -1,5 +1,6 @@
 // The human acts and settings under which a mention may reach an agent with no `accept` of its own.
 import type { FollowEnd, Leave } from '@nexscope/client/api';
+import { linkSeatId } from '@nexscope/client/outside-seats';
 import type { JoinRecord } from '@nexscope/project/join-record';
 import type { Settings } from '@nexscope/project/settings';
 import type { StoredMessage } from '../state/events.ts';
@@ -53,9 +54,17 @@ function covers(members: string[], message: StoredMessage, me: string): boolean 
   return message.kind !== 'refusal' && members.includes(followedName(message, me));
 }
 
-export function followLeave(message: StoredMessage, { state, name, now }: LeaveInput): Leave | undefined {
+/** A linked agent gets the tasks of its thread that name no seat, and their sender may mean them for us alone. */
+function fallsToLink(message: StoredMessage, { state, name, record }: LeaveInput): boolean {
+  const link = record?.links?.find((each) => linkSeatId(each.name) === state.threads.get(message.threadId)?.owner);
+  return link !== undefined && !addressedSeat(message) && !(message.from === name && message.seat === link.name);
+}
+
+export function followLeave(message: StoredMessage, input: LeaveInput): Leave | undefined {
+  const { state, name, now } = input;
   const follow = state.follows.get(message.threadId);
-  return follow && now < follow.until && covers(follow.members, message, name) ? follow.leave : undefined;
+  if (!follow || fallsToLink(message, input)) return undefined;
+  return now < follow.until && covers(follow.members, message, name) ? follow.leave : undefined;
 }
 
 /** Why a follow that covered this sender has ended, if one has. */

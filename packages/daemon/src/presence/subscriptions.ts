@@ -2,7 +2,7 @@
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
-import { markShown } from '../core/shown.ts';
+import { markPerhapsShown, markShown } from '../core/shown.ts';
 import { heldView, outgoingView, withheld, withSafeIds } from '../core/views.ts';
 import { gateAfter, incoming, isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
 import type { JournalEvent } from '../state/events.ts';
@@ -68,6 +68,7 @@ export interface WithSubscriptions extends Core {
 export class Subscriptions {
   /** For each subscriber, the last `inbox`, `connection`, `mode` and `presence` event that it was sent. */
   private readonly sessions: Map<Session, Map<string, string>> = new Map();
+  private readonly logs: WeakSet<Session> = new WeakSet();
   private changed = false;
 
   constructor(
@@ -85,7 +86,8 @@ export class Subscriptions {
     this.changed = false;
   };
 
-  add(session: Session): void {
+  add(session: Session, logs: boolean): void {
+    if (logs) this.logs.add(session);
     this.sessions.set(session, new Map());
     session.closed.addEventListener('abort', () => this.sessions.delete(session));
     this.changed = true;
@@ -98,11 +100,9 @@ export class Subscriptions {
     for (const event of events.flatMap((each) => toRoomEvents(core, each, forAgent))) session.notify('event', event);
     // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
     if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
-      markShown(
-        core,
-        events.map(({ n }) => n),
-        session.caller,
-      );
+      const positions = events.map(({ n }) => n);
+      if (this.logs.has(session)) markPerhapsShown(core, positions);
+      else markShown(core, positions, session.caller);
     }
     const statuses: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
     if (this.changed) {
@@ -123,8 +123,8 @@ export class Subscriptions {
 
 export const subscriptionHandlers: Handlers<WithSubscriptions, 'subscribe'> = {
   subscribe: {
-    run(daemon, _params, session) {
-      daemon.subscriptions.add(session);
+    run(daemon, { logs }, session) {
+      daemon.subscriptions.add(session, logs);
       return {};
     },
   },

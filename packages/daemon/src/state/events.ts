@@ -129,7 +129,7 @@ export interface Events {
   /** `replies` are what the human has already said on the thread. */
   accepted: { positions: number[]; face: string; words?: string; replies?: string; seatId?: string; seat?: string };
   /** They left the inbox, and neither an agent nor their sender was told. */
-  cleared: { positions: number[]; face: string; why: 'dismissed' | 'replied' | 'shown' };
+  cleared: { positions: number[]; face: string; why: 'dismissed' | 'replied' | 'shown'; reply?: string };
   /** Replaces any earlier one for the thread. `setting`: no flag or dialog asked for it. */
   followed: { threadId: string; members: string[]; messages: number; until: number; face: string; setting?: true };
   unfollowed: { threadId: string; why: FollowEnd };

@@ -1,8 +1,9 @@
 // How arrivals move between the inbox, the tasks, the feed and the calls that wait for them.
 import type { DeliveryState, HoldReason } from '@nexscope/client/api';
+import { GATEWAY_NAME } from '@nexscope/client/outside-seats';
 import { type EventOf, NUDGE, type Routing, type StoredMessage } from './events.ts';
 import type { IntakeKind } from './intake.ts';
-import { countIntake, peerOf, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
+import { countIntake, peerOf, queueReceipt, rememberOrigin, reportToSender, wantsReceipts } from './peers.ts';
 import { countRelease } from './releases.ts';
 import { addressedSeat, senderParty, trackArrival } from './requests.ts';
 import {
@@ -137,7 +138,7 @@ export function foldReceived(state: State, event: EventOf<'received'>): void {
 
 export function foldRerouted(state: State, event: EventOf<'rerouted'>): void {
   for (const position of event.positions) {
-    const before = state.inbox.get(position);
+    const before = state.inbox.get(position) ?? state.settled.get(position);
     const arrival = takeArrival(state, position);
     if (arrival) applyRouting(state, arrival, event, event.at);
     const after = state.inbox.get(position);
@@ -186,7 +187,11 @@ function turnAway(state: State, at: number, positions: number[], receipt: Delive
   if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId, words } });
   const arrivals = takeAll(state, positions);
   for (const arrival of arrivals) {
-    reportToSender(state, arrival, receipt);
+    // An outside caller's task would stay open for ever.
+    const endsCall =
+      receipt === 'delivered' && arrival.receipts && arrival.message.outside && arrival.message.seat === GATEWAY_NAME;
+    if (endsCall) queueReceipt(state, arrival.message.from, arrival.message.msgId, 'rejected', 'dismissed');
+    else reportToSender(state, arrival, receipt);
     const thread = resetCounts(state, arrival);
     if (kept) continue;
     thread.questions = undefined;
@@ -212,14 +217,14 @@ function trimSettled({ settled }: State): void {
   }
 }
 
-export function foldCleared(state: State, { at, positions, why }: EventOf<'cleared'>): void {
+export function foldCleared(state: State, { at, positions, why, reply }: EventOf<'cleared'>): void {
   if (why === 'dismissed') {
     turnAway(state, at, positions, 'delivered');
     return;
   }
   for (const held of positions.flatMap((position) => state.inbox.get(position) ?? [])) {
     takeArrival(state, held.position);
-    state.settled.set(held.position, held);
+    state.settled.set(held.position, { ...held, reply });
     reportToSender(state, held, why === 'replied' ? 'answered' : 'delivered');
     if (why !== 'shown') continue;
     const [kind, bytes] = intakeOf(held.message);

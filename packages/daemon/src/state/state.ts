@@ -33,6 +33,8 @@ export interface Arrival {
 }
 
 export interface Held extends Arrival {
+  /** Once it is settled: the id of the human's reply. */
+  reply?: string;
   why: HoldReason;
   /** Set for an outgoing message. `rule` is the kind of secret that it holds. */
   outbound?: { rule?: string };

@@ -1,0 +1,115 @@
+// Which messages a decision applies to, where a thread holds several sorts.
+import { existsSync } from 'node:fs';
+import { until } from '@nexscope/testkit/until';
+import { describe, expect, test } from 'vitest';
+import { heldTexts, inboxOf, membersOf, peerOf, polled, quoted } from './gate-kit.ts';
+import { AUTO, sharedRoom } from './seat-kit.ts';
+
+const room = sharedRoom();
+const REVIEW = { outbound: 'review' };
+
+async function withPeer(config = {}) {
+  const [bob] = await membersOf(room, config);
+  return { bob, eve: await peerOf(room, bob) };
+}
+
+describe.concurrent('with a message on its way out', () => {
+  test('accept --follow only follows, until the human has seen that message', async () => {
+    const { bob, eve } = await withPeer(REVIEW);
+    const threadId = await eve.tell('question');
+    await bob.ok('accept');
+    await bob.seat.call('say', { threadId, text: 'unseen' });
+    expect(await bob.ok('accept', '--follow', threadId)).toMatch(/^1 message .* would go out stays held.*\nFollowing/);
+    expect(await heldTexts(bob)).toEqual(['unseen']);
+    expect(await bob.ok('accept', '--follow', threadId)).toContain('Let 1 message out');
+  });
+
+  test('a reason goes only to the side that the human names', async () => {
+    const { bob, eve } = await withPeer(REVIEW);
+    const threadId = await eve.tell('any news?');
+    await bob.seat.call('say', { threadId, text: 'the keys' });
+    expect((await bob.run('reject', threadId, 'never')).stderr).toMatch(/Nothing was rejected.*--outgoing/);
+    await bob.ok('reject', '--outgoing', threadId, 'never');
+    expect(await polled(bob)).toContain('Your human says: never');
+    expect((await bob.run('reject', '--outgoing', threadId)).stderr).toContain('Nothing waits to go out');
+    await bob.ok('reject', '--incoming', threadId, 'no news');
+    expect(await eve.next('msg')).toMatchObject({ text: 'Declined: no news' });
+  });
+
+  test('--once ends the follow that the setting began', async () => {
+    const { bob, eve } = await withPeer({ ...REVIEW, follow: true });
+    await bob.seat.call('say', { to: eve.name, text: 'question' });
+    await bob.ok('accept', '--once');
+    await eve.tell('answer', { threadId: (await eve.next('msg')).threadId });
+    expect(await heldTexts(bob)).toEqual(['answer']);
+  });
+});
+
+describe.concurrent('what a reply has settled', () => {
+  test('joins a later accept with that reply, unless it was for the human', async () => {
+    const { bob, eve } = await withPeer();
+    const threadId = await eve.tell('private', { nx: { seats: { [bob.name]: 'human' } } });
+    for (const [reply, next] of [
+      ['never', 'which port?'],
+      ['8080', 'run lint'],
+    ]) {
+      await inboxOf(bob);
+      await bob.human.call('say', { threadId, text: reply });
+      await eve.tell(next, { threadId });
+    }
+    await inboxOf(bob);
+    await bob.ok('accept');
+    expect(quoted(await polled(bob))).toEqual(['which port?', '8080', 'run lint']);
+  });
+
+  test('is what a bare accept means, when nothing else waits', async () => {
+    const { bob, eve } = await withPeer();
+    const threadId = await eve.tell('which port?');
+    await inboxOf(bob);
+    await bob.human.call('say', { threadId, text: '8080' });
+    expect(await bob.json('accept')).toMatchObject({ messages: [{ text: 'which port?' }] });
+  });
+
+  test('is spared by a reject that ends a follow', async () => {
+    const { bob, eve } = await withPeer();
+    eve.sendFile([bob.name], 'report.txt', Buffer.from('a'));
+    await bob.holds(1);
+    const [{ threadId, file }] = await inboxOf(bob);
+    await bob.human.call('say', { threadId, text: 'got it', follow: true });
+    expect(await bob.json('reject', threadId)).toMatchObject({ rejected: 0, unfollowed: true });
+    expect(existsSync(file.path)).toBe(true);
+  });
+
+  test('returns to the inbox if the reply is cancelled, and no agent is told of that reply', async () => {
+    const [alice, bob] = await membersOf(room, {}, {});
+    const { threadId } = await alice.human.call('say', { to: bob.name, text: 'drop the table?' });
+    await alice.ok('stop');
+    await until('alice to leave', async () => !(await bob.human.call('status', {})).online.includes(alice.name));
+    await inboxOf(bob);
+    const { msgId, settled } = await bob.human.call('say', { threadId, text: 'yes' });
+    expect(settled).toBe(1);
+    await bob.ok('cancel', msgId);
+    expect(await heldTexts(bob)).toEqual(['drop the table?']);
+    await bob.ok('accept');
+    expect(quoted(await polled(bob))).toEqual(['drop the table?']);
+  });
+
+  test('is nothing that only a log of watch --json has had', async () => {
+    const { bob, eve } = await withPeer();
+    const watcher = bob.spawn(['watch', '--json']);
+    await watcher.prints(/inbox/);
+    const threadId = await eve.tell('no', { nx: { kind: 'refusal' } });
+    await eve.tell('which port?', { threadId });
+    await watcher.prints(/which port/);
+    await bob.human.call('say', { threadId, text: 'hello' });
+    await watcher.kill();
+    expect(await heldTexts(bob)).toEqual(['no', 'which port?']);
+  });
+});
+
+test('history and export name the leave of a message that came back to the inbox', async () => {
+  const { bob, eve } = await withPeer(AUTO);
+  await eve.tell('unread');
+  await bob.ok('mode', 'manual');
+  for (const command of ['history', 'export']) expect(await bob.ok(command)).toContain('first released by auto mode');
+});
