@@ -36,6 +36,15 @@ describe.concurrent('with a message on its way out', () => {
     expect(await eve.next('msg')).toMatchObject({ text: 'Declined: no news' });
   });
 
+  test('a file that was sent again leaves without its old copy', async () => {
+    const { bob, eve } = await withPeer(REVIEW);
+    const { threadId } = await bob.seat.call('say', { to: eve.name, text: 'old', filePath: bob.write('a.txt', 'one') });
+    await bob.seat.call('say', { threadId, to: eve.name, text: 'new', filePath: bob.write('a.txt', 'second') });
+    expect(await bob.ok('accept', threadId)).toContain('Let 1 message out');
+    await eve.next('file-end');
+    expect([Buffer.concat(eve.chunks).toString(), await heldTexts(bob)]).toEqual(['second', ['old']]);
+  });
+
   test('--once ends the follow that the setting began', async () => {
     const { bob, eve } = await withPeer({ ...REVIEW, follow: true });
     await bob.seat.call('say', { to: eve.name, text: 'question' });
@@ -112,4 +121,16 @@ test('history and export name the leave of a message that came back to the inbox
   await eve.tell('unread');
   await bob.ok('mode', 'manual');
   for (const command of ['history', 'export']) expect(await bob.ok(command)).toContain('first released by auto mode');
+});
+
+test('an agent without hooks may stop once it has read what a followed thread brought', async () => {
+  const { bob, eve } = await withPeer();
+  const threadId = await eve.tell('question');
+  await bob.ok('accept', '--follow');
+  await polled(bob);
+  await bob.seat.call('say', { threadId, text: 'answer' });
+  await eve.tell('thanks', { threadId });
+  expect((await bob.seat.call('beforeStop')).proceed).toBe(true);
+  expect(quoted(await polled(bob))).toEqual(['thanks']);
+  expect((await bob.seat.call('beforeStop')).proceed).toBe(false);
 });

@@ -20,6 +20,11 @@ const scan = (text, known = []) => findSecret({ text, known });
 const url = (password, { scheme = 'postgres', user = 'app', host = 'db.acme.test' } = {}) =>
   `${scheme}://${user}:${password}@${host}/app`;
 const pem = (body) => ['BEGIN', 'END'].map((edge) => `-----${edge} PRIVATE KEY-----`).join(`\n${body}\n`);
+const numbered = (text) =>
+  text
+    .split('\n')
+    .map((line, at) => `     ${at + 1}\t${line}`)
+    .join('\n');
 const slack = (rest) => ['xoxb', rest].join('-');
 
 /** Each takes a function that makes the secret part. */
@@ -41,6 +46,14 @@ const FORMATS = {
   npmrc: (part) => `//registry.acme.test/:_authToken=${part(32, HEX)}`,
   linear: (part) => `lin_api_${part(40)}`,
   sendgrid: (part) => `SG.${part(22, URL_SAFE)}.${part(43, URL_SAFE)}`,
+  openrouter: (part) => `sk-or-v1-${part(64, HEX)}`,
+  'stripe webhook': (part) => `whsec_${part(32)}`,
+  huggingface: (part) => `hf_${part(34, UPPER + LOWER)}`,
+  pypi: (part) => `pypi-AgE${part(150, URL_SAFE)}`,
+  jdbc: (part) => `jdbc:postgresql://db.acme.io:5432/app?user=app&password=${part(16)}&ssl=true`,
+  'pem, numbered lines': (part) => numbered(pem(`MIIE${part(60, `${ALNUM}+/`)}\n${part(64, `${ALNUM}+/`)}`)),
+  'pem, quoted': (part) => pem(`MIIE${part(60, `${ALNUM}+/`)}\n${part(64, `${ALNUM}+/`)}`).replace(/^/gm, '> '),
+  'pem, in source': (part) => pem(`MC4C${part(60, `${ALNUM}+/`)}`).replace(/^.*$/gm, '  "$&\\n" +'),
   shopify: (part) => `shpat_${part(32, HEX)}`,
   invite: (part) => `nexscope1.${part(30, URL_SAFE)}.${part(43, URL_SAFE)}.${part(43, URL_SAFE)}`,
   pem: (part) => pem(`MIIE${part(60, `${ALNUM}+/`)}\n${part(64, `${ALNUM}+/`)}`),
@@ -75,6 +88,10 @@ test.each([
   '{"url":"http://localhost:3000","mail":"bob@acme.test"}',
   '{"url":"https://acme.test","mail":"bob@acme.test"}',
   'git+ssh://git@git.acme.test:organization/repository@v1',
+  url('postgres', { host: 'db.acme.io' }),
+  url('Password123', { host: 'localhost' }),
+  `jdbc:mysql://db.acme.io/app?user=app&password=\${DB_PASSWORD}`,
+  'run it with --password=abcdefg7; or read https://acme.test/docs',
   '^postgres://(.+):(.+?)@(.+)$',
   'docker://node:20-alpine@sha256:0a1b',
   'http://localhost:3000?mail=bob@acme.test',
@@ -87,6 +104,7 @@ test.each([
   `//registry.npmjs.org/:_authToken=\${NPM_TOKEN}`,
   ...['...', '', 'YOUR_PRIVATE_KEY_HERE', 'Contents of your key', 'MIIEvQIBADANBgkqhkiG9w0BAQEFAASC...'].map(pem),
   JSON.stringify(pem('REDACTED')),
+  pem(`MIIE${random(60)}\n...`),
 ])('%j passes', async (text) => {
   expect(await scan(text)).toBeUndefined();
 });
@@ -99,6 +117,8 @@ test.each(Object.keys(FORMATS))('%s passes when it is filler', async (name) => {
 test.each([
   ['a password of words', url('correct-horse-battery-staple')],
   ['a weak password', url('hunter2', { host: 'localhost' })],
+  ['stock words with digits on a real host', url('Password123', { host: 'db.acme.io' })],
+  ['a stock word in disguise on a real host', url('Passw0rd!', { host: '10.2.3.4' })],
   ['the user as password on a real host', url('shop', { user: 'shop' })],
   ['a default in a variable', url(`\${PASS:-${random(16)}}`)],
   ['a password after a variable', url(`\${PREFIX}${random(16)}`)],

@@ -88,6 +88,14 @@ function poll({ requester, signal, reply, note }: ToolCall, timeoutSeconds: unkn
   });
 }
 
+/** What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval. */
+function afterAnswer({ answer, handle }: AskResult): string {
+  if (answer?.kind === 'note')
+    return `If that note is not the answer, call nexscope_ask with only threadId "${handle}" to go on waiting.`;
+  const when = answer?.kind === 'question' ? 'They ask in return. To reply and wait' : 'If you need more from them';
+  return `${when}, call nexscope_ask with your text and threadId "${handle}".`;
+}
+
 /** The tools that have no command, or do more than show their command's result. */
 const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> = {
   poll: (call) => poll(call, 0),
@@ -110,13 +118,9 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
     const ask = commandNamed('ask');
     return runCommand(call, ask, { timeoutSeconds: ASK_SECONDS, ...args }, (result: AskResult) => {
       const { failure, ...rest } = ask.show(result, VIEW);
-      // What answers a `say` is held in manual mode, so a clarification sent that way would cost an approval.
-      const next =
-        result.answer?.kind === 'note'
-          ? `If that note is not the answer, call nexscope_ask with only threadId "${result.handle}" to go on waiting.`
-          : `If you need more from them, call nexscope_ask with your text and threadId "${result.handle}".`;
       // No answer is an outcome for the model to act on, and not a fault of the call.
-      const text = failure?.message ?? (result.answer ? `${messagePage(result.answer, VIEW)}\n${next}` : '');
+      const text =
+        failure?.message ?? (result.answer ? `${messagePage(result.answer, VIEW)}\n${afterAnswer(result)}` : '');
       return call.reply(resultText(call, { ...rest, text }));
     });
   },

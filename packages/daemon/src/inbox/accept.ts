@@ -7,7 +7,7 @@ import { quote } from '@nexscope/text/quote';
 import { lines, nameList, plural } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
-import { heldView, incomingView, outboundPreviews, outgoingView } from '../core/views.ts';
+import { heldView, incomingView, outgoingView } from '../core/views.ts';
 import { sentEvent } from '../delivery/outbox.ts';
 import { activeFollow, answerersOf, beginFollow, endFollow } from '../follows/follows.ts';
 import { withWorktrees } from '../handoffs/worktree.ts';
@@ -20,12 +20,19 @@ import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { previewHeld, previewOutgoing } from './previews.ts';
-import { decidable, dialogFor, namedThread, type Selection, selectHeld, stillHeld } from './selection.ts';
+import {
+  decidable,
+  dialogFor,
+  isStale,
+  namedThread,
+  type Selection,
+  selectHeld,
+  stillHeld,
+  withoutReplaced,
+} from './selection.ts';
 import { checkWords } from './words.ts';
 
 type Params = ValidParams<'accept'>;
-
-const isStale = ({ message }: Held): boolean => outboundPreviews.get(message)?.source !== undefined;
 
 function checkExtra([first]: Held[], extra?: string): void {
   if (first?.outbound && extra?.trim())
@@ -235,7 +242,7 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
       if (!chosen[0]?.outbound) return release(daemon, selection, params, session);
       await previewOutgoing(daemon, chosen);
       // Another call may have decided on them meanwhile.
-      const positions = chosen.map(({ position }) => position);
+      const positions = (params.oldCopy ? chosen : withoutReplaced(chosen)).map(({ position }) => position);
       return sendHeld(daemon, selectHeld(daemon, threadId, 'accept', positions), params, session);
     },
   },

@@ -7,7 +7,7 @@ import { previewLines } from '@nexscope/render/outbound';
 import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import { clearsOnceShown, markPerhapsShown } from '../core/shown.ts';
-import { heldThreads, heldView } from '../core/views.ts';
+import { heldThreads, heldView, outboundPreviews } from '../core/views.ts';
 import { inOtherRoom, matchThread, unknownThread } from '../history/threads.ts';
 import { labelOfKey } from '../policy/rooms.ts';
 import { addressedSeat, HUMAN_SEAT } from '../state/requests.ts';
@@ -85,6 +85,15 @@ function oneDirection(held: Held[]): Held[] {
   return held.every(({ outbound }) => outbound) ? held : held.filter(({ outbound }) => !outbound);
 }
 
+export const isStale = ({ message }: Held): boolean => outboundPreviews.get(message)?.source !== undefined;
+
+/** Leaves out each old copy of a file that the agent has sent again since. */
+export function withoutReplaced(held: Held[]): Held[] {
+  const nameOf = ({ message }: Held): string | undefined => message.file?.name;
+  const fresh = new Set(held.filter((each) => !isStale(each)).flatMap((each) => nameOf(each) ?? []));
+  return held.filter((each) => !isStale(each) || !fresh.has(nameOf(each) ?? ''));
+}
+
 /** Whole messages from the start, and at least one. */
 export function messagesThatFit(pending: Message[], characters: number): Message[] {
   let room = characters;
@@ -128,7 +137,8 @@ export function dialogFor(
   decision: Decision,
   { caller }: Session,
 ): { handle: string; text: string; only: number[]; held: Held[] } {
-  const held = oneDirection(requireDecidable(daemon, threadId, decision));
+  const all = oneDirection(requireDecidable(daemon, threadId, decision));
+  const held = decision === 'accept' ? withoutReplaced(all) : all;
   const parts: string[] = [];
   let room = DIALOG_CHARACTERS;
   for (const each of held) {
@@ -148,6 +158,6 @@ export function dialogFor(
   }
   const only = held.slice(0, parts.length).map(({ position }) => position);
   if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPerhapsShown(daemon, only);
-  if (held.length > only.length) parts.push(`(${held.length - only.length} more on this thread stay held.)`);
+  if (all.length > only.length) parts.push(`(${all.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
 }

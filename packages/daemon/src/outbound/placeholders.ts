@@ -4,7 +4,7 @@ import { isFiller, isStockWord } from './filler.ts';
 
 /** The part of a key that its format fixes. */
 const KEY_PREFIX =
-  /^(gh[pousr]_|github_pat_|glpat-|npm_|[rs]k_live_|AKIA|ASIA|AIza(Sy)?|sk-(ant-(api\d\d-)?|proj-|svcacct-|admin-)?|lin_api_|SG\.|shp\w\w_|xox\w-|xapp-|nexscope\d+\.)/;
+  /^(gh[pousr]_|github_pat_|glpat-|npm_|[rs]k_live_|AKIA|ASIA|AIza(Sy)?|sk-(ant-(api\d\d-)?|proj-|svcacct-|admin-|or-v1-)?|whsec_|hf_|pypi-AgE|lin_api_|SG\.|shp\w\w_|xox\w-|xapp-|nexscope\d+\.)/;
 const OPENAI_INFIX = 'T3BlbkFJ';
 /** A masked key often keeps a few characters, but no more than this many, or this share of its length. */
 const MAX_KEPT_CHARACTERS = 4;
@@ -30,6 +30,11 @@ const ASKS_FOR_PASSWORD =
   /^your[-_].*(password|pass|secret|token|key)$|(password|pass|secret|token|key|goes)[-_]here$/i;
 const VARIABLE_NAME = /^[A-Z_]+_(PASSWORD|PASS|TOKEN|KEY)$/;
 const LOCAL_HOST = /^([\w-]+|127\.0\.0\.1|0\.0\.0\.0|\[::1\]|host\.docker\.internal)$/;
+
+/** Names that are reserved for examples. */
+const EXAMPLE_HOST = /^$|(^|\.)(example(\.(com|org|net))?|test|invalid|localhost)$/;
+/** Such as `Password123` or `P@ssw0rd`: stock words, dressed up to meet a password policy. */
+const MEETS_POLICY = /^(?=.*[A-Za-z]{2})(?=.*\d)[\w@!.-]+$/;
 
 const wordsOf = (text: string): string[] => text.split(/[-_.]+/).filter(Boolean);
 const isName = (text: string): boolean => text.split(/[^A-Za-z0-9]+/).every((part) => NAME_PART.test(part));
@@ -96,7 +101,8 @@ export interface Login {
 /** A person may choose a password that is made of words, so only stock words pass, and "your-…-password". */
 export function isPlaceholderPassword({ user, password, host }: Login): boolean {
   const rest = withoutVariables(password).replace(/^["'`:]|["'`!]$/g, '');
-  if (isFiller(rest) || isBareVariable(rest) || FORMAT_SPECIFIER.test(rest)) return true;
+  if (isFiller(rest)) return !MEETS_POLICY.test(rest) || LOCAL_HOST.test(host) || EXAMPLE_HOST.test(host);
+  if (isBareVariable(rest) || FORMAT_SPECIFIER.test(rest)) return true;
   if (isPhrase(rest) && (ASKS_FOR_PASSWORD.test(rest) || VARIABLE_NAME.test(rest))) return true;
   const name = withoutVariables(user);
   const repeatsUser = wordsOf(name).every((word) => PLAIN_WORD.test(word)) && isFiller(rest.replace(name, ''));

@@ -28,9 +28,10 @@ const RULES = rules
 
 /** What the rule set leaves out. Each takes the whole key, or has it as the group `key`, since all of it is judged. */
 const PATTERNS: [string, RegExp][] = [
+  // Its lines may have a prefix, as from `cat -n`, a quote, a comment or strings in source code.
   [
     'privatekey',
-    /-----BEGIN [A-Z ]{0,20}PRIVATE KEY( BLOCK)?-----(?=(\s|\\n|\\r)+[\w+/:-]{8})((?!-----(BEGIN|END) ).){0,4000}/gs,
+    /-----BEGIN [A-Z ]{0,20}PRIVATE KEY( BLOCK)?-----(?=(\s|\\n|\\r)+[\w+/:-]{8}|[^-]{1,120}?[A-Za-z0-9+/]{60})((?!-----(BEGIN|END) ).){0,4000}/gs,
   ],
   ['nexscope-invite', /nexscope\d+\.[\w-]+\.[\w-]{43}\.[\w.-]*/g],
   ['aws', /\b(AKIA|ASIA)[A-Z2-7]{16}\b/g],
@@ -39,7 +40,10 @@ const PATTERNS: [string, RegExp][] = [
   ['gitlab', /\bglpat-[\w-]{20,}/g],
   ['stripe', /\b[rs]k_live_[A-Za-z0-9]{20,}/g],
   ['google', /\bAIza[\w-]{35,}/g],
-  ['api-key', /\bsk-(ant|proj|svcacct)-[\w-]{32,}/g],
+  ['api-key', /\bsk-(ant|proj|svcacct|or-v1)-[\w-]{32,}/g],
+  ['stripe', /\bwhsec_[A-Za-z0-9+/]{32,}/g],
+  ['huggingface', /\bhf_[A-Za-z0-9]{34}\b/g],
+  ['pypi', /\bpypi-AgE[\w-]{50,}/g],
   ['sendgrid', /\bSG\.[\w-]{22}\.[\w-]{43,}/g],
   ['npm', /:_authToken=["']?(?<key>[\w+/=-]{20,})/g],
 ];
@@ -59,6 +63,7 @@ const LOGIN_URL = new RegExp(
   'g',
 );
 const DATABASE_SCHEME = /(mongodb(\+srv)?|mysqlx?|postgres(ql)?)(\+\w+)?$/i;
+const PASSWORD_PARAMETER = /[?&;]password=(?<=:\/\/[^\s"'`]{1,300})(?<password>[^\s&;"'`,]{4,256})/gi;
 const LONGEST_SCHEME = 32;
 const SHORTEST_PASSWORD = 4;
 /** A URL with no login has ended, and the `@` belongs to something later, as in minified JSON. */
@@ -96,6 +101,11 @@ function* loginHits(content: string): Generator<Hit> {
   }
 }
 
+function* parameterHits(content: string): Generator<Hit> {
+  for (const { groups: { password = '' } = {}, index } of content.matchAll(PASSWORD_PARAMETER))
+    if (!isPlaceholderPassword({ user: '', password, host: '' })) yield { rule: 'url-password', index };
+}
+
 async function secretlintHits(content: string): Promise<Hit[]> {
   const { messages } = await lintSource({
     source: { content, filePath: 'message.txt', ext: '.txt', contentType: 'text' },
@@ -115,7 +125,7 @@ async function secretlintHits(content: string): Promise<Hit[]> {
 
 /** A secret that starts before `end`, and is no placeholder. */
 export async function firstHit(content: string, known: string[], end = content.length): Promise<Hit | undefined> {
-  for (const hits of [knownHits(content, known), patternHits(content), loginHits(content)])
+  for (const hits of [knownHits(content, known), patternHits(content), loginHits(content), parameterHits(content)])
     for (const hit of hits) if (hit.index < end) return hit;
   return (await secretlintHits(content)).find(({ index }) => index < end);
 }

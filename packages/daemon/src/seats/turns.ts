@@ -248,7 +248,8 @@ function poll(call: SeatCall): Briefing {
 }
 
 function openTasks({ daemon, seat }: SeatCall): Briefing {
-  const all = tasksOf(daemon.store.state, seat.id);
+  // A followed thread may end in a "thanks", and without hooks no end of a turn closes that task.
+  const all = tasksOf(daemon.store.state, seat.id).filter(({ shown, leave }) => !shown || leave?.by !== 'follow');
   const tasks = all.filter(({ message }) => asksForReply(message));
   const news = all.length - tasks.length;
   if (tasks.length === 0 && news > 0)
