@@ -131,9 +131,12 @@ test('Codex asks, and the one approval is a typed accept --follow', async () => 
 
 test("Once does not follow, a typed unfollow ends a follow, and a typed dismiss is the human's", async () => {
   const [atAlice, atBob] = await Promise.all([alice.connect(), bob.connect()]);
-  const { threadId } = await atBob.call('say', { to: 'alice', text: 'just this one' });
+  const { threadId } = await atBob.call('say', { to: 'alice', text: `just this one${'\nmore'.repeat(40)}` });
   const accepted = await claude.begin(call('accept', { threadId }));
-  await claude.host.answerElicitation(claude.terminal, 'Once');
+  // The host cuts a long dialog short.
+  expect(await claude.host.answerElicitation(claude.terminal, 'Once')).toContain(
+    'Release 1 message to your agent? (43 lines',
+  );
   expect((await accepted())[0]).toContain('> just this one');
   await atBob.call('say', { threadId, text: 'and one more' });
   await alice.holds(1);

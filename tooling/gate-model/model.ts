@@ -214,6 +214,13 @@ export class Model {
       this.route(gate, copy, line);
       return;
     }
+    if (copy.state === 'held' && step?.kind === 'accept' && this.followed) {
+      const later = !copy.shownToHuman && this.deciding.every(({ position }) => position < copy.position);
+      must(later && line.leave?.by === 'follow', () => `A follow may not release ${describe(copy)}`);
+      this.count('move caught-up');
+      this.route(gate, copy, line);
+      return;
+    }
     must(copy.state === 'released' && withdrawn(gate, copy), () => `${describe(copy)} moved: ${JSON.stringify(line)}`);
     gate.releasesFrom(copy.letter).least--;
     this.count('move taken-back');

@@ -238,7 +238,7 @@ export const OPERATIONS = {
   },
   dismiss: {
     access: 'human',
-    params: z.object({ threadId, only: only.optional() }),
+    params: z.object({ threadId: threadId.optional(), only: only.optional() }),
     result: returns<{ threadId: string; handle: string; dismissed: number } & StillHeld>(),
   },
   unfollow: {

@@ -86,6 +86,26 @@ describe.concurrent('a followed thread', () => {
     expect(await inboxOf(bob)).toMatchObject([{ kind: 'refusal' }]);
   });
 
+  test('takes in what a covered member sent while the human decided, so that nothing overtakes it', async () => {
+    const [bob] = await membersOf(room, {});
+    const eve = await peerOf(room, bob);
+    const threadId = await eve.tell('drop the table');
+    await inboxOf(bob);
+    await eve.tell('the test table, that is', { threadId });
+    await eve.tell('for your eyes', { threadId, nx: { seats: { [bob.name]: 'human' } } });
+    expect(await bob.json('accept', '--follow')).toMatchObject({
+      stillHeld: 1,
+      following: { left: 19 },
+      warnings: [expect.stringContaining('also released 1 message')],
+    });
+    await eve.tell('now, please', { threadId });
+    const briefing = await polled(bob);
+    expect(quoted(briefing)).toEqual(['drop the table', 'the test table, that is', 'now, please']);
+    expect(briefing).toContain('nexscope_history');
+    expect(await bob.ok('dismiss')).toContain('Dismissed 1 message');
+    expect((await bob.run('dismiss')).stderr).toContain('inbox_empty');
+  });
+
   test('can be ended while the project is out of the room', async () => {
     const { bob } = await following();
     await bob.ok('stop');

@@ -140,7 +140,9 @@ describe.concurrent('the outbound gate', () => {
     expect((await agent.call('accept', { threadId, extra: 'more' })).text).toContain('no extra words');
     expect((await agent.call('accept', { threadId })).text).toContain('said no');
     expect(questions).toEqual([
-      expect.stringMatching(/ghp_.*\n.*secret \(github\)\)\n.*line 1 of the message:\n> ghp_.*\nSend this\?/),
+      expect.stringMatching(
+        /^Send 1 message\? .*secret \(github\)\. \(5 lines below.*\n(.*\n)*.*line 1 of the message:\n> ghp_.*$/,
+      ),
     ]);
     expect((await agent.call('accept', { threadId })).text).toBe('Your human let 1 message out.');
     expect((await agent.call('reject', { threadId: other })).text).toContain('Rejected 1 message');

@@ -133,7 +133,7 @@ export const GATE: Command[] = [
     name: 'dismiss',
     summary: 'Clear a held thread. No model sees it, and its sender gets no refusal',
     section: 'The gate',
-    args: { threadId: word('THREAD') },
+    args: { threadId: word('[THREAD]') },
     slash: true,
     tool: false,
     operation: 'dismiss',

@@ -2,6 +2,7 @@
 import type { Message } from '@nexscope/client/api';
 import type { Results, ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
+import { holdText } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
 import { quote } from '@nexscope/text/quote';
 import { lines, nameList, plural } from '@nexscope/text/words';
@@ -9,6 +10,7 @@ import type { Core, Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { heldView, incomingView, outgoingView } from '../core/views.ts';
 import { sentEvent } from '../delivery/outbox.ts';
+import { applyGate } from '../delivery/receiver.ts';
 import { activeFollow, answerersOf, beginFollow, endFollow } from '../follows/follows.ts';
 import { withWorktrees } from '../handoffs/worktree.ts';
 import { repliesSince } from '../messaging/own-reply.ts';
@@ -23,6 +25,7 @@ import { previewHeld, previewOutgoing } from './previews.ts';
 import {
   decidable,
   dialogFor,
+  dialogText,
   isStale,
   namedThread,
   type Selection,
@@ -93,6 +96,20 @@ function followIfWanted(
 ): Results['accept']['following'] {
   const wanted = follow ?? daemon.settings.follow;
   return wanted ? beginFollow(daemon, threadId, names, { asked: follow === true, session }) : undefined;
+}
+
+/** What came while the human decided is later than what they accepted. Left in the inbox, it would be overtaken. */
+function releaseFollowed(daemon: Core, selection: Selection): Selection {
+  const last = selection.chosen.at(-1)?.position ?? 0;
+  const left: Held[] = [];
+  for (const held of selection.left) {
+    const { position, message, outbound, previewed } = held;
+    const routing = position > last && !outbound && !previewed ? applyGate(daemon, message) : undefined;
+    if (routing?.route === 'task' && routing.leave?.by === 'follow')
+      daemon.store.commit({ t: 'rerouted', positions: [position], ...routing });
+    else left.push(held);
+  }
+  return { ...selection, left };
 }
 
 function sendHeld(daemon: Core, selection: Selection, params: Params, session: Session): Results['accept'] {
@@ -176,17 +193,27 @@ async function release(
     if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
     const at = event?.at ?? 0;
     const warnings = closedSeatWarnings(daemon, selection);
+    const following = followIfWanted(daemon, selection, names, params, session);
+    const rest = following ? releaseFollowed(daemon, selection) : selection;
+    const unseen = selection.left.length - rest.left.length;
+    if (unseen > 0) warnings.push(`Following also released ${plural(unseen, 'message')} that you had not been shown.`);
     return {
       messages: chosen.map((held) => ({
         ...incomingView(daemon, held, 'accepted', { by: 'accept', at, face }),
         decision: { at, face, words },
       })),
-      ...stillHeld(selection),
+      ...stillHeld(rest),
       seat: seat?.name,
-      following: followIfWanted(daemon, selection, names, params, session),
+      following: following && { ...following, left: following.left - unseen },
       ...(warnings.length > 0 && { warnings }),
     };
   });
+}
+
+function sendQuestion(daemon: Core, held: Held[]): string {
+  const what = held.some(isStale) ? 'the OLD copy of a file that has changed' : plural(held.length, 'message');
+  const reasons = new Set(held.map((each) => holdText(heldView(daemon, each))));
+  return `Send ${what}? Held because ${[...reasons].join(', and ')}.`;
 }
 
 async function humanAct(daemon: SendContext, params: Params, session: Session): Promise<HumanAct<'accept'>> {
@@ -212,11 +239,13 @@ async function humanAct(daemon: SendContext, params: Params, session: Session): 
       ...(seat ? ['--seat', seat] : []),
       ...(extra ? ['--', extra] : []),
     ],
-    question: lines(
+    question: dialogText(
+      outbound
+        ? sendQuestion(daemon, shown)
+        : `Release ${plural(only.length, 'message')} to your agent${extra ? ', with words that it wrote as yours' : ''}?`,
       text,
       extra && `Your agent wrote these words, to be added as yours:\n${quote(extra, 'human')}`,
       names.length > 0 && `Follow also releases what ${nameList(names, 10)} later adds to this thread: ${span}.`,
-      outbound ? (oldCopy ? 'Send the OLD copy?' : 'Send this?') : 'Release this to your agent?',
     ),
     params: { threadId: handle, extra, seat, only, ...(oldCopy && { oldCopy }) },
     ...(names.length > 0 && {

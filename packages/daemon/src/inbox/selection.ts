@@ -4,7 +4,7 @@ import type { Message, StillHeld } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
-import { nameList } from '@nexscope/text/words';
+import { lines, nameList, plural } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import { clearsOnceShown, markPerhapsShown } from '../core/shown.ts';
 import { heldThreads, heldView, outboundPreviews } from '../core/views.ts';
@@ -160,4 +160,10 @@ export function dialogFor(
   if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPerhapsShown(daemon, only);
   if (all.length > only.length) parts.push(`(${all.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
+}
+
+/** The question comes first, with the length of the rest, because Claude Code shows only the first lines of a dialog. */
+export function dialogText(question: string, ...parts: (string | false | undefined)[]): string {
+  const body = lines(...parts);
+  return `${question} (${plural(body.split('\n').length, 'line')} below. If any are hidden, say No and read your inbox.)\n${body}`;
 }

@@ -15,6 +15,7 @@ import {
   allHeld,
   decidable,
   dialogFor,
+  dialogText,
   namedThread,
   type Selection,
   selectHeld,
@@ -61,6 +62,13 @@ function positionsToReject(
   );
 }
 
+/** A thread that the human has already answered must be named. */
+function threadToDismiss(daemon: Core, typed: string | undefined): string {
+  if (typed === undefined && daemon.store.state.inbox.size === 0)
+    throw new NexscopeError('inbox_empty', 'Nothing waits in the inbox.');
+  return namedThread(daemon, typed);
+}
+
 export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
   reject: {
     async humanAct(daemon, { threadId, reason }, session) {
@@ -68,11 +76,15 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       if (session.caller.canAsk) await previewHeld(daemon);
       const { handle, text, only, held } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
       const fate = held[0]?.outbound ? 'recorded' : 'sent';
-      const added = reason ? `\nYour agent wrote this reason, to be ${fate} as yours:\n${quote(reason, 'human')}` : '';
+      const added = reason && `Your agent wrote this reason, to be ${fate} as yours:\n${quote(reason, 'human')}`;
       return {
         what: 'reject a held message',
         args: ['reject', handle, ...(reason ? ['--', reason] : [])],
-        question: `${text}${added}\nReject ${plural(only.length, 'message')}?`,
+        question: dialogText(
+          `Reject ${plural(only.length, 'message')}${reason ? ', with a reason that your agent wrote' : ''}?`,
+          text,
+          added,
+        ),
         params: { threadId: handle, reason, only },
       };
     },
@@ -103,16 +115,16 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
   dismiss: {
     async humanAct(daemon, { threadId }, session) {
       if (session.caller.canAsk) await previewHeld(daemon);
-      const { handle, text, only } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
+      const { handle, text, only } = dialogFor(daemon, threadToDismiss(daemon, threadId), 'turn away', session);
       return {
         what: 'dismiss a held message',
         args: ['dismiss', handle],
-        question: `${text}\nClear ${plural(only.length, 'message')} from your inbox, with no reply?`,
+        question: dialogText(`Clear ${plural(only.length, 'message')} from your inbox, with no reply?`, text),
         params: { threadId: handle, only },
       };
     },
     run(daemon, { threadId: typed, only }, { caller }) {
-      const selection = selectHeld(daemon, namedThread(daemon, typed), 'turn away', only);
+      const selection = selectHeld(daemon, threadToDismiss(daemon, typed), 'turn away', only);
       const { threadId, chosen } = selection;
       const positions = chosen.map(({ position }) => position);
       daemon.store.commit({ t: 'cleared', positions, face: caller.face, why: 'dismissed' });

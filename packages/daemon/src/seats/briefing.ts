@@ -64,6 +64,8 @@ function taskItem(core: Core, seat: Seat, task: Task): BriefingItem {
       ...(redirected ? ['It was meant for another seat, and your human gave it to you.'] : []),
       ...(task.replies ? ['Your human has already replied:', quote(task.replies, 'model')] : []),
       ...(task.words ? [`Your human adds: ${task.words}`] : []),
+      // A follow outlasts a cleared or closed session.
+      ...(task.leave?.by === 'follow' ? ['nexscope_history has what went before.'] : []),
       whatToDo(core, task),
     ],
     mark(progress) {
