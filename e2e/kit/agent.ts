@@ -14,7 +14,7 @@ interface Plan {
 export const threadIn = (text: string): string => /thread=([\w-]+)/.exec(text)?.[1] ?? '';
 
 export class Agent {
-  /** While true, it answers every task that needed no human to accept it. */
+  /** While true, it replies to all that needed no human to accept it, even to what asks for no reply. */
   answers = false;
   private answered = 0;
   private readonly plans: Plan[] = [];
@@ -52,7 +52,7 @@ export class Agent {
   }
 
   private byHabit({ input }: ModelRequest): Reply | undefined {
-    const task = input.search(/Task, from (auto mode|within this project)/);
+    const task = input.search(/(Task|Answer), from (auto mode|within this project)/);
     if (task < 0) return input.includes('Call nexscope_poll to read') ? { mcp: 'nexscope_poll' } : undefined;
     if (!this.answers) return undefined;
     const text = `answer ${++this.answered} of ${this.name}`;

@@ -303,7 +303,7 @@ export class Driver {
     const messages =
       tool === 'inbox'
         ? (await daemon.call(HUMAN, tool, {})).pending
-        : (await daemon.call(HUMAN, tool, { limit })).messages;
+        : (await daemon.call(HUMAN, tool, { limit, shows: true })).messages;
     const whole = limit > gate.copies.size * 10 ? [...gate.copies.values()] : undefined;
     checkListed(gate, tool, messages, tool === 'inbox' ? gate.held() : whole);
     gate.shown(JSON.stringify(messages));

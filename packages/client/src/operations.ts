@@ -260,6 +260,8 @@ export const OPERATIONS = {
       until: z.number().optional(),
       /** Only messages whose `position` is lower. */
       before: z.number().int().optional(),
+      /** A person reads the result, so it counts as shown, as `inbox` does. A program's read takes nothing out of the inbox. */
+      shows: z.boolean().default(false),
     }),
     /** `more`: the page is full, so there may be older messages. */
     result: returns<{ messages: Message[]; withheld: number; more: boolean }>(),

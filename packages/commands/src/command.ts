@@ -34,6 +34,8 @@ export interface Context {
   cwd: string;
   env: Env;
   view: View;
+  /** The result is printed as JSON, for a program. */
+  json?: boolean;
   /** How much the face can show, if that is limited. */
   characters?: number;
   load: LoadModule;

@@ -79,7 +79,8 @@ export class Room {
     const early: RoomEvent[] = [];
     connection.listeners = { event: (event) => early.push(event) };
     await connection.call('subscribe', {});
-    const { messages, more } = await connection.call('history', { limit: this.visited ? MAX_MISSED : RECENT });
+    const limit = this.visited ? MAX_MISSED : RECENT;
+    const { messages, more } = await connection.call('history', { limit, shows: true });
     const inbox = await connection.call('inbox', { characters: INBOX_CHARACTERS });
     if (more && messages[0] && !this.seen.has(keyOf(messages[0]))) this.note('/history -n N shows earlier messages.');
     const byPosition = new Map([...messages, ...inbox.pending].map((message) => [message.position, message]));
@@ -155,7 +156,7 @@ export class Room {
     this.note(`${plural(positions.length, 'message')} fell back to the inbox.`);
     this.ring();
     for (const position of this.view.reader === 'human' ? positions.slice(0, RECENT) : []) {
-      const [message] = (await connection.call('history', { before: position + 1, limit: 1 })).messages;
+      const [message] = (await connection.call('history', { before: position + 1, limit: 1, shows: true })).messages;
       if (message?.position !== position) continue;
       this.seen.delete(keyOf(message));
       this.present(message);

@@ -66,6 +66,7 @@ export const HISTORY: Command[] = [
     slash: { otherwise: 'call the `nexscope_history` tool with what your user typed, and report its result' },
     tool: false,
     operation: 'history',
+    params: (values, { json }) => ({ ...values, shows: !json }),
     show: showMessages,
   }),
   daemonCommand({
@@ -84,6 +85,7 @@ export const HISTORY: Command[] = [
       extra: { before: COUNT.schema, offset: COUNT.schema },
     },
     operation: 'history',
+    params: (values, { json }) => ({ ...values, shows: !json }),
     show: showMessages,
   }),
   daemonCommand({

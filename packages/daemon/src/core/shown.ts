@@ -23,7 +23,8 @@ export function markShown({ store }: Core, positions: number[], { face }: Caller
 
 /** A host may answer a dialog without showing it, and nobody may read a log. This only narrows what a later decision covers. */
 export function markPerhapsShown({ store }: Core, positions: number[]): void {
-  const held = positions.filter((position) => store.state.inbox.has(position));
+  const { inbox } = store.state;
+  const held = positions.filter((position) => inbox.has(position) && !inbox.get(position)?.previewed);
   if (held.length > 0)
     store.tryOrLog('note what was shown', () => store.commit({ t: 'previewed', positions: held, dialog: true }));
 }

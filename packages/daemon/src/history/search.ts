@@ -2,7 +2,7 @@
 import type { Core } from '../core/core.ts';
 
 import type { Handlers } from '../core/dispatch.ts';
-import { markShown } from '../core/shown.ts';
+import { markPerhapsShown, markShown } from '../core/shown.ts';
 import { literalPattern } from '../journal/reader.ts';
 import { type Query, readHistory } from './read.ts';
 import { findThread, threadPattern } from './threads.ts';
@@ -58,16 +58,13 @@ function queryFor({
 export const historyHandlers: Handlers<Core, 'history'> = {
   history: {
     unjoined: true,
-    async run(daemon, { limit, before, threadId: typed, ...search }, { caller }) {
+    async run(daemon, { limit, before, threadId: typed, shows, ...search }, { caller }) {
       const forAgent = caller.role === 'agent';
       const threadId = typed === undefined ? undefined : (await findThread(daemon, typed, true)).threadId;
       const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
-      if (!forAgent)
-        markShown(
-          daemon,
-          page.messages.map(({ position }) => position),
-          caller,
-        );
+      const positions = forAgent ? [] : page.messages.map(({ position }) => position);
+      if (shows) markShown(daemon, positions, caller);
+      else markPerhapsShown(daemon, positions);
       // A count of the held messages that match would let an agent read them, one guess at a time.
       return forAgent && search.words ? { ...page, withheld: 0 } : page;
     },
