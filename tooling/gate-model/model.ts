@@ -79,9 +79,10 @@ export class Model {
         const follow = thread.follow ?? thread.copies.findLast((copy) => copy.follow)?.follow;
         if (follow?.bySetting && !gate.settings.follow) this.revoke(thread);
       }
-    } else if (step.kind === 'stop')
-      Object.assign(gate, { auto: gate.settings.mode === 'auto', autoFrom: gate.settings.autoFrom });
-    else if (step.kind === 'spawn') gate.spawner = step.by;
+    } else if (step.kind === 'stop') {
+      gate.auto = gate.settings.mode === 'auto';
+      if (gate.auto || gate.settings.autoFrom.length > 0) gate.autoFrom = gate.settings.autoFrom;
+    } else if (step.kind === 'spawn') gate.spawner = step.by;
     else if (step.kind === 'accept' || step.kind === 'reject' || step.kind === 'dismiss') {
       if (gate.threads.has(step.threadId)) this.deciding = decidable(gate, step.threadId, step.kind === 'accept');
     } else if (step.kind === 'unfollow') this.revoke(gate.threads.get(step.threadId));
@@ -197,10 +198,14 @@ export class Model {
     }
     if (outcome === 'held' && this.chains.atLimit(gate, copy)) this.count('chain stopped');
     if (outcome === 'held') return;
+    copy.wasReleased = true;
     this.chains.released(gate, copy);
     if (!LIMITED.includes(outcome)) return;
     gate.releasesFrom(copy.letter).least++;
     gate.releasesFrom(copy.letter).most++;
+    // The agent may have waited again without a word, which counts as a reply.
+    if (outcome === 'ask' && thread.copies.some((each) => each !== copy && each.state !== 'accepted'))
+      thread.replies.most++;
     if (outcome !== 'follow' || !thread.follow) return;
     copy.follow = thread.follow;
     if (--thread.follow.left === 0) thread.follow = undefined;
@@ -266,6 +271,7 @@ export class Model {
     const allowed = copy.state === 'held' && copy.shownToHuman && (refusal || (replied && !letter.handoff));
     must(allowed, () => `${describe(copy)} left the inbox of ${gate.name} for no reason`);
     copy.state = 'settled';
+    copy.wasReleased ||= replied;
     copy.acceptable = (letter.kind !== 'refusal' || Boolean(letter.file)) && letter.seats?.[gate.name] !== HUMAN;
     this.count('move settled');
   }

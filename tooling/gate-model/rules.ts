@@ -112,7 +112,8 @@ export function decidable(gate: Gate, threadId: string, accepting = false): Copy
 /** Everyone whom a follow that begins now may cover. */
 export function coverable(gate: Gate, threadId: string): string[] {
   const { copies, sent, follow, broughtIn } = gate.thread(threadId);
-  const known = copies.filter(({ state }) => state !== 'held').map(({ letter }) => letter);
+  const joinedUnseen = (copy: Copy): boolean => copy.state === 'dismissed' && copy !== copies[0] && !copy.wasReleased;
+  const known = copies.filter((copy) => copy.state !== 'held' && !joinedUnseen(copy)).map(({ letter }) => letter);
   const accepted = copies.filter(({ state }) => state === 'accepted');
   return [
     ...(follow?.members ?? []),

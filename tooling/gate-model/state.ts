@@ -37,6 +37,8 @@ export interface Copy {
   leave?: string;
   /** The leave that it got on arrival. */
   firstLeave?: string;
+  /** It has been released, or settled by a reply, whatever became of it since. */
+  wasReleased?: boolean;
   why?: string;
   /** The only seat that may get it. */
   seat?: string;

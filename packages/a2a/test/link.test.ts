@@ -106,7 +106,9 @@ test('a follow gives a linked agent only what names it, and can cover its answer
   const [owner, human] = await Promise.all([alice.connect(), bob.connect()]);
   await seat(owner, { name: 'echo', url: agent.url });
   const { threadId } = await human.call('say', { to: 'alice/echo', text: 'first' });
-  await owner.call('accept', { threadId, follow: true });
+  expect(await alice.ok('inbox')).toContain('accepting sends it to the outside agent echo');
+  const { warnings } = await owner.call('accept', { threadId, follow: true });
+  expect(warnings).toEqual([expect.stringMatching(/outside agent echo.*@alice\/echo/)]);
   await repliesOn(human, threadId, 1);
   expect(await human.call('say', { threadId, to: 'alice', text: 'between us' })).toMatchObject({
     status: { alice: 'held' },
@@ -117,6 +119,9 @@ test('a follow gives a linked agent only what names it, and can cover its answer
 
   const own = await owner.call('say', { to: 'echo', text: 'mine', follow: true });
   expect(await repliesOn(owner, own.threadId, 1)).toMatchObject([{ leave: { by: 'follow' } }]);
+
+  await owner.call('unlink', { name: 'echo' });
+  expect((await owner.call('status', {})).unfollowed).toMatchObject([{ why: 'unlink' }, { why: 'unlink' }]);
 });
 
 test('a restart in the middle loses nothing and doubles nothing', async () => {

@@ -73,7 +73,7 @@ export interface Leave {
 }
 
 /** Why a thread is followed no longer. */
-export type FollowEnd = 'messages' | 'time' | 'unfollow' | 'reject' | 'revoke' | 'key_changed' | 'setting';
+export type FollowEnd = 'messages' | 'time' | 'unfollow' | 'reject' | 'revoke' | 'key_changed' | 'setting' | 'unlink';
 
 export interface Following {
   handle: string;
@@ -159,12 +159,14 @@ export interface Message {
   reasons?: Record<string, StopReason>;
   /**
    * Where it stands at this member's gate. An outgoing message has this only if it was held. `settled`: the human replied
-   * to it, or was shown it and it is a refusal.
+   * to it, or was shown it and it is a refusal, or an agent answered it after its timeout.
    */
   gate?: 'held' | 'released' | 'accepted' | 'rejected' | 'dismissed' | 'settled';
   heldBecause?: HoldReason;
   /** It would have passed, but its thread is followed no longer. */
   followEnded?: FollowEnd;
+  /** In the inbox: the linked outside agent to which an `accept` would send it. */
+  forLink?: string;
   /** What let it past the gate. Missing for an automatic release by a version before 0.4.0. */
   leave?: Leave;
   /** The kind of secret that held it. */
@@ -311,6 +313,8 @@ export interface HeldThread {
   count: number;
   /** For a human: the other members who are on it. */
   others?: string[];
+  /** For a human: how many messages that they have answered an `accept` would release too. */
+  answered?: number;
 }
 
 /** What a face shows to the model and to the human. News stays unread until the face calls `confirm`. */

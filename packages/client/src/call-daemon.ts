@@ -15,6 +15,7 @@ const START_WHEN: Partial<Record<Operation, StartWhen>> = {
   switchRoom: 'history',
   rooms: 'history',
   inbox: 'history',
+  dismiss: 'history',
   unfollow: 'history',
   history: 'history',
   prune: 'history',

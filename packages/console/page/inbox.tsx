@@ -1,6 +1,6 @@
 import type { Following, Member, Message } from '@nexscope/client/api';
 import { errorCode, NexscopeError } from '@nexscope/protocol/errors';
-import { followingText, holdText } from '@nexscope/render/message';
+import { followingText, hasHoldNote, holdText } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
 import { age } from '@nexscope/text/dates';
 import { plural } from '@nexscope/text/words';
@@ -114,7 +114,7 @@ function Card({ messages, others, members, me, now, onThread, onStale }: CardPro
             <Byline message={message} me={me} />
           </div>
           <Body message={message} />
-          {(message.heldBecause !== 'manual' || message.followEnded) && <p class="reason">{holdText(message)}</p>}
+          {hasHoldNote(message) && <p class="reason">{holdText(message)}</p>}
           <Preview message={message} />
         </div>
       ))}

@@ -38,6 +38,7 @@ import { startHandlers } from './membership/start.ts';
 import { statusHandlers } from './membership/status.ts';
 import { askHandlers, rerouteAnswers } from './messaging/ask.ts';
 import { cancelHandlers } from './messaging/cancel.ts';
+import { returnUnanswered } from './messaging/own-reply.ts';
 import { sayHandlers } from './messaging/say.ts';
 import { SecretScanner } from './outbound/scanner.ts';
 import { settingsOf } from './policy/joining.ts';
@@ -116,7 +117,13 @@ function orderFlushSteps(daemon: Daemon): void {
   const { store, outbox, receiver, tasks, files, fileSender, receipts, waker } = daemon;
   const { notifier, claims, presence, subscriptions, waits } = daemon;
   // These may commit, and their events are part of the same flush.
-  store.beforeFlush = [outbox.expireOverdue, receiver.deliverLocal, tasks.releaseForNewSeats, tasks.assign];
+  store.beforeFlush = [
+    outbox.expireOverdue,
+    receiver.deliverLocal,
+    () => returnUnanswered(daemon),
+    tasks.releaseForNewSeats,
+    tasks.assign,
+  ];
   // The events are on disk now, so these may tell peers, seats and callers of them.
   store.afterFlush = [
     files.moveFiles,

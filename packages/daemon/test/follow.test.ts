@@ -86,6 +86,21 @@ describe.concurrent('a followed thread', () => {
     expect(await inboxOf(bob)).toMatchObject([{ kind: 'refusal' }]);
   });
 
+  test.each(['reject', 'dismiss', undefined])(
+    'covers no latecomer after %s, until the human names them',
+    async (act) => {
+      const { bob, eve, threadId } = await following();
+      const dave = await peerOf(room, bob);
+      await dave.tell('me too', { threadId });
+      if (act) await bob.human.call(act, { threadId });
+      const covered = async (operation, params) =>
+        (await bob.human.call(operation, { threadId, follow: true, ...params })).following.members;
+      if (act) expect(await covered('accept')).toEqual([eve.name]);
+      expect(await covered('say', { text: 'go on', wait: false })).toEqual([eve.name]);
+      expect(await covered('say', { to: dave.name, text: 'you too', wait: false })).toEqual([eve.name, dave.name]);
+    },
+  );
+
   test('takes in what a covered member sent while the human decided, so that nothing overtakes it', async () => {
     const [bob] = await membersOf(room, {});
     const eve = await peerOf(room, bob);

@@ -68,7 +68,45 @@ describe.concurrent('two agents with no human', () => {
   });
 });
 
+test('three agents that pass a message round stop too, however they read and send', async () => {
+  const ring = await membersOf(room, AUTO, AUTO, AUTO);
+  const shells = await Promise.all(ring.map((member) => member.connect({ role: 'agent', face: 'cli' })));
+  const ways = {
+    'by poll and a shell': { read: (at) => polled(ring[at]), send: (at, params) => shells[at].call('say', params) },
+    'by history': {
+      read: (at) => ring[at].seat.call('history'),
+      send: (at, params) => ring[at].seat.call('say', params),
+    },
+  };
+  for (const [text, { read, send }] of Object.entries(ways)) {
+    for (const { seat } of ring) await seat.turn('prompt');
+    let passed = 0;
+    for (; passed < 20; passed++) {
+      const next = (passed + 1) % 3;
+      const { status } = await send(passed % 3, { to: ring[next].name, text, note: true });
+      if (status[ring[next].name] === 'held') break;
+      await read(next);
+    }
+    expect([text, passed]).toEqual([text, 6]);
+  }
+});
+
 describe.concurrent('an open ask', () => {
+  test('takes only so many notes, however often the agent waits again', async () => {
+    const [bob] = await membersOf(room, {});
+    const eve = await peerOf(room, bob);
+    const { threadId } = await bob.seat.call('ask', { to: eve.name, text: 'done?', timeoutSeconds: 0 });
+    const outcomes = [];
+    while (outcomes.length < 10 && !outcomes.includes('held')) {
+      const waiting = bob.seat.anchor.call('ask', { threadId });
+      await bob.seat.settled();
+      await eve.tell('not yet', { threadId, nx: { kind: 'note' } });
+      outcomes.push((await waiting).outcome);
+      await bob.seat.anchor.call('confirm', {});
+    }
+    expect(outcomes).toEqual([...Array(4).fill('answered'), 'held']);
+  });
+
   test('passes the hourly limit, and takes nothing that is for the human or for another seat', async () => {
     const [bob] = await membersOf(room, { maxAutoPerHour: 1 });
     const eve = await peerOf(room, bob);
@@ -132,6 +170,15 @@ describe.concurrent('auto mode', () => {
     });
     expect(await bob.ok('mode', 'auto', '--everyone')).toBe('mode=auto\n');
     expect(await mode({ mode: 'auto' })).toEqual([]);
+  });
+
+  test('keeps it too when an agent stops and starts', async () => {
+    const [bob] = await membersOf(room, {});
+    await bob.human.call('mode', { mode: 'auto', from: ['carol'] });
+    const agent = await bob.agent();
+    for (const tool of ['stop', 'start']) await agent.call(tool, {});
+    expect(await bob.json('mode')).toMatchObject({ mode: 'manual' });
+    expect(await bob.json('mode', 'auto')).toMatchObject({ autoFrom: ['carol'] });
   });
 
   test('applies to what waits for the start that sets it', async () => {

@@ -50,6 +50,17 @@ describe.concurrent('in auto mode', () => {
     expect((await bob.seat.turn('prompt')).forModel).toMatch(/> thanks\nIt needs no answer.*> from the agent/s);
     await hasTasks(bob, 0);
   });
+
+  test('a note does not end a watch', async () => {
+    const [bob] = await membersOf(room, AUTO);
+    const eve = await peerOf(room, bob);
+    await polled(bob);
+    const watching = bob.seat.anchor.call('poll', { timeoutSeconds: 50 });
+    await bob.seat.settled();
+    await eve.tell('thanks', { nx: { kind: 'note' } });
+    await eve.tell('a request');
+    expect(quoted((await watching).forModel)).toEqual(['thanks', 'a request']);
+  });
 });
 
 describe.concurrent('in manual mode', () => {

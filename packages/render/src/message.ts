@@ -41,6 +41,7 @@ export const FOLLOW_ENDS: Record<FollowEnd, string> = {
   revoke: 'a member on it was revoked',
   key_changed: "a member's key changed",
   setting: 'the setting "follow" was turned off',
+  unlink: 'its outside agent was unlinked',
 };
 
 const LEAVES: Record<Leave['by'], string> = {
@@ -88,10 +89,21 @@ export const isStopReason = (value: unknown): value is StopReason =>
   typeof value === 'string' && Object.hasOwn(STOP_REASONS, value);
 export const reasonText = (reason: StopReason): string => STOP_REASONS[reason];
 
-export function holdText({ heldBecause = 'manual', rule, followEnded }: Message): string {
-  const ended = followEnded ? `; the thread is no longer followed: ${FOLLOW_ENDS[followEnded]}` : '';
-  return `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}${ended}`;
+function meantFor({ direction, seats = {}, forLink }: Message): string {
+  const [seat] = direction === 'in' ? Object.values(seats) : [];
+  if (forLink) return `; accepting sends it to the outside agent ${forLink}`;
+  return seat === undefined ? '' : `; meant for ${seat === 'human' ? 'you, and not your agent' : `the seat ${seat}`}`;
 }
+
+/** For a human only, since a peer chose the seat's name. */
+export function holdText(message: Message): string {
+  const { heldBecause = 'manual', rule, followEnded } = message;
+  const ended = followEnded ? `; the thread is no longer followed: ${FOLLOW_ENDS[followEnded]}` : '';
+  return `${HOLD_REASONS[heldBecause]}${rule ? ` (${rule})` : ''}${meantFor(message)}${ended}`;
+}
+
+/** There is more to say than that it is held. */
+export const hasHoldNote = (message: Message): boolean => holdText(message) !== HOLD_REASONS.manual;
 
 function audience({ to, direction, seats }: Message): string {
   if (to.length === 0) return 'all';

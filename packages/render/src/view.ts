@@ -5,6 +5,7 @@ import { lines, plural } from '@nexscope/text/words';
 import {
   bodyLines,
   earlierLeave,
+  FOLLOW_ENDS,
   followingText,
   holdText,
   label,
@@ -63,9 +64,12 @@ export function messageBlock(message: Message, view: View, when: string = clock(
   );
 }
 
-export const followingLine = (following: Following | undefined, view: View): string | undefined =>
-  following &&
-  `Following ${followingText(following)}.${view.reader === 'human' ? ` ${view.prefix}unfollow ${following.handle} ends that.` : ''}`;
+export function followingLine(following: Following | undefined, { reader, prefix }: View): string | undefined {
+  if (!following) return undefined;
+  const { handle, left } = following;
+  if (left <= 0) return `Thread ${handle} is no longer followed: ${FOLLOW_ENDS.messages}.`;
+  return `Following ${followingText(following)}.${reader === 'human' ? ` ${prefix}unfollow ${handle} ends that.` : ''}`;
+}
 
 export function stillHeldLine({ stillHeld, stillOutgoing = 0 }: StillHeld, { prefix }: View): string | undefined {
   const counted = (count: number, what: string): string[] =>

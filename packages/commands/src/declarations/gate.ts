@@ -37,6 +37,11 @@ function showInbox({ pending, threads, more, unread }: Results['inbox'], view: V
   const next = lines(
     waiting.length < pending.length && 'A refusal needs no decision, and has now left your inbox.',
     ...threads.map(({ handle, others }) => others && `Also on thread ${handle}: ${nameList(others, 10)}.`),
+    ...threads.map(
+      ({ handle, answered }) =>
+        answered &&
+        `Accepting thread ${handle} also releases ${plural(answered, 'earlier message')} that you have answered, with your reply.`,
+    ),
     nextSteps(waiting, view),
     more && `${more} more did not fit here. "nexscope inbox" in a terminal shows all.`,
   );

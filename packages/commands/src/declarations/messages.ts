@@ -1,5 +1,5 @@
 // Sending messages, and taking them back.
-import type { AskResult, SayResult } from '@nexscope/client/api';
+import type { AskResult, DeliveryState, SayResult } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { HOLD_REASONS, reasonText } from '@nexscope/render/message';
 import { followingLine, messageBlock, type Rendered, type View } from '@nexscope/render/view';
@@ -67,6 +67,11 @@ function showSent(result: SayResult, view: View): Rendered {
   return { ...shown, text: lines(shown.text, cleared, followingLine(following, view)) };
 }
 
+const STATE_NOTES: Partial<Record<DeliveryState, string>> = {
+  held: 'The question is held for their human.',
+  answered: 'They have replied on the thread, but with nothing more for this call.',
+};
+
 function showAnswer(result: AskResult, view: View): Rendered {
   const { outcome, answer, to, handle, state, reason, heldBecause, warnings } = result;
   const again = view.prefix.endsWith('_')
@@ -122,7 +127,7 @@ function showAnswer(result: AskResult, view: View): Rendered {
     default:
       return failed(
         'timeout',
-        `No answer from ${to} in time. The question ${state === 'held' ? 'is held for their human' : `has the status "${state}"`}. ${goOn}`,
+        `No answer from ${to} in time. ${STATE_NOTES[state ?? 'queued'] ?? `The question has the status "${state}".`} ${goOn}`,
       );
   }
 }

@@ -5,6 +5,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { LAUNCHER, nodeProgram } from '@nexscope/system/installation';
 import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
+import { endFollowsOfLink } from '../follows/follows.ts';
 import type { WithMembership } from '../membership/membership.ts';
 import { removeSeat } from '../seats/tasks.ts';
 
@@ -68,6 +69,7 @@ export const linkHandlers: Handlers<WithMembership, 'link' | 'unlink'> = {
       const links = record?.links ?? [];
       if (!links.some((link) => link.name === name))
         throw new NexscopeError('unknown_seat', `No agent is linked as ${name}. "nexscope who" lists the seats.`);
+      endFollowsOfLink(daemon, name);
       removeSeat(daemon, name);
       membership.update({ links: links.filter((link) => link.name !== name) });
       return { name };

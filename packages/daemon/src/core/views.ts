@@ -2,8 +2,10 @@
 
 import type { HeldThread, Leave, Message, OutboundPreview } from '@nexscope/client/api';
 import { foldersUpward, gitDir } from '@nexscope/project/checkout';
+import { linkFor } from '../policy/assignment.ts';
 import { labelOfKey } from '../policy/rooms.ts';
 import type { Receipt, StoredMessage } from '../state/events.ts';
+import { addressedSeat } from '../state/requests.ts';
 import { roomAt } from '../state/rooms.ts';
 import type { Held } from '../state/state.ts';
 import { digest, handleOf } from '../util/ids.ts';
@@ -89,10 +91,13 @@ export function incomingView(
   };
 }
 
+const linkForHeld = ({ store, name, record }: Core, { message }: Held): string | undefined =>
+  linkFor(store.state, { message, wanted: addressedSeat(message) }, name, record);
+
 export function heldView(core: Core, held: Held): Message {
   const view = held.outbound
     ? { ...outgoingView(held, new Map()), ...held.outbound, preview: outboundPreviews.get(held.message) }
-    : incomingView(core, held, 'held');
+    : { ...incomingView(core, held, 'held'), forLink: linkForHeld(core, held) };
   const handoff = handoffPreviews.get(held.message);
   return { ...view, ...(handoff && { handoff }), gate: 'held', heldBecause: held.why, followEnded: held.followEnded };
 }

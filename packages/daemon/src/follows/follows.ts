@@ -1,5 +1,6 @@
 // Begins and ends the following of a thread. What a follow covers is decided in policy/leave.ts.
 import type { FollowEnd, Following, Status } from '@nexscope/client/api';
+import { linkSeatId } from '@nexscope/client/outside-seats';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
@@ -9,7 +10,7 @@ import { findThread, matchThread } from '../history/threads.ts';
 import type { Draft, StoredMessage } from '../state/events.ts';
 import { HOUR_MS } from '../state/releases.ts';
 import { HUMAN_SEAT, memberOf, seatParty } from '../state/requests.ts';
-import { type Follow, STATE_LIMITS } from '../state/state.ts';
+import { type Follow, STATE_LIMITS, type Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 
 const MAX_LISTED = 50;
@@ -35,6 +36,10 @@ export function answerersOf({ from, to, seats = {} }: StoredMessage): string[] {
   const named = Object.entries(seats).flatMap(([name, seat]) => (seat === HUMAN_SEAT ? [] : seatParty(name, seat)));
   return [...to.filter((name) => name !== from), ...named];
 }
+
+/** A follow covers such a member only if the human names them, or accepts a message that does. */
+export const isUnwelcome = ({ rejected = [], uninvited = [] }: Thread, party: string): boolean =>
+  rejected.includes(memberOf(party)) || uninvited.includes(memberOf(party));
 
 /** `asked` is false where only the setting "follow" wants it. Following again starts the count and the time anew. */
 export function beginFollow(
@@ -79,6 +84,16 @@ export function expireFollows(core: Core): void {
 export function endFollowsOfMember(core: Core, name: string, why: FollowEnd): void {
   for (const [threadId, { members }] of [...core.store.state.follows]) {
     if (members.some((party) => memberOf(party) === name)) endFollow(core, threadId, why);
+  }
+}
+
+/** Without the link, what these threads bring would go to the human's own agent. */
+export function endFollowsOfLink(core: Core, link: string): void {
+  const party = seatParty(core.name, link);
+  const { follows, threads } = core.store.state;
+  for (const [threadId, { members }] of [...follows]) {
+    if (members.includes(party) || threads.get(threadId)?.owner === linkSeatId(link))
+      endFollow(core, threadId, 'unlink');
   }
 }
 

@@ -62,6 +62,7 @@ export const historyHandlers: Handlers<Core, 'history'> = {
       const forAgent = caller.role === 'agent';
       const threadId = typed === undefined ? undefined : (await findThread(daemon, typed, true)).threadId;
       const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
+      if (forAgent) daemon.agentLookedUpAt = daemon.store.state.n;
       const positions = forAgent ? [] : page.messages.map(({ position }) => position);
       if (shows) markShown(daemon, positions, caller);
       else markPerhapsShown(daemon, positions);

@@ -15,7 +15,8 @@ import { activeFollow, answerersOf, beginFollow, endFollow } from '../follows/fo
 import { withWorktrees } from '../handoffs/worktree.ts';
 import { repliesSince } from '../messaging/own-reply.ts';
 import type { SendContext } from '../messaging/say.ts';
-import { isForOneSeat } from '../policy/assignment.ts';
+import { inboxDialogText } from '../outbound/dialog.ts';
+import { isForOneSeat, linkFor } from '../policy/assignment.ts';
 import { followedName } from '../policy/leave.ts';
 import { directoryOf } from '../seats/seats.ts';
 import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
@@ -25,11 +26,11 @@ import { previewHeld, previewOutgoing } from './previews.ts';
 import {
   decidable,
   dialogFor,
-  dialogText,
   isStale,
   namedThread,
   type Selection,
   selectHeld,
+  shownOrAll,
   stillHeld,
   withoutReplaced,
 } from './selection.ts';
@@ -67,7 +68,23 @@ function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: 
   );
 }
 
-/** Those who are on the thread, without those who are known only from a message that stays held, or were rejected. */
+/** The human may have meant the message that they were shown, which an agent has since taken or answered. */
+function refuseUnseen({ store }: Core, { threadId, chosen }: Selection): void {
+  if (chosen.some(({ previewed }) => previewed) || !store.state.threads.get(threadId)?.shownLeft) return;
+  throw new NexscopeError(
+    'nothing_held',
+    'Nothing was sent: what you were shown of that thread has gone to your agent. What waits now would go out, and you ' +
+      'have not seen it. Read it with "nexscope inbox", then decide.',
+  );
+}
+
+/** `--old-copy` speaks of what goes out, so it releases nothing that came in beside that. */
+function positionsToAccept(daemon: Core, threadId: string, { only, oldCopy }: Params): number[] | undefined {
+  const outgoing = decidable(daemon, threadId, 'accept').filter(({ outbound }) => outbound);
+  return only ?? (oldCopy && outgoing.length > 0 ? shownOrAll(outgoing).map(({ position }) => position) : undefined);
+}
+
+/** Those who are on the thread, without those who are known only from a message that is not released, or were rejected. */
 function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: Selection): string[] {
   const namesIn = (held: Held[]): string[] =>
     held.flatMap(({ message: { from, to, others = [], outside } }) =>
@@ -75,10 +92,10 @@ function membersToFollow({ store, name: me }: Core, { threadId, chosen, left }: 
     );
   const [shown, unseen] = [new Set(namesIn(chosen)), new Set(namesIn(left))];
   const carriers = chosen.flatMap(({ message }) => (message.outside ? message.from : []));
-  const { members: onThread = [], rejected = [] } = store.state.threads.get(threadId) ?? {};
+  const { members: onThread = [], rejected = [], uninvited = [] } = store.state.threads.get(threadId) ?? {};
+  const doubtful = new Set([...unseen, ...carriers, ...uninvited]);
   const members = onThread.filter(
-    (name) =>
-      name !== me && !rejected.includes(name) && (shown.has(name) || !(unseen.has(name) || carriers.includes(name))),
+    (name) => name !== me && !rejected.includes(name) && (shown.has(name) || !doubtful.has(name)),
   );
   const speakers = chosen.flatMap(({ message }) => {
     const seat = message.from === me ? addressedSeat(message) : undefined;
@@ -134,7 +151,8 @@ function sendHeld(daemon: Core, selection: Selection, params: Params, session: S
 /** With nothing to release, `--follow` only follows. It must not let out a message that the human has not seen. */
 function followOnly(daemon: Core, threadId: string, params: Params, session: Session): Results['accept'] | undefined {
   const left = decidable(daemon, threadId, 'accept');
-  if (!params.follow || params.only || left.some(({ outbound, previewed }) => !outbound || previewed)) return undefined;
+  if (!params.follow || params.only || params.oldCopy || left.some(({ outbound, previewed }) => !outbound || previewed))
+    return undefined;
   const selection = { threadId, chosen: [], left };
   if (params.extra?.trim())
     throw new NexscopeError(
@@ -151,7 +169,7 @@ function followOnly(daemon: Core, threadId: string, params: Params, session: Ses
   if (following) return { messages: [], ...stillHeld(selection), following };
   throw new NexscopeError(
     'nothing_held',
-    `No other member is on thread ${handleOf(threadId)} yet, so there is nobody to follow. "nexscope inbox" shows what waits.`,
+    `Thread ${handleOf(threadId)} has no other member that you have let in, so there is nobody to follow. "nexscope inbox" shows what waits.`,
   );
 }
 
@@ -163,6 +181,16 @@ function closedSeatWarnings(daemon: SendContext, { chosen }: Selection): string[
   });
   const next = 'It waits for that seat. Next time, --seat gives it to another.';
   return [...new Set(closed)].map((name) => `It is meant for the seat ${name}, which is not open. ${next}`);
+}
+
+function linkWarnings({ store: { state }, name, record }: Core, { chosen }: Selection, followed: boolean): string[] {
+  const links = chosen.flatMap(({ position }) => {
+    const task = state.tasks.get(position);
+    return (task && !task.seatId && linkFor(state, task, name, record)) || [];
+  });
+  const covers = (link: string): string =>
+    followed ? ` Following covers only the replies that name a seat, such as @${name}/${link}.` : '';
+  return [...new Set(links)].map((link) => `It goes to the outside agent ${link}.${covers(link)}`);
 }
 
 async function release(
@@ -192,8 +220,8 @@ async function release(
     // The caller's own turn fetches the task next, so its wake-up is delayed.
     if (seat && seat.id === caller.seat?.id) seats.runtime(seat.id).acceptedAt = daemon.clock.now();
     const at = event?.at ?? 0;
-    const warnings = closedSeatWarnings(daemon, selection);
     const following = followIfWanted(daemon, selection, names, params, session);
+    const warnings = [...closedSeatWarnings(daemon, selection), ...linkWarnings(daemon, selection, Boolean(following))];
     const rest = following ? releaseFollowed(daemon, selection) : selection;
     const unseen = selection.left.length - rest.left.length;
     if (unseen > 0) warnings.push(`Following also released ${plural(unseen, 'message')} that you had not been shown.`);
@@ -213,7 +241,7 @@ async function release(
 function sendQuestion(daemon: Core, held: Held[]): string {
   const what = held.some(isStale) ? 'the OLD copy of a file that has changed' : plural(held.length, 'message');
   const reasons = new Set(held.map((each) => holdText(heldView(daemon, each))));
-  return `Send ${what}? Held because ${[...reasons].join(', and ')}.`;
+  return `Send ${what}? It was ${[...reasons].join(', and ')}.`;
 }
 
 async function humanAct(daemon: SendContext, params: Params, session: Session): Promise<HumanAct<'accept'>> {
@@ -239,7 +267,7 @@ async function humanAct(daemon: SendContext, params: Params, session: Session): 
       ...(seat ? ['--seat', seat] : []),
       ...(extra ? ['--', extra] : []),
     ],
-    question: dialogText(
+    question: inboxDialogText(
       outbound
         ? sendQuestion(daemon, shown)
         : `Release ${plural(only.length, 'message')} to your agent${extra ? ', with words that it wrote as yours' : ''}?`,
@@ -265,10 +293,11 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
       const threadId = namedThread(daemon, params.threadId);
       const followed = followOnly(daemon, threadId, params, session);
       if (followed) return followed;
-      const selection = selectHeld(daemon, threadId, 'accept', params.only);
+      const selection = selectHeld(daemon, threadId, 'accept', positionsToAccept(daemon, threadId, params));
       const { chosen } = selection;
       checkExtra(chosen, params.extra);
       if (!chosen[0]?.outbound) return release(daemon, selection, params, session);
+      if (!params.only) refuseUnseen(daemon, selection);
       await previewOutgoing(daemon, chosen);
       // Another call may have decided on them meanwhile.
       const positions = (params.oldCopy ? chosen : withoutReplaced(chosen)).map(({ position }) => position);

@@ -5,7 +5,7 @@ import { markShown } from '../core/shown.ts';
 import { heldThreads, heldView, withheld } from '../core/views.ts';
 import type { WithScanner } from '../outbound/gate.ts';
 import { previewHeld } from './previews.ts';
-import { allHeld, messagesThatFit } from './selection.ts';
+import { allHeld, messagesThatFit, settledAlong } from './selection.ts';
 
 export const inboxHandlers: Handlers<WithScanner, 'inbox'> = {
   inbox: {
@@ -22,12 +22,15 @@ export const inboxHandlers: Handlers<WithScanner, 'inbox'> = {
         pending.map(({ position }) => position),
         caller,
       );
-      const { inbox, tasks } = daemon.store.state;
+      const { inbox, tasks, settled } = daemon.store.state;
+      const settledOn = new Set([...settled.values()].flatMap(({ message, reply }) => (reply ? message.threadId : [])));
       const threadIds = new Map(all.map(({ handle, threadId }) => [handle, threadId]));
       for (const thread of threads) {
-        const { members = [] } = daemon.store.state.threads.get(threadIds.get(thread.handle) ?? '') ?? {};
+        const threadId = threadIds.get(thread.handle) ?? '';
+        const { members = [] } = daemon.store.state.threads.get(threadId) ?? {};
         const others = members.filter((name) => name !== daemon.name && !thread.from.includes(name));
         if (others.length > 0) thread.others = others;
+        if (settledOn.has(threadId)) thread.answered = settledAlong(daemon, threadId) || undefined;
       }
       for (const message of pending) if (!inbox.has(message.position)) message.gate = 'settled';
       const unread = [...tasks.values()].filter(({ seatId }) => seatId === undefined).length;

@@ -2,9 +2,9 @@
 
 import type { Message, StillHeld } from '@nexscope/client/api';
 import { NexscopeError } from '@nexscope/protocol/errors';
-import { handoffLines, holdText, renderMessage } from '@nexscope/render/message';
+import { handoffLines, hasHoldNote, holdText, renderMessage } from '@nexscope/render/message';
 import { previewLines } from '@nexscope/render/outbound';
-import { lines, nameList, plural } from '@nexscope/text/words';
+import { nameList } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import { clearsOnceShown, markPerhapsShown } from '../core/shown.ts';
 import { heldThreads, heldView, outboundPreviews } from '../core/views.ts';
@@ -15,6 +15,7 @@ import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 
 const DIALOG_CHARACTERS = 6000;
+const JUST_ANSWERED_MS = 600_000;
 
 export interface Selection {
   threadId: string;
@@ -28,14 +29,21 @@ export function allHeld({ store }: Core): Held[] {
   return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
 
+/** The threads that the human has answered in the last minutes, with nothing held since. */
+function justAnswered({ store: { state }, clock }: Core): string[] {
+  const recent = [...state.settled.values()].filter(
+    ({ reply }) => reply && reply.n > state.heldAt && reply.at > clock.now() - JUST_ANSWERED_MS,
+  );
+  return [...new Set(recent.map(({ message }) => message.threadId))];
+}
+
 /** The thread that someone named for a decision. Nothing need wait on it. */
 export function namedThread(daemon: Core, typed: string | undefined): string {
   const { inbox, settled, threads, otherRooms } = daemon.store.state;
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
     if (waiting.length === 1) return waiting[0] as string;
-    const answered = [...settled.values()].filter((each) => !clearsOnceShown(each));
-    const [only, ...more] = new Set(answered.map(({ message }) => message.threadId));
+    const [only, ...more] = justAnswered(daemon);
     if (waiting.length === 0 && only !== undefined && more.length === 0) return only;
     const last = [...settled.values()].at(-1)?.message.threadId;
     const next =
@@ -57,18 +65,29 @@ export function namedThread(daemon: Core, typed: string | undefined): string {
   return threadId;
 }
 
-/** `accept` also releases what a reply has settled, unless it was for the human. Any decision takes that if nothing else waits. */
 export type Decision = 'accept' | 'turn away';
 
-/** The thread's messages that a decision can apply to, oldest first. */
+/**
+ * The thread's messages that a decision can apply to, oldest first. `accept` also releases what a reply has settled,
+ * unless it was for the human. If nothing else waits, any decision takes all that is settled. So does an `accept` beside
+ * an outgoing message that the human has not seen, and so cannot mean.
+ */
 export function decidable(daemon: Core, threadId: string, decision: Decision): Held[] {
   const onThread = ({ message }: Held): boolean => message.threadId === threadId;
   const held = allHeld(daemon).filter(onThread);
   const settled = [...daemon.store.state.settled.values()].filter(onThread);
   const joins = decision === 'accept' && held.some(({ outbound }) => !outbound);
   const forAgent = (each: Held): boolean => !clearsOnceShown(each) && addressedSeat(each.message) !== HUMAN_SEAT;
-  const added = held.length === 0 ? settled : joins ? settled.filter(forAgent) : [];
+  const alone = held.length === 0 || (decision === 'accept' && !held.some(({ previewed }) => previewed));
+  const added = joins ? settled.filter(forAgent) : alone ? settled : [];
   return [...added, ...held].sort((a, b) => a.position - b.position);
+}
+
+/** How many settled messages an `accept` of what waits on the thread would release with it. */
+export function settledAlong(daemon: Core, threadId: string): number {
+  const all = decidable(daemon, threadId, 'accept');
+  const waiting = all.filter(({ position }) => daemon.store.state.inbox.has(position));
+  return waiting.length > 0 ? all.length - waiting.length : 0;
 }
 
 function requireDecidable(daemon: Core, threadId: string, decision: Decision): Held[] {
@@ -137,7 +156,10 @@ export function dialogFor(
   decision: Decision,
   { caller }: Session,
 ): { handle: string; text: string; only: number[]; held: Held[] } {
-  const all = oneDirection(requireDecidable(daemon, threadId, decision));
+  const candidates = requireDecidable(daemon, threadId, decision);
+  const waiting = candidates.filter(({ position }) => daemon.store.state.inbox.has(position));
+  // The dialog shows the outgoing message, so it need not yield to what is settled.
+  const all = oneDirection(waiting.length > 0 && waiting.every(({ outbound }) => outbound) ? waiting : candidates);
   const held = decision === 'accept' ? withoutReplaced(all) : all;
   const parts: string[] = [];
   let room = DIALOG_CHARACTERS;
@@ -149,7 +171,7 @@ export function dialogFor(
       over > 0
         ? `\n(${over} more characters are NOT shown here. To read all first, say No and run "nexscope inbox".)`
         : '';
-    const why = each.why !== 'manual' || each.followEnded ? `\n(${holdText(view)})` : '';
+    const why = hasHoldNote(view) ? `\n(${holdText(view)})` : '';
     const preview = previewLines(view);
     parts.push(
       [renderMessage({ ...view, text: view.text.slice(0, room) }, 'human') + rest + why, ...preview].join('\n'),
@@ -160,10 +182,4 @@ export function dialogFor(
   if (caller.canAsk && !held.some(({ previewed }) => previewed)) markPerhapsShown(daemon, only);
   if (all.length > only.length) parts.push(`(${all.length - only.length} more on this thread stay held.)`);
   return { handle: handleOf(threadId), text: parts.join('\n'), only, held };
-}
-
-/** The question comes first, with the length of the rest, because Claude Code shows only the first lines of a dialog. */
-export function dialogText(question: string, ...parts: (string | false | undefined)[]): string {
-  const body = lines(...parts);
-  return `${question} (${plural(body.split('\n').length, 'line')} below. If any are hidden, say No and read your inbox.)\n${body}`;
 }

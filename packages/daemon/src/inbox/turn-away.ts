@@ -7,6 +7,7 @@ import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { refusalEvent } from '../delivery/outbox.ts';
 import { activeFollow, endFollow } from '../follows/follows.ts';
+import { inboxDialogText, secretWarning } from '../outbound/dialog.ts';
 import type { WithScanner } from '../outbound/gate.ts';
 import type { Draft } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
@@ -15,7 +16,6 @@ import {
   allHeld,
   decidable,
   dialogFor,
-  dialogText,
   namedThread,
   type Selection,
   selectHeld,
@@ -73,6 +73,7 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
   reject: {
     async humanAct(daemon, { threadId, reason }, session) {
       checkWords(reason);
+      const warning = await secretWarning(daemon, reason);
       if (session.caller.canAsk) await previewHeld(daemon);
       const { handle, text, only, held } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
       const fate = held[0]?.outbound ? 'recorded' : 'sent';
@@ -80,8 +81,8 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       return {
         what: 'reject a held message',
         args: ['reject', handle, ...(reason ? ['--', reason] : [])],
-        question: dialogText(
-          `Reject ${plural(only.length, 'message')}${reason ? ', with a reason that your agent wrote' : ''}?`,
+        question: inboxDialogText(
+          `Reject ${plural(only.length, 'message')}${reason ? ', with a reason that your agent wrote' : ''}?${warning}`,
           text,
           added,
         ),
@@ -113,13 +114,14 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
     },
   },
   dismiss: {
+    unjoined: true,
     async humanAct(daemon, { threadId }, session) {
       if (session.caller.canAsk) await previewHeld(daemon);
       const { handle, text, only } = dialogFor(daemon, threadToDismiss(daemon, threadId), 'turn away', session);
       return {
         what: 'dismiss a held message',
         args: ['dismiss', handle],
-        question: dialogText(`Clear ${plural(only.length, 'message')} from your inbox, with no reply?`, text),
+        question: inboxDialogText(`Clear ${plural(only.length, 'message')} from your inbox, with no reply?`, text),
         params: { threadId: handle, only },
       };
     },

@@ -75,7 +75,9 @@ function resumeOwnQuestion(daemon: Core, ask: OpenAsk, { questions = [] }: Threa
   if (!own) throw nothingAsked(`You have no open question to ${ask.from} on that thread.`);
   const declined = sent.get(own.msgId)?.status.get(ask.from)?.[1] === 'rejected';
   if (!own.open && !declined)
-    throw nothingAsked(`${ask.from} has answered that question, and "history" has what was released.`);
+    throw nothingAsked(
+      `${ask.from} has answered that question, and "history" has the answer unless your human kept it.`,
+    );
   return { ...ask, msgId: own.msgId };
 }
 

@@ -4,7 +4,6 @@ import { quoteInline } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
 import { stopEvents } from '../delivery/outbox.ts';
-import { unsettle } from './own-reply.ts';
 
 export const cancelHandlers: Handlers<Core, 'cancel'> = {
   cancel: {
@@ -17,8 +16,7 @@ export const cancelHandlers: Handlers<Core, 'cancel'> = {
         ? { what: 'take back their own message', args: ['cancel', params.msgId], question, params }
         : undefined;
     },
-    run(daemon, { msgId: typed }) {
-      const { store } = daemon;
+    run({ store }, { msgId: typed }) {
       const { outbox, sent, peers } = store.state;
       const matches = outbox.has(typed) ? [typed] : [...outbox.keys()].filter((id) => id.startsWith(typed));
       const outgoing = outbox.get(matches[0] ?? '');
@@ -40,7 +38,6 @@ export const cancelHandlers: Handlers<Core, 'cancel'> = {
         );
       const cancelled = [...outgoing.pending];
       store.commit(...stopEvents([outgoing], 'cancelled'));
-      unsettle(daemon, outgoing.message.msgId, cancelled);
       const mayHaveArrived = cancelled.filter((name) => outgoing.seq <= (peers.get(name)?.triedUpTo ?? 0));
       return { msgId: outgoing.message.msgId, cancelled, mayHaveArrived };
     },

@@ -4,8 +4,9 @@ import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { formatBytes, LIMITS } from '@nexscope/protocol/limits';
 import { quote, quoteInline } from '@nexscope/text/quote';
-import type { Core } from '../core/core.ts';
 import type { HumanAct } from '../core/dispatch.ts';
+import { dialogText, secretWarning } from '../outbound/dialog.ts';
+import type { WithScanner } from '../outbound/gate.ts';
 import { splitNames } from '../policy/addresses.ts';
 
 export type SayParams = Omit<ValidParams<'say'>, 'wait'>;
@@ -21,13 +22,13 @@ export function checkText({ text = '', filePath }: SayParams): void {
   throw new NexscopeError('text_too_large', message);
 }
 
-export function sendAsHumanAct<Op extends 'say' | 'ask'>(
+export async function sendAsHumanAct<Op extends 'say' | 'ask'>(
   op: Op,
-  { project }: Core,
+  daemon: WithScanner,
   params: SayParams,
-): HumanAct<Op> | undefined {
+): Promise<HumanAct<Op> | undefined> {
   const { to = [], text = '', role = 'userAgent', threadId, filePath, follow, note } = params;
-  const path = filePath === undefined ? undefined : resolve(project, filePath);
+  const path = filePath === undefined ? undefined : resolve(daemon.project, filePath);
   if (role !== 'user' && !follow) return undefined;
   // Nobody is asked to approve what would then fail.
   checkText(params);
@@ -41,16 +42,16 @@ export function sendAsHumanAct<Op extends 'say' | 'ask'>(
   ];
   const audience =
     names.length > 0 ? quoteInline(names.join(' ')) : threadId ? `thread ${quoteInline(threadId)}` : 'everyone';
-  const lines = [
-    `Your agent wants to send this to ${audience}${role === 'user' ? ', in your name' : ''}:`,
-    ...(path ? [`file: ${quoteInline(path)}`] : []),
-    ...(text ? [quote(text, 'human')] : []),
-    ...(follow ? ['It would then get the answers without asking you.'] : []),
-  ];
+  const question = [
+    `Your agent wants to send this to ${audience}${role === 'user' ? ', in your name' : ''}.`,
+    role === 'user' ? await secretWarning(daemon, text) : '',
+    follow ? ' It would then get the answers without asking you.' : '',
+    ' Send it?',
+  ].join('');
   return {
     what: role === 'user' ? 'speak as role "user"' : 'follow a thread',
     args: [op, ...names, ...options, ...(text ? ['--', text] : [])],
-    question: `${lines.join('\n')}\nSend it?`,
+    question: dialogText(question, path && `file: ${quoteInline(path)}`, text && quote(text, 'human')),
     params: { ...params, role } as HumanAct<Op>['params'],
   };
 }

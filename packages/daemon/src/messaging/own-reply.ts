@@ -1,5 +1,5 @@
-// A human's own reply on a thread: what it settles, and how their agent learns of it if they accept the thread later.
-import type { Caller, Message } from '@nexscope/client/api';
+// What a reply on a thread takes out of the inbox, and how an agent learns of its human's reply after an `accept`.
+import type { Caller, DeliveryState, Message, StopReason } from '@nexscope/client/api';
 import { KIB } from '@nexscope/protocol/limits';
 import { fittingLength } from '@nexscope/text/quote';
 import type { Core } from '../core/core.ts';
@@ -12,10 +12,10 @@ import type { Held } from '../state/state.ts';
 const MAX_REPLIES_BYTES: number = 3 * KIB;
 const MAX_REPLIES = 20;
 
-/** Takes out of the inbox what the human was shown from those whom they now answer. Returns how many. */
-export function settleByReply({ store }: Core, { msgId, threadId, to }: StoredMessage, { face }: Caller): number {
+/** Takes out of the inbox what the human was shown from those whom they now answer. */
+export function settleByReply({ store }: Core, { msgId, threadId, to }: StoredMessage, { face }: Caller): void {
   const { inbox, peers } = store.state;
-  if (!to.some((name) => peers.get(name)?.heldCount)) return 0;
+  if (!to.some((name) => peers.get(name)?.heldCount)) return;
   // A hand-off and a changed key still need their own decision.
   const settles = ({ message, previewed, onlyInDialog, outbound, why }: Held): boolean =>
     message.threadId === threadId &&
@@ -24,18 +24,38 @@ export function settleByReply({ store }: Core, { msgId, threadId, to }: StoredMe
     !(onlyInDialog || outbound || message.handoff || why === 'key_changed');
   const positions = [...inbox.values()].filter(settles).map(({ position }) => position);
   if (positions.length > 0) store.commit({ t: 'cleared', positions, face, why: 'replied', reply: msgId });
-  return positions.length;
 }
 
-/** Returns to the inbox what a reply had settled, now that it will not reach these members. */
-export function unsettle({ store }: Core, msgId: string, names: string[]): void {
-  for (const { position, message, reply, why } of [...store.state.settled.values()]) {
-    if (reply === msgId && names.includes(message.from))
-      store.commit({ t: 'rerouted', positions: [position], route: 'held', why });
+/** An agent's late answer to a task that had timed out. Left in the inbox, the task would be done twice. */
+export function settleByLateAnswer({ store }: Core, { threadId, to }: StoredMessage, { face }: Caller): void {
+  const { inbox, peers } = store.state;
+  if (!to.some((name) => peers.get(name)?.heldCount)) return;
+  const answered = ({ message, why, read }: Held): boolean =>
+    why === 'unanswered' && read === true && message.threadId === threadId && to.includes(message.from);
+  const positions = [...inbox.values()].filter(answered).map(({ position }) => position);
+  if (positions.length > 0) store.commit({ t: 'cleared', positions, face, why: 'answered' });
+}
+
+/** It was cancelled, has expired, or was refused at a limit. A human's rejection has no reason. */
+const neverArrives = (state?: DeliveryState, reason?: StopReason): boolean =>
+  state === 'cancelled' || state === 'expired' || (state === 'rejected' && reason !== undefined);
+
+/** Runs before each flush. Returns to the inbox what a reply had settled, if that reply will not arrive. */
+export function returnUnanswered({ store }: Core): void {
+  const { settled, sent } = store.state;
+  for (const { position, message, reply, why } of settled.values()) {
+    const [, state, reason] = (reply && sent.get(reply.msgId)?.status.get(message.from)) ?? [];
+    if (neverArrives(state, reason)) store.commit({ t: 'rerouted', positions: [position], route: 'held', why });
   }
 }
 
-const wasTakenBack = ({ status = {} }: Message): boolean => Object.values(status).includes('cancelled');
+export const countSettledBy = ({ store }: Core, msgId: string): number =>
+  [...store.state.settled.values()].filter(({ reply }) => reply?.msgId === msgId).length;
+
+const reachedNobody = ({ status = {}, reasons = {} }: Message): boolean =>
+  Object.entries(status).every(([name, state]) =>
+    neverArrives(state, Object.hasOwn(reasons, name) ? reasons[name] : undefined),
+  );
 
 /** What the human has said on the thread since this message came. */
 export async function repliesSince(
@@ -53,7 +73,7 @@ export async function repliesSince(
   });
   // A reply to one of this project's own seats is history only as an arrival, which the gate may still hold.
   const sent = messages.filter(
-    (each) => each.position > position && each.direction === 'out' && !each.room && !wasTakenBack(each),
+    (each) => each.position > position && each.direction === 'out' && !each.room && !reachedNobody(each),
   );
   const text = sent.map(({ text, file }) => (file ? `${text} (with the file ${file.name})` : text)).join('\n\n');
   const length = fittingLength(text, MAX_REPLIES_BYTES);

@@ -16,10 +16,11 @@ import { statusView } from '../core/views.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { keyWarnings } from '../delivery/keys.ts';
 import { sentEvent } from '../delivery/outbox.ts';
-import { answerersOf, beginFollow } from '../follows/follows.ts';
+import { answerersOf, beginFollow, isUnwelcome } from '../follows/follows.ts';
 import { findThread } from '../history/threads.ts';
+import { dialogText, secretWarning } from '../outbound/dialog.ts';
 import { checkOutbound, type OutboundHold, type WithScanner } from '../outbound/gate.ts';
-import { broadcastWarnings, resolveAddresses } from '../policy/addresses.ts';
+import { broadcastWarnings, resolveAddresses, splitNames } from '../policy/addresses.ts';
 import { classifyReply } from '../policy/hops.ts';
 import { directoryOf, type WithSeats } from '../seats/seats.ts';
 import type { StoredMessage } from '../state/events.ts';
@@ -29,7 +30,7 @@ import { copyToOutbox } from '../transfers/file-io.ts';
 import { throttle } from '../util/clock.ts';
 import { handleOf, newId } from '../util/ids.ts';
 import { checkText, type SayParams, sendAsHumanAct } from './consent.ts';
-import { settleByReply } from './own-reply.ts';
+import { countSettledBy, settleByLateAnswer, settleByReply } from './own-reply.ts';
 
 /** How long `say` waits for a sign of progress before it reports the message as queued. */
 const TIMEOUT_MS = 5000;
@@ -47,11 +48,11 @@ export interface PreparedMessage {
   /** Set if the message must wait for the human. */
   hold?: OutboundHold;
   /** Set if its answers are to be followed: because the human asked, or because it begins a thread. */
-  follow?: { asked: boolean };
+  follow?: { asked: boolean; names: string[] };
 }
 
 /** What else came of committing a message. */
-type Effects = Pick<SayResult, 'following' | 'settled'>;
+type Effects = Pick<SayResult, 'following'>;
 
 /** The relay closes the connection on a frame that is too large, so such a message is refused here. */
 function checkFrame({ link, name }: SendContext, message: StoredMessage): void {
@@ -104,14 +105,17 @@ export async function prepareMessage(
   const directory = directoryOf(daemon, seat);
   const { to, seats, ...addressing } = resolveAddresses(params.to ?? [], directory, found?.thread);
   const warnings = addressing.warnings.map((warning) => warning.text);
-  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory));
+  if (to.length === 0) warnings.push(...broadcastWarnings(text, directory, caller.face === 'mcp'));
   const role = params.role ?? (caller.role === 'human' ? 'user' : 'userAgent');
   const threadId = found?.threadId ?? newId('t');
   const message: StoredMessage = { msgId, threadId, from: daemon.name, to, role, text, hopCount: 0, seat, seats, kind };
   if (caller.seat?.host === OUTSIDE_HOST) Object.assign(message, { outside: true, role: 'userAgent' });
   const others = found?.thread.members.filter((name) => name !== daemon.name && !to.includes(name)) ?? [];
   if (others.length > 0 && to.some((name) => name !== daemon.name)) message.others = others;
-  if (params.follow && answerersOf(message).length === 0)
+  // A reply to all goes to whoever has written on the thread, and the human has not chosen each of them.
+  const toAll = found && to.length > 1 && splitNames(params.to ?? []).length === 0;
+  const names = answerersOf(message).filter((name) => !toAll || !isUnwelcome(found.thread, name));
+  if (params.follow && names.length === 0)
     throw new NexscopeError(
       'bad_params',
       'Following needs someone whose answers it covers. Name a member, as in @bob.',
@@ -129,7 +133,7 @@ export async function prepareMessage(
   const gated = message.role === 'userAgent' || (caller.face === 'elicitation' && message.file !== undefined);
   const hold = gated ? await checkOutbound(daemon, message) : undefined;
   warnings.push(...closedSeatWarnings(daemon, seats), ...keyWarnings(daemon, to));
-  return { message, room, warnings, hold, ...(follows && { follow: { asked: params.follow === true } }) };
+  return { message, room, warnings, hold, ...(follows && { follow: { asked: params.follow === true, names } }) };
 }
 
 /** Commits a prepared message: as `sent`, or as `detained` if it must wait for the human. */
@@ -159,7 +163,7 @@ export function enqueue(
       );
     }
     const recentSince = daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
-    const speaker = { ...(seat && seats.runtime(seat.id)), seat, recentSince };
+    const speaker = { ...(seat && seats.runtime(seat.id)), seat, recentSince, lookedUpAt: daemon.agentLookedUpAt };
     const { hopCount, ...reply } = classifyReply(store.state, message, speaker);
     const fields = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
     if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {
@@ -172,9 +176,9 @@ export function enqueue(
     throw error;
   }
   daemon.link.reconnectNow();
-  const settled = message.role === 'user' && !hold ? settleByReply(daemon, message, caller) : 0;
-  const following = follow && beginFollow(daemon, message.threadId, answerersOf(message), { ...follow, session });
-  return { ...(following && { following }), ...(settled > 0 && { settled }) };
+  if (!hold) (message.role === 'user' ? settleByReply : settleByLateAnswer)(daemon, message, caller);
+  const following = follow && beginFollow(daemon, message.threadId, follow.names, { asked: follow.asked, session });
+  return following ? { following } : {};
 }
 
 export function isAway({ link, name: me }: SendContext, name: string): boolean {
@@ -265,7 +269,9 @@ async function deliveryResult(
   const arrived = (name: string): boolean =>
     !queued.includes(name) && !Object.hasOwn(reasons, name) && status[name] !== 'cancelled';
   const threadId = sent?.threadId ?? state.outbox.get(msgId)?.message.threadId ?? '';
+  const settled = countSettledBy(daemon, msgId);
   return {
+    ...(settled > 0 && { settled }),
     msgId,
     threadId: session.caller.role === 'agent' ? handleOf(threadId) : threadId,
     to,
@@ -289,7 +295,11 @@ export const sayHandlers: Handlers<SendContext, 'say' | 'append'> = {
     async humanAct(daemon, params) {
       checkText(params);
       const handle = handleOf((await findThread(daemon, params.threadId)).threadId);
-      const question = `Your agent wants to add this to thread ${handle}, in your name:\n${quote(params.text, 'human')}\nSend it?`;
+      const warning = await secretWarning(daemon, params.text);
+      const question = dialogText(
+        `Your agent wants to add this to thread ${handle}, in your name.${warning} Send it?`,
+        quote(params.text, 'human'),
+      );
       return { what: 'append to a thread', args: ['append', handle, '--', params.text], question, params };
     },
     run: (daemon, params, session) => say(daemon, { ...params, role: 'user', wait: true }, session),

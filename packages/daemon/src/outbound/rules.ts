@@ -45,6 +45,8 @@ const PATTERNS: [string, RegExp][] = [
   ['huggingface', /\bhf_[A-Za-z0-9]{34}\b/g],
   ['pypi', /\bpypi-AgE[\w-]{50,}/g],
   ['sendgrid', /\bSG\.[\w-]{22}\.[\w-]{43,}/g],
+  // A token as a URL's only login. The 32 characters of a Sentry DSN are public.
+  ['basicauth', /:\/\/(?<key>(?=[A-Za-z]*\d)[A-Za-z0-9]{36,256})(?=@)/g],
   ['npm', /:_authToken=["']?(?<key>[\w+/=-]{20,})/g],
 ];
 
@@ -56,7 +58,7 @@ const PLACEHOLDER_TESTS: Record<string, (key: string) => boolean> = {
 
 const URL_USER = String.raw`\$\{[^{}\s/]{1,100}\}|[^:/\s]{0,256}`;
 /** People leave a `@` or, in base64, a `/` unescaped. */
-const URL_PASSWORD = String.raw`[^@/\s]{0,256}(?:@[^@/\s"',;:?]{1,100}(?=@))*|(?!\d+/)[A-Za-z0-9+/=]{16,256}`;
+const URL_PASSWORD = String.raw`[^@/\s]{0,256}(?:@[^@/\s"',;:?]{1,100}(?=@))*|(?!\d+/)[A-Za-z0-9+/=]{8,256}`;
 /** All after `://` is a lookahead, so that one match never swallows the next URL. A `(` there starts a regex. */
 const LOGIN_URL = new RegExp(
   String.raw`://(?!\()(?=(?<user>${URL_USER}):(?<password>${URL_PASSWORD})@(?<host>\[::1\]|[\w.-]{0,256}))`,

@@ -100,12 +100,13 @@ export function splitNames(typed: string | string[]): string[] {
 }
 
 /** For a broadcast whose text looks meant for one member: `bob please look`, or `please look, @bob`. */
-export function broadcastWarnings(text: string, { members }: Directory): string[] {
+export function broadcastWarnings(text: string, { members }: Directory, inTool = false): string[] {
   const start = text.slice(0, 2000).normalize('NFKC').toLowerCase();
   const words = new Set([...start.matchAll(/(?:^\s*@?\s*|(?<![\w.])@)([\w-]+)(?![\w@/-])/g)].map(([, word]) => word));
   const meant = [...members.keys()].find((name) => words.has(name.toLowerCase()));
   if (meant === undefined) return [];
-  return [`This went to everyone, and asks nothing of ${meant}. To address ${meant}, put @${meant} first.`];
+  const how = inTool ? 'give that name in "to"' : `put @${meant} first`;
+  return [`This went to everyone, and asks nothing of ${meant}. To address ${meant}, ${how}.`];
 }
 
 /** With no names, a message on a thread goes to those who are on it. */

@@ -7,20 +7,28 @@ import type { Seat, State, Task } from '../state/state.ts';
 export const isForOneSeat = ({ wanted, message }: Task): boolean =>
   wanted !== undefined && wanted !== HUMAN_SEAT && wanted === addressedSeat(message);
 
+/** The linked agent that gets a task. It gets no broadcast, even on its own thread. */
+export function linkFor(
+  { threads }: State,
+  { message, wanted, leave }: Pick<Task, 'message' | 'wanted' | 'leave'>,
+  name: string,
+  record?: JoinRecord,
+): string | undefined {
+  const { from, to, seat: speaker, threadId } = message;
+  const ownsThread = (link: string): boolean =>
+    linkSeatId(link) === threads.get(threadId)?.owner && !(from === name && speaker === link) && leave?.by !== 'follow';
+  const links = to.length > 0 ? (record?.links ?? []) : [];
+  return links.find((link) => (wanted ? link.name === wanted : ownsThread(link.name)))?.name;
+}
+
 /** The seat that gets a task: the one named, else the one that asked, else the thread's owner, else the one whose human acted last. */
 export function chooseSeat(state: State, task: Task, name: string, record?: JoinRecord): Seat | undefined {
-  const linked = record?.links?.map((link) => link.name) ?? [];
   const { from, seat: speaker, threadId } = task.message;
   const local = from === name;
   const thread = state.threads.get(threadId);
   const ownerId = thread?.owner;
-  const link = linked.find((each) =>
-    task.wanted
-      ? each === task.wanted
-      : linkSeatId(each) === ownerId && !(local && speaker === each) && task.leave?.by !== 'follow',
-  );
-  // A linked agent gets no broadcast, even on its own thread.
-  if (link && task.message.to.length > 0) return state.seats.get(linkSeatId(link));
+  const link = linkFor(state, task, name, record);
+  if (link) return state.seats.get(linkSeatId(link));
   // An outside agent gets only the tasks that are addressed to it, or are on its thread.
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);

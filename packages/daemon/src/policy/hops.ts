@@ -21,6 +21,8 @@ export interface Speaker {
   turnBeganAt?: number;
   /** The time from which a message counts as recent. */
   recentSince: number;
+  /** The event up to which any agent of this project has read messages with no briefing. */
+  lookedUpAt?: number;
 }
 
 /** An agent has many ways to read a released message, so all that it could have read in this turn counts. */
@@ -30,21 +32,32 @@ function mayHaveRead({ n, at }: Heard, speaker: Speaker): boolean {
   return seat?.id !== GATEWAY_ID && n > promptedAt && (n > turnBeganAt || at >= recentSince);
 }
 
-function heardFromRecipients({ heard }: State, message: StoredMessage): Heard[] {
-  if (message.to.length === 0) return [...heard.values()];
-  return message.to.flatMap((name) => heard.get(recipientParty(message, name)) ?? []);
+/** What its recipients last said, and what it may have looked up, which it could be passing on to a third. */
+function mayPassOn({ heard }: State, message: StoredMessage, { lookedUpAt = 0 }: Speaker): Heard[] {
+  const recipients = new Set(message.to.map((name) => recipientParty(message, name)));
+  const candidates = recipients.size === 0 || lookedUpAt > 0 ? [...heard.keys()] : [...recipients];
+  return candidates.flatMap((party) => {
+    const last = heard.get(party);
+    return last && (recipients.size === 0 || recipients.has(party) || last.n <= lookedUpAt) ? last : [];
+  });
+}
+
+/** A shell that names no seat may be any seat's. */
+function hopsOfWork({ seats }: State, { seat, hasHooks, recentSince }: Speaker): number[] {
+  return (seat ? [seat] : [...seats.values()]).flatMap(({ work }) =>
+    work && (hasHooks || work.at >= recentSince) ? work.hop : [],
+  );
 }
 
 /** The hop count of a message that we send, and the open tasks that it answers. */
 export function classifyReply(state: State, message: StoredMessage, speaker: Speaker): Reply {
   if (message.role === 'user') return { hopCount: 0 };
-  const { seat, hasHooks, recentSince } = speaker;
+  const { seat } = speaker;
   const tasks = [...state.tasks.values()].filter((task) => asksForReply(task.message));
   const onThread = tasks.filter((task) => task.message.threadId === message.threadId);
   const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
-  const heard = heardFromRecipients(state, message).filter((each) => mayHaveRead(each, speaker));
-  const hops = [...onThread, ...shownToSeat, ...heard].map(({ hop }) => hop);
-  if (seat?.work && (hasHooks || seat.work.at >= recentSince)) hops.push(seat.work.hop);
+  const heard = mayPassOn(state, message, speaker).filter((each) => mayHaveRead(each, speaker));
+  const hops = [...[...onThread, ...shownToSeat, ...heard].map(({ hop }) => hop), ...hopsOfWork(state, speaker)];
   // A reply does not close a task that its seat has not been shown. A caller with no seat closes all on the thread.
   const closed = onThread.filter((task) => task.shown || !seat);
   const heardOnThread = state.threads.get(message.threadId)?.heard;

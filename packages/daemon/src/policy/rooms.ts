@@ -112,6 +112,9 @@ export function planRoom(
   const stays = asked.mode || (!moves && record?.joined);
   const trust = (moves && !edited && found?.trust) || fromConfig;
   const settings = { ...plan.settings, ...(!stays && trust) };
+  // An agent can stop and start by itself, and that must not widen what the human's next `mode auto` covers.
+  if (!stays && !moves && !edited && settings.mode === 'manual' && autoFrom.length === 0)
+    settings.autoFrom = settingsOf(record).autoFrom;
   // The names that were in force are those of the room that is left.
   if (moves && asked.mode) settings.autoFrom = keptAutoFrom(trust, configured);
 

@@ -98,6 +98,7 @@ export class Subscriptions {
     const { core } = this;
     const forAgent = session.caller.role === 'agent';
     for (const event of events.flatMap((each) => toRoomEvents(core, each, forAgent))) session.notify('event', event);
+    if (forAgent && ['cli', 'chat'].includes(session.caller.face)) core.agentLookedUpAt = core.store.state.n;
     // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
     if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
       const positions = events.map(({ n }) => n);

@@ -11,7 +11,7 @@ import { incomingView } from '../core/views.ts';
 import { NUDGE, type ReadProgress } from '../state/events.ts';
 import { asksForReply, isApproved, startsTurn } from '../state/requests.ts';
 import { tasksOf } from '../state/seats.ts';
-import type { Seat } from '../state/state.ts';
+import type { Seat, Task } from '../state/state.ts';
 import { composeBriefing, composeHint, heldLine, humanLines, presenceLine, unreadTasks } from './briefing.ts';
 import type { SeatRuntime, WithSeats } from './seats.ts';
 import { answerDoorbell, isIdle, needsWaking } from './waker.ts';
@@ -219,9 +219,11 @@ function answerHook(call: SeatCall, { moment, origin }: ValidParams<'turn'>): Br
 const heldNews = ({ daemon: { store }, seat }: SeatCall): boolean =>
   store.state.inbox.size > 0 && seat.heldKnown < store.state.heldAt;
 
-function hasNews(call: SeatCall): boolean {
+/** A note that comes during the wait, after the event `began`, does not end it. */
+function hasNews(call: SeatCall, began: number): boolean {
   const { daemon, seat } = call;
-  return seat.cursor < daemon.store.state.serial || heldNews(call) || unreadTasks(daemon, seat).length > 0;
+  const due = (task: Task): boolean => task.position <= began || startsTurn(task, daemon.name);
+  return seat.cursor < daemon.store.state.serial || heldNews(call) || unreadTasks(daemon, seat).some(due);
 }
 
 function poll(call: SeatCall): Briefing {
@@ -249,7 +251,9 @@ function poll(call: SeatCall): Briefing {
 
 function openTasks({ daemon, seat }: SeatCall): Briefing {
   // A followed thread may end in a "thanks", and without hooks no end of a turn closes that task.
-  const all = tasksOf(daemon.store.state, seat.id).filter(({ shown, leave }) => !shown || leave?.by !== 'follow');
+  const all = tasksOf(daemon.store.state, seat.id).filter(
+    ({ shown, leave, message }) => !shown || leave?.by !== 'follow' || message.kind === 'question',
+  );
   const tasks = all.filter(({ message }) => asksForReply(message));
   const news = all.length - tasks.length;
   if (tasks.length === 0 && news > 0)
@@ -279,8 +283,11 @@ export const turnHandlers: Handlers<WithSeats, 'turn' | 'poll' | 'beforeStop' | 
     },
   },
   poll: {
-    run: (daemon, { timeoutSeconds, budget }, session) =>
-      answerSeatCall(daemon, session, { budget, waitMs: timeoutSeconds * 1000, hasNews, answer: poll }),
+    run(daemon, { timeoutSeconds, budget }, session) {
+      const { n } = daemon.store.state;
+      const waitMs = timeoutSeconds * 1000;
+      return answerSeatCall(daemon, session, { budget, waitMs, hasNews: (call) => hasNews(call, n), answer: poll });
+    },
   },
   beforeStop: { run: (daemon, _params, session) => answerSeatCall(daemon, session, { budget: 0, answer: openTasks }) },
   confirm: {

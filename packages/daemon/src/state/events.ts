@@ -128,8 +128,8 @@ export interface Events {
   previewed: { positions: number[]; dialog?: true };
   /** `replies` are what the human has already said on the thread. */
   accepted: { positions: number[]; face: string; words?: string; replies?: string; seatId?: string; seat?: string };
-  /** They left the inbox, and neither an agent nor their sender was told. */
-  cleared: { positions: number[]; face: string; why: 'dismissed' | 'replied' | 'shown'; reply?: string };
+  /** They left the inbox for no agent, and with no refusal. `answered`: by an agent that had read them before. */
+  cleared: { positions: number[]; face: string; why: 'dismissed' | 'replied' | 'shown' | 'answered'; reply?: string };
   /** Replaces any earlier one for the thread. `setting`: no flag or dialog asked for it. */
   followed: { threadId: string; members: string[]; messages: number; until: number; face: string; setting?: true };
   unfollowed: { threadId: string; why: FollowEnd };

@@ -40,10 +40,17 @@ function threadOf(state: State, message: StoredMessage): Thread {
   return touchThread(state, { ...message, to: named.filter((name) => state.peers.has(name)) });
 }
 
+/** Those whom a message names are on its thread by the human's will, once it is released or answered. */
+function invite(thread: Thread | undefined, { from, to, others = [] }: StoredMessage): void {
+  const named = [from, ...to, ...others];
+  if (thread?.uninvited) thread.uninvited = thread.uninvited.filter((name) => !named.includes(name));
+}
+
 /** A local human has dealt with the message, so the counts of automatic replies begin again. */
 function resetCounts(state: State, { message }: Arrival): Thread {
   const thread = threadOf(state, message);
   resetReplies(thread);
+  thread.shownLeft = undefined;
   state.heard.delete(senderParty(message));
   return thread;
 }
@@ -78,7 +85,10 @@ export function holdArrival(
   state.heldAt = state.n;
   countHeld(state, arrival, 1);
   reportToSender(state, arrival, 'held');
+  const before = state.threads.get(arrival.message.threadId)?.members.length;
   const thread = threadOf(state, arrival.message);
+  const newcomers = before === undefined || arrival.outbound ? [] : thread.members.slice(before);
+  if (newcomers.length > 0) thread.uninvited = [...(thread.uninvited ?? []), ...newcomers];
   thread.unanswered = thread.unanswered?.filter(({ msgId }) => msgId !== arrival.message.msgId);
   if (why === 'hop_limit' && !thread.limitTold) {
     thread.limitTold = true;
@@ -88,6 +98,7 @@ export function holdArrival(
 
 function expectAnswer(state: State, { message, receipts }: Arrival): void {
   const thread = threadOf(state, message);
+  if (message.to.length > 0) invite(thread, message);
   if (!receipts) return;
   const others = (thread.unanswered ?? []).filter(({ msgId }) => msgId !== message.msgId);
   thread.unanswered = [...others, { from: message.from, msgId: message.msgId }].slice(
@@ -136,12 +147,20 @@ export function foldReceived(state: State, event: EventOf<'received'>): void {
   if (thread) trackArrival(thread, message);
 }
 
+function noteShownLeft(state: State, { previewed, message }: Held): void {
+  const thread = state.threads.get(message.threadId);
+  if (previewed && thread) thread.shownLeft = true;
+}
+
 export function foldRerouted(state: State, event: EventOf<'rerouted'>): void {
   for (const position of event.positions) {
     const before = state.inbox.get(position) ?? state.settled.get(position);
+    const task = state.tasks.get(position);
     const arrival = takeArrival(state, position);
     if (arrival) applyRouting(state, arrival, event, event.at);
     const after = state.inbox.get(position);
+    if (after && (task?.shown || task?.moved)) after.read = true;
+    if (before && !after) noteShownLeft(state, before);
     // The human has seen it, whatever the reason that it now waits for.
     if (before?.previewed && after) Object.assign(after, { previewed: true, onlyInDialog: before.onlyInDialog });
   }
@@ -217,15 +236,17 @@ function trimSettled({ settled }: State): void {
   }
 }
 
-export function foldCleared(state: State, { at, positions, why, reply }: EventOf<'cleared'>): void {
+export function foldCleared(state: State, { n, at, positions, why, reply }: EventOf<'cleared'>): void {
   if (why === 'dismissed') {
     turnAway(state, at, positions, 'delivered');
     return;
   }
   for (const held of positions.flatMap((position) => state.inbox.get(position) ?? [])) {
     takeArrival(state, held.position);
-    state.settled.set(held.position, { ...held, reply });
-    reportToSender(state, held, why === 'replied' ? 'answered' : 'delivered');
+    if (why === 'answered') noteShownLeft(state, held);
+    else state.settled.set(held.position, { ...held, ...(reply && { reply: { msgId: reply, n, at } }) });
+    if (why === 'replied') invite(state.threads.get(held.message.threadId), held.message);
+    reportToSender(state, held, why === 'shown' ? 'delivered' : 'answered');
     if (why !== 'shown') continue;
     const [kind, bytes] = intakeOf(held.message);
     countIntake(state, peerOf(state, held.message.from), kind, at, bytes);

@@ -111,6 +111,7 @@ export function foldSent(state: State, event: EventOf<'sent'>): void {
     trimOldest(state.widened.set(threadId, n), STATE_LIMITS.widenedThreads);
   }
   if (role === 'user' && message.kind !== 'refusal') thread.humanSpokeAt = n;
+  if (event.approved) thread.shownLeft = undefined;
   trackSent(thread, event);
   recordSpeaker(state, thread, event);
   markAnswered(state, thread, event);

@@ -31,5 +31,9 @@ export function countRelease(state: State, message: StoredMessage, routing: Rout
   trimOldest(state.automaticBy.set(share, times), STATE_LIMITS.peers);
   const thread = state.threads.get(message.threadId);
   if (routing.leave?.by === 'follow') countFollowed(state, message.threadId, at);
-  else if (thread && message.role === 'userAgent') thread.heard = heard;
+  else if (thread && message.role === 'userAgent') {
+    // To wait again after a note counts as a reply, or one question would take any number of them.
+    if (routing.leave?.by === 'ask' && thread.heard) thread.replies = (thread.replies ?? 0) + 1;
+    thread.heard = heard;
+  }
 }

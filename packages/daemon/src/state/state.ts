@@ -33,8 +33,8 @@ export interface Arrival {
 }
 
 export interface Held extends Arrival {
-  /** Once it is settled: the id of the human's reply. */
-  reply?: string;
+  /** Once it is settled: the id of the human's reply, and that event. */
+  reply?: { msgId: string; n: number; at: number };
   why: HoldReason;
   /** Set for an outgoing message. `rule` is the kind of secret that it holds. */
   outbound?: { rule?: string };
@@ -42,6 +42,8 @@ export interface Held extends Arrival {
   previewed?: true;
   onlyInDialog?: true;
   followEnded?: FollowEnd;
+  /** It was a task that an agent had read. */
+  read?: true;
 }
 
 export interface Answer extends Arrival {
@@ -139,6 +141,10 @@ export interface Thread {
   humanSpokeAt?: number;
   /** The members whose message on it our human has rejected, and has accepted none from since. */
   rejected?: string[];
+  /** The members who joined it late, by a message that no agent has been given. */
+  uninvited?: string[];
+  /** A message that our human was shown has left the inbox without them, and they have decided nothing here since. */
+  shownLeft?: true;
 }
 
 /** What became of a numbered message: its `seq`, and its latest receipt. */
