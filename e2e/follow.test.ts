@@ -155,3 +155,12 @@ test("Once does not follow, a typed unfollow ends a follow, and a typed dismiss 
   await claude.turn(call('poll'), call('history'));
   expect(claude.model.saw('words to dismiss')).toBe(false);
 });
+
+test('an accept that starts no turn leaves the prompt empty, so that Enter accepts nothing more', async () => {
+  const atBob = await bob.connect();
+  await atBob.call('say', { to: 'alice', text: 'thanks', note: true });
+  await claude.rests();
+  await claude.terminal.waitFor('> thanks');
+  await claude.command('/nexscope:accept', 'A note is read at its next turn');
+  await claude.terminal.waitFor((screen) => /^❯\s*$/m.test(screen));
+});

@@ -5,6 +5,7 @@
 interface Host {
   plugin: { root: string };
   ui: { log(line: string): void; status(text: string | undefined): void };
+  prompt: { fill(input: { text: string }): Promise<unknown> };
   process: {
     spawn(options: { argv: string[] }): AsyncIterable<{ stream: string; text: string }>;
     run(
@@ -17,6 +18,7 @@ interface Host {
 interface Events {
   'session.start': { isInteractive: boolean };
   'command.run': { command: string; args: string; origin: { kind: string } };
+  'prompt.change': { text: string; origin: { kind: string } };
   'turn.complete': { reason: string; agentId?: string };
 }
 
@@ -31,6 +33,9 @@ const LONGEST_RUN_MS = 600_000;
 const SHORT_RUN_MS = 5000;
 
 export const register = (on: On): void => {
+  /** The `accept` that was last typed, until its turn ends or the host puts it back. */
+  let accepting: string | undefined;
+
   on('session.start', async ($, event, next) => {
     const started = await next(event);
     const follow = async (): Promise<void> => {
@@ -54,6 +59,7 @@ export const register = (on: On): void => {
 
   // No hook fires when the human interrupts a turn, and a seat that seems busy is not woken.
   on('turn.complete', async ($, event, next) => {
+    accepting = undefined;
     if (event.reason !== 'answer' && event.agentId === undefined) {
       await $.process
         .run(['node', `${$.plugin.root}/${LAUNCHER}`, 'claude-mod', 'idle'], { stdin: '', timeoutMs: SHORT_RUN_MS })
@@ -64,6 +70,7 @@ export const register = (on: On): void => {
 
   on('command.run', async ($, event, next) => {
     const name = /^nexscope:(\w+)$/.exec(event.command)?.[1];
+    accepting = name === 'accept' ? `/${event.command} ${event.args}`.trim() : undefined;
     // A model's scheduled prompts come here too, so only the composer counts as a human. `accept` needs the model.
     if (name === undefined || name === 'accept' || event.origin.kind !== 'composer') return next(event);
     const argv = ['node', `${$.plugin.root}/${LAUNCHER}`, 'claude-mod', 'command', name];
@@ -75,5 +82,14 @@ export const register = (on: On): void => {
     // Returning the text would show the model the command and its arguments.
     for (const line of (stdout || stderr).split('\n')) if (line !== '') $.ui.log(line);
     return {};
+  });
+
+  // The host puts an `accept` that started no turn back in the prompt box, where one Enter would accept the next message.
+  on('prompt.change', async ($, event, next) => {
+    if (event.origin.kind === 'engine' && event.text.trim() === accepting) {
+      accepting = undefined;
+      await $.prompt.fill({ text: '' });
+    }
+    return next(event);
   });
 };

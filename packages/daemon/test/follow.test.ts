@@ -101,6 +101,24 @@ describe.concurrent('a followed thread', () => {
     },
   );
 
+  test('that is followed again is not reported as ended', async () => {
+    const { bob, threadId } = await following();
+    await bob.human.call('unfollow', { threadId });
+    await bob.human.call('accept', { threadId, follow: true });
+    const { forModel, forHuman } = await bob.seat.turn('prompt');
+    for (const text of [forModel, forHuman]) expect(text).toMatch(/^(?!.*no longer).*begun again/s);
+  });
+
+  test("ends by the dialog of an agent's reject, which declines nothing that it has not shown", async () => {
+    const { bob, eve, threadId } = await following();
+    const agent = await bob.connect({ ...bob.seat.caller, canAsk: true });
+    const { consent } = await agent.call('reject', { threadId }).catch((error) => error);
+    expect(consent.question).toContain('Stop following');
+    await eve.tell('meanwhile', { threadId });
+    expect(await bob.human.call('reject', consent.params)).toMatchObject({ unfollowed: true, rejected: 0 });
+    expect(await heldTexts(bob)).toEqual(['meanwhile']);
+  });
+
   test('takes in what a covered member sent while the human decided, so that nothing overtakes it', async () => {
     const [bob] = await membersOf(room, {});
     const eve = await peerOf(room, bob);

@@ -138,7 +138,7 @@ const RUNNERS: Record<string, (call: ToolCall, args: Args) => Promise<unknown>> 
       return call.reply(`Your human let ${plural(messages.length, 'message')} out.`);
     const sentences = [
       `Your human released ${plural(messages.length, 'message')}.`,
-      following && 'Later messages on this thread will reach you without asking.',
+      following && 'Later messages on this thread will reach you without asking, until nexscope_reject ends that.',
       stillHeldLine(left, VIEW),
     ];
     return poll(call, 0, `${sentences.filter(Boolean).join(' ')}\n\n`);

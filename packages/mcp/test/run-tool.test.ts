@@ -78,7 +78,7 @@ test("an approved accept runs with the human's choice, and says that the thread 
     .mockResolvedValueOnce({ messages: [{}], stillHeld: 0, following: { handle: 't-1' } })
     .mockImplementationOnce(async (_requester, _operation, _params, { deliver }) => deliver({ forModel: 'Task' }));
   expect(await call('accept', {}, { follow: true })).toBe(
-    'Your human released 1 message. Later messages on this thread will reach you without asking.\n\nTask',
+    'Your human released 1 message. Later messages on this thread will reach you without asking, until nexscope_reject ends that.\n\nTask',
   );
   expect(daemon.mock.calls[1][2]).toEqual({ threadId: 't-1', only: [1], follow: true });
 });

@@ -92,7 +92,9 @@ export const GATE: Command[] = [
       once: flag('once', 'do not follow it, although the setting "follow" is on'),
       oldCopy: flag('old-copy', "send your agent's file as it was when it was held"),
     },
-    check: ({ follow, once }) => follow && once && 'Give --follow or --once, not both.',
+    check: ({ follow, once, extra = '' }) =>
+      (follow && once && 'Give --follow or --once, not both.') ||
+      (/\s--(follow|once)\s*$/.test(extra) && 'Put --follow or --once before your own words.'),
     slash: { ifRan: 'If nexscope has added a task to this prompt, your user has just accepted it: work on it now.' },
     tool: {
       description: 'Ask your human to release a held thread to you.',

@@ -273,7 +273,8 @@ async function humanAct(daemon: SendContext, params: Params, session: Session): 
         : `Release ${plural(only.length, 'message')} to your agent${extra ? ', with words that it wrote as yours' : ''}?`,
       text,
       extra && `Your agent wrote these words, to be added as yours:\n${quote(extra, 'human')}`,
-      names.length > 0 && `Follow also releases what ${nameList(names, 10)} later adds to this thread: ${span}.`,
+      names.length > 0 &&
+        `Follow also releases what ${nameList(names, 10)} later adds to this thread: ${span}, or until you reject it.`,
     ),
     params: { threadId: handle, extra, seat, only, ...(oldCopy && { oldCopy }) },
     ...(names.length > 0 && {

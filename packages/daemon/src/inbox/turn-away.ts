@@ -4,7 +4,7 @@ import { NexscopeError } from '@nexscope/protocol/errors';
 import { quote } from '@nexscope/text/quote';
 import { plural } from '@nexscope/text/words';
 import type { Core } from '../core/core.ts';
-import type { Handlers } from '../core/dispatch.ts';
+import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { refusalEvent } from '../delivery/outbox.ts';
 import { activeFollow, endFollow } from '../follows/follows.ts';
 import { inboxDialogText, secretWarning } from '../outbound/dialog.ts';
@@ -62,6 +62,17 @@ function positionsToReject(
   );
 }
 
+const countHeld = (daemon: Core, threadId: string): number =>
+  allHeld(daemon).filter(({ message }) => message.threadId === threadId).length;
+
+/** In a host with no slash commands, this is how a human ends a follow. What has not reached an agent returns to the inbox. */
+function endFollowAct(daemon: Core, threadId: string): HumanAct<'reject'> | undefined {
+  if (!activeFollow(daemon, threadId) || countHeld(daemon, threadId) > 0) return undefined;
+  const handle = handleOf(threadId);
+  const question = `Stop following thread ${handle}, so that its messages wait for you again?`;
+  return { what: 'reject a thread', args: ['reject', handle], question, params: { threadId: handle, only: [] } };
+}
+
 /** A thread that the human has already answered must be named. */
 function threadToDismiss(daemon: Core, typed: string | undefined): string {
   if (typed === undefined && daemon.store.state.inbox.size === 0)
@@ -73,6 +84,8 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
   reject: {
     async humanAct(daemon, { threadId, reason }, session) {
       checkWords(reason);
+      const onlyEnds = endFollowAct(daemon, namedThread(daemon, threadId));
+      if (onlyEnds) return onlyEnds;
       const warning = await secretWarning(daemon, reason);
       if (session.caller.canAsk) await previewHeld(daemon);
       const { handle, text, only, held } = dialogFor(daemon, namedThread(daemon, threadId), 'turn away', session);
@@ -100,8 +113,8 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       // The flush takes the files of the messages that return to the inbox out of the project.
       if (endFollow(daemon, threadId, followed ? 'reject' : 'time') > 0) await store.durable();
       // What the human has answered is left alone by a reject that only ends a follow.
-      if (followed && !allHeld(daemon).some(({ message }) => message.threadId === threadId))
-        return { ...about, rejected: 0, stillHeld: 0 };
+      const waiting = countHeld(daemon, threadId);
+      if (only?.length === 0 || (followed && waiting === 0)) return { ...about, rejected: 0, stillHeld: waiting };
       const selection = selectHeld(daemon, threadId, 'turn away', only);
       const { chosen } = selection;
       const words = reason?.trim() || undefined;

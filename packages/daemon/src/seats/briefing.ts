@@ -173,6 +173,8 @@ function noticeText(notice: Notice): string {
     return 'This project has moved to another room. A name here may be someone else than before, and earlier threads cannot be answered.';
   const thread = handleOf(notice.threadId);
   if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
+  if (notice.kind === 'unfollowed' && notice.followedAgain)
+    return `The following of thread ${thread} ended, and was begun again.`;
   if (notice.kind === 'unfollowed') return `Thread ${thread} is no longer followed: ${FOLLOW_ENDS[notice.why]}.`;
   if (notice.kind === 'limit') return `Thread ${thread} reached the hop limit, so its messages now wait in the inbox.`;
   const why = notice.reason ? `: ${reasonText(notice.reason)}` : '';

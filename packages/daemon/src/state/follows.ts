@@ -19,6 +19,8 @@ export function countFollowed(state: State, threadId: string, at: number): void 
 
 export function foldFollowed(state: State, event: EventOf<'followed'>): void {
   const { at, threadId, members, messages: left, until, face, setting } = event;
+  for (const { notice } of state.feed)
+    if (notice?.kind === 'unfollowed' && notice.threadId === threadId) notice.followedAgain = true;
   state.endedFollows.delete(threadId);
   state.follows.delete(threadId);
   const follow = { members, left, until, leave: { by: 'follow', at, face, ...(setting && { setting }) } } as const;
