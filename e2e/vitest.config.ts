@@ -1,5 +1,5 @@
 import { defineConfig, mergeConfig } from 'vitest/config';
-import { sharedTestConfig } from '../tooling/vitest-shared.ts';
+import { SLOW_TESTS, sharedTestConfig } from '../tooling/vitest-shared.ts';
 
 const MACHINE = ['e2e/project-folder.test.ts', 'e2e/other-side.test.ts'];
 const PROGRAMS = 'e2e/kit/programs-setup.ts';
@@ -26,7 +26,9 @@ const released = mergeConfig(sharedTestConfig(['e2e/released*.test.ts'], 120_000
 // What people do to folders. The tests of containers and other users need root and unshare, and are skipped without root.
 const machine = mergeConfig(sharedTestConfig(MACHINE, 120_000), { test: { name: 'machine' } });
 
+const slow = mergeConfig(sharedTestConfig(SLOW_TESTS, 60_000), { test: { name: 'slow' } });
+
 export default defineConfig({
   root: hosts.root,
-  test: { maxWorkers: 2, projects: [hosts, cluster, released, machine] },
+  test: { maxWorkers: 2, projects: [hosts, cluster, released, machine, slow] },
 });

@@ -61,7 +61,10 @@ export function incoming(
   const first = event.route === 'held' ? undefined : event.leave;
   if (last.t !== 'received' && last.t !== 'rerouted') {
     const leave = last.t === 'accepted' ? ({ by: 'accept', at: last.at, face: last.face } as const) : first;
-    return { ...incomingView(core, placed, gateAfter(last), leave), decision: decisionOf(last) };
+    const gate = gateAfter(last);
+    // It can still be accepted, so why it was held still matters.
+    const held = gate === 'settled' && event.route === 'held' && { heldBecause: event.why };
+    return { ...incomingView(core, placed, gate, leave), ...held, decision: decisionOf(last) };
   }
   if (last.route !== 'held') return { ...incomingView(core, placed, 'released', last.leave), releasedAs: last.route };
   return { ...incomingView(core, placed, 'held', first), heldBecause: last.why, followEnded: last.followEnded };
