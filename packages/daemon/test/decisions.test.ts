@@ -66,6 +66,31 @@ describe.concurrent('with a message on its way out', () => {
     expect(await bob.json('accept', threadId)).toMatchObject({ messages: [{ text: 'question' }], stillOutgoing: 1 });
   });
 
+  test('accept takes what the human has answered since they saw it, and a bare one asks which', async () => {
+    const { bob, eve } = await withPeer(REVIEW);
+    const threadId = await eve.tell('question');
+    await bob.seat.call('say', { threadId, text: 'seen' });
+    await inboxOf(bob);
+    await bob.human.call('say', { threadId, text: 'soon' });
+    expect((await bob.human.call('accept', { threadId })).messages).toMatchObject([{ text: 'question' }]);
+
+    const other = await eve.tell('another');
+    await bob.human.call('history', { threadId: other, shows: true });
+    await bob.human.call('say', { threadId: other, text: 'soon' });
+    await expect(bob.human.call('accept', {})).rejects.toMatchObject({ code: 'ambiguous_thread' });
+    await inboxOf(bob);
+    expect((await bob.human.call('accept', {})).messages).toMatchObject([{ text: 'seen' }]);
+  });
+
+  test('--old-copy sends only the copy that the error showed', async () => {
+    const { bob, eve } = await withPeer(REVIEW);
+    const { threadId } = await bob.seat.call('say', { to: eve.name, text: 'old', filePath: bob.write('a.txt', 'one') });
+    await bob.seat.call('say', { threadId, text: 'unseen' });
+    bob.write('a.txt', 'second');
+    await expect(bob.human.call('accept', { threadId })).rejects.toMatchObject({ code: 'source_changed' });
+    expect((await bob.human.call('accept', { threadId, oldCopy: true })).messages).toMatchObject([{ text: 'old' }]);
+  });
+
   test('accept does not take it for a message that the human saw, and that a seat has since been given', async () => {
     const { bob, eve } = await withPeer({ ...REVIEW, ...AUTO });
     const threadId = await eve.tell('question', { nx: { seats: { [bob.name]: 'codex' } } });
@@ -115,6 +140,32 @@ describe.concurrent('what a reply has settled', () => {
     await eve.tell('no', { nx: { kind: 'refusal' } });
     await inboxOf(bob);
     await expect(bob.human.call('accept', {})).rejects.toMatchObject({ code: 'inbox_empty' });
+  });
+
+  test('goes with what has come since only on a bare accept', async () => {
+    const { bob, eve } = await withPeer();
+    for (const [named, released] of [
+      [false, ['first', 'second']],
+      [true, ['first']],
+    ]) {
+      const threadId = await eve.tell('first');
+      await inboxOf(bob);
+      await bob.human.call('say', { threadId, text: 'no' });
+      await eve.tell('second', { threadId });
+      const { messages } = await bob.human.call('accept', named ? { threadId } : {});
+      expect(messages.map(({ text }) => text)).toEqual(released);
+    }
+  });
+
+  test('brings a reply to one of two members as that', async () => {
+    const { bob, eve } = await withPeer();
+    const threadId = await eve.tell('drop the table');
+    await (await peerOf(room, bob)).tell('merge it', { threadId });
+    await inboxOf(bob);
+    await bob.human.call('say', { threadId, to: eve.name, text: 'no' });
+    await bob.human.call('accept', { threadId });
+    const reply = `(only to ${eve.name}) no`;
+    expect(quoted(await polled(bob))).toEqual(['drop the table', reply, 'merge it', reply]);
   });
 
   test('is spared by a reject that ends a follow', async () => {

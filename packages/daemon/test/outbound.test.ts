@@ -96,7 +96,7 @@ describe.concurrent('the outbound gate', () => {
     await bob.killDaemon();
     const inbox = await bob.ok('inbox');
     expect(inbox).toContain('seems to hold a secret (github)');
-    expect(inbox).toContain(`accept ${handle} with --old-copy sends the old copy`);
+    expect(inbox).toContain(`accept ${handle} sends what was held back, but an old copy only with --old-copy`);
     expect(inbox).not.toMatch(/^\(checked/m);
     expect(inbox).toContain(`The file has changed since it was copied`);
     expect(inbox).toContain(`in line 1 of the copy:\n> ${SECRET.trim()}`);

@@ -16,7 +16,7 @@ function nextSteps(waiting: Message[], { prefix }: View): string | false {
   const stale = waiting.some(({ preview }) => preview?.source);
   const effect = [
     ...(arriving ? ['[EXTRA] releases it to your agent'] : []),
-    ...(leaving > 0 ? [stale ? 'with --old-copy sends the old copy' : 'sends what was held back'] : []),
+    ...(leaving > 0 ? [`sends what was held back${stale ? ', but an old copy only with --old-copy' : ''}`] : []),
   ].join(', or ');
   return (
     waiting.length > 0 &&

@@ -3,9 +3,8 @@ import type { Message } from '@nexscope/client/api';
 import type { Results, ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { holdText } from '@nexscope/render/message';
-import { previewLines } from '@nexscope/render/outbound';
 import { quote } from '@nexscope/text/quote';
-import { lines, nameList, plural } from '@nexscope/text/words';
+import { nameList, plural } from '@nexscope/text/words';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers, HumanAct } from '../core/dispatch.ts';
 import { heldView, incomingView, outgoingView } from '../core/views.ts';
@@ -22,6 +21,7 @@ import { directoryOf } from '../seats/seats.ts';
 import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
+import { positionsToAccept, refuseStale, refuseUnseen, threadToAccept } from './meant.ts';
 import { previewHeld, previewOutgoing } from './previews.ts';
 import {
   decidable,
@@ -30,7 +30,6 @@ import {
   namedThread,
   type Selection,
   selectHeld,
-  shownOrAll,
   stillHeld,
   withoutReplaced,
 } from './selection.ts';
@@ -51,37 +50,6 @@ function refuseUntrusted(held: Held[]): void {
   if (from === undefined) return;
   const next = `Check with them some other way, then run "nexscope trust ${from}". Or reject the thread.`;
   throw new NexscopeError('key_changed', `${from}'s key has changed, so this may be from someone else. ${next}`);
-}
-
-/** After a dialog the error goes to the model, which must not be shown the copy. */
-function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: Session): void {
-  const stale = chosen.find(isStale);
-  if (!stale) return;
-  const handle = handleOf(threadId);
-  throw new NexscopeError(
-    'source_changed',
-    lines(
-      'Nothing was sent: the file has changed since it was held, and what would leave is the old copy.',
-      ...(caller.face === 'elicitation' ? [] : previewLines(heldView(daemon, stale))),
-      `To send it as it is now, run "nexscope reject ${handle}" and have it sent again. To send the old copy, accept with --old-copy.`,
-    ),
-  );
-}
-
-/** The human may have meant the message that they were shown, which an agent has since taken or answered. */
-function refuseUnseen({ store }: Core, { threadId, chosen }: Selection): void {
-  if (chosen.some(({ previewed }) => previewed) || !store.state.threads.get(threadId)?.shownLeft) return;
-  throw new NexscopeError(
-    'nothing_held',
-    'Nothing was sent: what you were shown of that thread has gone to your agent. What waits now would go out, and you ' +
-      'have not seen it. Read it with "nexscope inbox", then decide.',
-  );
-}
-
-/** `--old-copy` speaks of what goes out, so it releases nothing that came in beside that. */
-function positionsToAccept(daemon: Core, threadId: string, { only, oldCopy }: Params): number[] | undefined {
-  const outgoing = decidable(daemon, threadId, 'accept').filter(({ outbound }) => outbound);
-  return only ?? (oldCopy && outgoing.length > 0 ? shownOrAll(outgoing).map(({ position }) => position) : undefined);
 }
 
 /** Those who are on the thread, without those who are known only from a message that is not released, or were rejected. */
@@ -205,7 +173,7 @@ async function release(
   const { extra, seat: named } = params;
   refuseUntrusted(chosen);
   const names = membersToFollow(daemon, selection);
-  const replies = chosen[0] && (await repliesSince(daemon, chosen[0]));
+  const replies = await repliesSince(daemon, chosen);
   seats.closeEnded();
   const seat = named ? seats.all.find(({ name }) => name === named) : seats.of(caller);
   if (named && !seat)
@@ -291,7 +259,7 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
     humanAct,
     async run(daemon, params, session) {
       checkWords(params.extra);
-      const threadId = namedThread(daemon, params.threadId);
+      const threadId = threadToAccept(daemon, params.threadId);
       const followed = followOnly(daemon, threadId, params, session);
       if (followed) return followed;
       const selection = selectHeld(daemon, threadId, 'accept', positionsToAccept(daemon, threadId, params));

@@ -29,10 +29,10 @@ export function allHeld({ store }: Core): Held[] {
   return [...store.state.inbox.values()].sort((a, b) => a.position - b.position);
 }
 
-/** The threads that the human has answered in the last minutes, with nothing held since. */
-function justAnswered({ store: { state }, clock }: Core): string[] {
+/** The threads that the human has answered in the last minutes, and after the event `since`. */
+export function justAnswered({ store: { state }, clock }: Core, since: number): string[] {
   const recent = [...state.settled.values()].filter(
-    ({ reply }) => reply && reply.n > state.heldAt && reply.at > clock.now() - JUST_ANSWERED_MS,
+    ({ reply }) => reply && reply.n > since && reply.at > clock.now() - JUST_ANSWERED_MS,
   );
   return [...new Set(recent.map(({ message }) => message.threadId))];
 }
@@ -43,7 +43,7 @@ export function namedThread(daemon: Core, typed: string | undefined): string {
   const waiting = [...new Set([...inbox.values()].map(({ message }) => message.threadId))];
   if (typed === undefined) {
     if (waiting.length === 1) return waiting[0] as string;
-    const [only, ...more] = justAnswered(daemon);
+    const [only, ...more] = justAnswered(daemon, daemon.store.state.heldAt);
     if (waiting.length === 0 && only !== undefined && more.length === 0) return only;
     const last = [...settled.values()].at(-1)?.message.threadId;
     const next =

@@ -57,11 +57,11 @@ const reachedNobody = ({ status = {}, reasons = {} }: Message): boolean =>
     neverArrives(state, Object.hasOwn(reasons, name) ? reasons[name] : undefined),
   );
 
-/** What the human has said on the thread since this message came. */
-export async function repliesSince(
-  core: Core,
-  { position, at, message: { threadId } }: Held,
-): Promise<string | undefined> {
+/** What the human has said on the thread since the first of these came. A reply that missed one of their senders says so. */
+export async function repliesSince(core: Core, accepted: Held[]): Promise<string | undefined> {
+  if (!accepted[0]) return undefined;
+  const { position, at, message } = accepted[0];
+  const { threadId } = message;
   if ((core.store.state.threads.get(threadId)?.humanSpokeAt ?? 0) < position) return undefined;
   const { messages } = await readHistory(core, {
     limit: MAX_REPLIES,
@@ -75,7 +75,11 @@ export async function repliesSince(
   const sent = messages.filter(
     (each) => each.position > position && each.direction === 'out' && !each.room && !reachedNobody(each),
   );
-  const text = sent.map(({ text, file }) => (file ? `${text} (with the file ${file.name})` : text)).join('\n\n');
+  const audience = ({ to }: Message): string =>
+    accepted.every((held) => to.includes(held.message.from)) ? '' : `(only to ${to.join(', ')}) `;
+  const text = sent
+    .map((each) => `${audience(each)}${each.text}${each.file ? ` (with the file ${each.file.name})` : ''}`)
+    .join('\n\n');
   const length = fittingLength(text, MAX_REPLIES_BYTES);
   return length < text.length
     ? `${text.slice(0, length)}\n(cut here; nexscope_history has all of it)`

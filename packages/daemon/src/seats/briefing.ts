@@ -65,7 +65,7 @@ function taskItem(core: Core, seat: Seat, task: Task): BriefingItem {
       ...(task.replies ? ['Your human has already replied:', quote(task.replies, 'model')] : []),
       ...(task.words ? [`Your human adds: ${task.words}`] : []),
       // A follow outlasts a cleared or closed session.
-      ...(task.leave?.by === 'follow' ? ['nexscope_history has what went before.'] : []),
+      ...(task.leave?.by === 'follow' ? ['nexscope_history has what was released before.'] : []),
       whatToDo(core, task),
     ],
     mark(progress) {

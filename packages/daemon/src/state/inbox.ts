@@ -183,14 +183,16 @@ export function foldAccepted(state: State, event: EventOf<'accepted'>): void {
   const arrivals = takeAll(state, positions);
   const last = arrivals.at(-1);
   const { humanSpokeAt = 0 } = state.threads.get(last?.message.threadId ?? '') ?? {};
-  const repliedTo = arrivals.findLast(({ position }) => position < humanSpokeAt) ?? last;
+  const earlier = arrivals.filter(({ position }) => position < humanSpokeAt);
+  const lastOfEachSender = new Map(earlier.map((arrival) => [arrival.message.from, arrival]));
+  const repliedTo = new Set(earlier.length > 0 ? lastOfEachSender.values() : [last]);
   for (const arrival of arrivals) {
     openTask(state, arrival, at, {
       accepted: true,
       hop: 0,
       seatId,
       ...(arrival === last && { words }),
-      ...(arrival === repliedTo && { replies }),
+      ...(repliedTo.has(arrival) && { replies }),
       ...(seat && { wanted: seat }),
     });
     reportToSender(state, arrival, 'accepted');
@@ -251,6 +253,10 @@ export function foldCleared(state: State, { n, at, positions, why, reply }: Even
     const [kind, bytes] = intakeOf(held.message);
     countIntake(state, peerOf(state, held.message.from), kind, at, bytes);
   }
+  // An `accept` now means what was answered, until the human looks at the outgoing messages again.
+  const threadId = why === 'replied' && state.settled.get(positions[0] ?? 0)?.message.threadId;
+  for (const held of threadId === false ? [] : state.inbox.values())
+    if (held.outbound && held.message.threadId === threadId) held.previewed = undefined;
   trimSettled(state);
 }
 

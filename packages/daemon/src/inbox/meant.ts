@@ -1,0 +1,65 @@
+// Keeps an `accept` to what the human can have meant, above all where it would let a message out.
+import type { ValidParams } from '@nexscope/client/operations';
+import { NexscopeError } from '@nexscope/protocol/errors';
+import { previewLines } from '@nexscope/render/outbound';
+import { lines } from '@nexscope/text/words';
+import type { Core, Session } from '../core/core.ts';
+import { markShown } from '../core/shown.ts';
+import { heldView } from '../core/views.ts';
+import type { Held } from '../state/state.ts';
+import { handleOf } from '../util/ids.ts';
+import { allHeld, decidable, isStale, justAnswered, namedThread, type Selection, shownOrAll } from './selection.ts';
+
+const positionsOf = (held: Held[]): number[] => held.map(({ position }) => position);
+const noneShown = (held: Held[]): boolean => !held.some(({ previewed }) => previewed);
+
+/** Right after a reply, a bare `accept` may mean the thread of that reply. */
+export function threadToAccept(daemon: Core, typed: string | undefined): string {
+  const threadId = namedThread(daemon, typed);
+  const answered = typed === undefined ? justAnswered(daemon, 0).find((other) => other !== threadId) : undefined;
+  const waiting = answered === undefined ? [] : allHeld(daemon);
+  if (answered === undefined || !noneShown(waiting) || !waiting.some(({ outbound }) => outbound)) return threadId;
+  throw new NexscopeError(
+    'ambiguous_thread',
+    `Nothing was sent: thread ${handleOf(threadId)} holds a message that would go out, and you have not seen it. Read it with ` +
+      `"nexscope inbox". To accept what you have just answered, name its thread: ${handleOf(answered)}.`,
+  );
+}
+
+/** Nothing, if the usual selection applies. */
+export function positionsToAccept(daemon: Core, threadId: string, params: ValidParams<'accept'>): number[] | undefined {
+  if (params.only) return params.only;
+  const held = decidable(daemon, threadId, 'accept');
+  const outgoing = held.filter(({ outbound }) => outbound);
+  // `--old-copy` speaks of what goes out, so it releases nothing that came in beside that.
+  if (params.oldCopy && outgoing.length > 0) return positionsOf(shownOrAll(outgoing));
+  // A bare `accept` means what is in the inbox, and not only what a reply has taken out of it.
+  const waiting = held.filter(({ position }) => daemon.store.state.inbox.has(position));
+  return params.threadId === undefined && noneShown(waiting) ? positionsOf(held) : undefined;
+}
+
+/** The human may have meant the message that they were shown, which an agent has since taken or answered. */
+export function refuseUnseen({ store }: Core, { threadId, chosen }: Selection): void {
+  if (!noneShown(chosen) || !store.state.threads.get(threadId)?.shownLeft) return;
+  throw new NexscopeError(
+    'nothing_held',
+    'Nothing was sent: what you were shown of that thread has gone to your agent. What waits now would go out, and you ' +
+      'have not seen it. Read it with "nexscope inbox", then decide.',
+  );
+}
+
+/** The error shows the copy, so the next decision is about it. After a dialog the error goes to the model, and shows none. */
+export function refuseStale(daemon: Core, { threadId, chosen }: Selection, { caller }: Session): void {
+  const stale = chosen.find(isStale);
+  if (!stale) return;
+  const shows = caller.face !== 'elicitation';
+  if (shows) markShown(daemon, [stale.position], caller);
+  throw new NexscopeError(
+    'source_changed',
+    lines(
+      'Nothing was sent: the file has changed since it was held, and what would leave is the old copy.',
+      ...(shows ? previewLines(heldView(daemon, stale)) : []),
+      `To send it as it is now, run "nexscope reject ${handleOf(threadId)} --outgoing" and have it sent again. To send the old copy, accept with --old-copy.`,
+    ),
+  );
+}
