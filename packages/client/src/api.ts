@@ -390,4 +390,6 @@ export interface EditCheck {
 export interface StillHeld {
   stillHeld: number;
   stillOutgoing?: number;
+  /** Of those that came in, how many the human was shown. */
+  stillShown?: number;
 }

@@ -221,6 +221,7 @@ export const OPERATIONS = {
       messages: Message[];
       stillHeld: number;
       stillOutgoing?: number;
+      stillShown?: number;
       seat?: string;
       following?: Following;
       warnings?: string[];

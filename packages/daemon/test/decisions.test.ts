@@ -30,7 +30,8 @@ describe.concurrent('with a message on its way out', () => {
     const threadId = await eve.tell('any news?');
     await bob.seat.call('say', { threadId, text: 'the keys' });
     expect((await bob.run('reject', threadId, 'never')).stderr).toMatch(/Nothing was rejected.*--outgoing/);
-    await bob.ok('reject', '--outgoing', threadId, 'never');
+    await inboxOf(bob);
+    expect(await bob.ok('reject', '--outgoing', threadId, 'never')).toContain('that came in stays held');
     expect(await polled(bob)).toContain('Your human says: never');
     expect((await bob.run('reject', '--outgoing', threadId)).stderr).toContain('Nothing waits to go out');
     await bob.ok('reject', '--incoming', threadId, 'no news');

@@ -91,7 +91,41 @@ test('three agents that pass a message round stop too, however they read and sen
   }
 });
 
+test("a followed thread's hops count for no seat that has not read it, and not for ever", async () => {
+  const [bob] = await membersOf(room, {});
+  const eve = await peerOf(room, bob);
+  const other = await openSeat(bob, 'codex');
+  const { threadId } = await bob.human.call('say', { to: eve.name, text: 'question', follow: true });
+  await eve.tell('answer', { threadId });
+  await eve.tell('thanks', { threadId, hopCount: 9, nx: { seats: { [bob.name]: bob.seat.name } } });
+  await polled(bob);
+  async function hopsOf(seat) {
+    const { msgId } = await seat.call('say', { to: 'carol', text: 'something else', wait: false });
+    return (await bob.human.call('history', {})).messages.find((each) => each.msgId === msgId).hopCount;
+  }
+  await other.call('history', { words: 'no such word' });
+  expect([await hopsOf(bob.seat), await hopsOf(other)]).toEqual([10, 0]);
+  await reconfigure(bob, { taskTimeoutSeconds: 0.1 });
+  await until('the thanks to count no longer', async () => (await hopsOf(bob.seat)) === 0);
+});
+
+test("a playbook's brief passes the hourly limit too, and its run says if it is held", async () => {
+  const [bob] = await membersOf(room, { maxAutoPerHour: 1 });
+  const briefs = [{ to: `${bob.name}/${bob.seat.name}`, text: 'begin' }];
+  expect((await bob.human.call('brief', { briefs })).warnings).toEqual([]);
+  expect((await bob.human.call('brief', { briefs })).warnings).toEqual([expect.stringContaining('held at a limit')]);
+});
+
 describe.concurrent('an open ask', () => {
+  test('waits for its own human', async () => {
+    const [bob] = await membersOf(room, {});
+    const asking = bob.seat.call('ask', { to: `${bob.name}/human`, text: 'may I?' });
+    await bob.holds(1);
+    const [{ threadId }] = await inboxOf(bob);
+    await bob.human.call('say', { threadId, text: 'yes' });
+    expect(await asking).toMatchObject({ outcome: 'answered', answer: { text: 'yes' } });
+  });
+
   test('takes only so many notes, however often the agent waits again', async () => {
     const [bob] = await membersOf(room, {});
     const eve = await peerOf(room, bob);

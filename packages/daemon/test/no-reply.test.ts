@@ -131,7 +131,7 @@ describe.concurrent('in manual mode', () => {
     await bob.killDaemon();
     expect(await bob.json('accept', threadId)).toMatchObject({ messages: [{ text: 'which port?' }], stillHeld: 1 });
     const { forModel } = await bob.seat.call('poll');
-    expect(forModel).toMatch(/> which port\?\nYour human has already replied:\n> aside\n>.*\n> 8080/);
+    expect(forModel).toMatch(/> which port\?\nYour human has already replied:\n> \(only to \w+\) aside\n>.*\n> 8080/);
     expect(forModel).not.toContain('unseen');
   });
 });

@@ -71,11 +71,15 @@ export function followingLine(following: Following | undefined, { reader, prefix
   return `Following ${followingText(following)}.${reader === 'human' ? ` ${prefix}unfollow ${handle} ends that.` : ''}`;
 }
 
-export function stillHeldLine({ stillHeld, stillOutgoing = 0 }: StillHeld, { prefix }: View): string | undefined {
+export function stillHeldLine(
+  { stillHeld, stillOutgoing = 0, stillShown = 0 }: StillHeld,
+  { prefix }: View,
+): string | undefined {
   const counted = (count: number, what: string): string[] =>
     count > 0 ? [`${plural(count, 'message')} on this thread ${what} ${count === 1 ? 'stays' : 'stay'} held.`] : [];
   const parts = [
-    ...counted(stillHeld - stillOutgoing, 'that you have not seen'),
+    ...counted(stillHeld - stillOutgoing - stillShown, 'that you have not seen'),
+    ...counted(stillShown, 'that came in'),
     ...counted(stillOutgoing, 'that would go out'),
   ];
   return stillHeld > 0 ? `${parts.join(' ')} See ${prefix}inbox.` : undefined;

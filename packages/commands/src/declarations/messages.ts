@@ -110,7 +110,7 @@ function showAnswer(result: AskResult, view: View): Rendered {
     case 'held':
       return failed(
         'answer_held',
-        `${to} has answered (thread=${handle}), and the answer is held for your human${
+        `${to} has ${state === 'rejected' ? 'declined' : 'answered'} (thread=${handle}), and the answer is held for your human${
           heldBecause === 'hop_limit' || heldBecause === 'hourly_limit' ? ` (${HOLD_REASONS[heldBecause]})` : ''
         }. Ask them to accept it.`,
       );

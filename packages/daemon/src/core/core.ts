@@ -42,8 +42,6 @@ export interface Core {
   /** The name and settings in force. */
   name: string;
   settings: Settings;
-  /** The event up to which an agent has read messages with no briefing, through `history` or a subscription. */
-  agentLookedUpAt?: number;
   /** The file that is being sent. */
   transfer?: Notifications['progress'] & { msgId: string };
 }

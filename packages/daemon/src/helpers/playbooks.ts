@@ -60,6 +60,9 @@ export const playbookHandlers: Handlers<PlaybookContext, 'cast' | 'brief'> = {
       const away = new Set(prepared.flatMap(({ message }) => message.to));
       for (const name of [daemon.name, ...daemon.link.roster.names]) away.delete(name);
       const warnings = [...away].map((name) => `${name} is offline. The brief waits in the outbox.`);
+      await daemon.store.durable();
+      if ([...daemon.store.state.inbox.values()].some(({ message }) => message.threadId === threadId))
+        warnings.push('A brief is held at a limit, so its player has not begun. See your inbox.');
       return { threadId, warnings: [...prepared.flatMap((each) => each.warnings), ...warnings] };
     },
   },

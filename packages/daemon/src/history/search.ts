@@ -2,6 +2,7 @@
 import type { Core } from '../core/core.ts';
 
 import type { Handlers } from '../core/dispatch.ts';
+import { noteLookup } from '../core/lookups.ts';
 import { markPerhapsShown, markShown } from '../core/shown.ts';
 import { literalPattern } from '../journal/reader.ts';
 import { type Query, readHistory } from './read.ts';
@@ -62,9 +63,9 @@ export const historyHandlers: Handlers<Core, 'history'> = {
       const forAgent = caller.role === 'agent';
       const threadId = typed === undefined ? undefined : (await findThread(daemon, typed, true)).threadId;
       const page = await readHistory(daemon, { limit, before, forAgent, ...queryFor({ ...search, threadId }) });
-      if (forAgent) daemon.agentLookedUpAt = daemon.store.state.n;
-      const positions = forAgent ? [] : page.messages.map(({ position }) => position);
-      if (shows) markShown(daemon, positions, caller);
+      const positions = page.messages.map(({ position }) => position);
+      if (forAgent) noteLookup(daemon, caller, positions);
+      else if (shows) markShown(daemon, positions, caller);
       else markPerhapsShown(daemon, positions);
       // A count of the held messages that match would let an agent read them, one guess at a time.
       return forAgent && search.words ? { ...page, withheld: 0 } : page;

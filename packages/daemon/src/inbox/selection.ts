@@ -146,7 +146,8 @@ export function selectHeld(daemon: Core, threadId: string, decision: Decision, o
 /** What a decision leaves in the inbox, for its result. */
 export function stillHeld({ left }: Selection): StillHeld {
   const stillOutgoing = left.filter(({ outbound }) => outbound).length;
-  return { stillHeld: left.length, ...(stillOutgoing > 0 && { stillOutgoing }) };
+  const stillShown = left.filter(({ outbound, previewed }) => !outbound && previewed).length;
+  return { stillHeld: left.length, ...(stillOutgoing > 0 && { stillOutgoing }), ...(stillShown > 0 && { stillShown }) };
 }
 
 /** As many of a thread's held messages as a dialog can show. */

@@ -13,7 +13,7 @@ import { awaitedByGateway } from '../policy/gate.ts';
 import { unreadTasks } from '../seats/briefing.ts';
 import { directoryOf } from '../seats/seats.ts';
 import type { Receipt } from '../state/events.ts';
-import { mayAnswer, startsTurn } from '../state/requests.ts';
+import { HUMAN_SEAT, mayAnswer, startsTurn } from '../state/requests.ts';
 import type { Arrival, Thread } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
 import { sendAsHumanAct } from './consent.ts';
@@ -185,7 +185,7 @@ async function ask(daemon: SendContext, params: ValidParams<'ask'>, session: Ses
     // Another member's refusal follows as a message, with the reason.
     if (state === 'rejected' && (from === daemon.name || declinedBefore)) return 'declined';
     if (!resumed && state === 'queued' && isAway(daemon, from)) return 'offline';
-    if (localSeat && !directoryOf(daemon).seats.includes(localSeat)) return 'offline';
+    if (localSeat && localSeat !== HUMAN_SEAT && !directoryOf(daemon).seats.includes(localSeat)) return 'offline';
     // Stop waiting if this seat is asked something itself, or two agents that ask each other would deadlock.
     const blocking =
       seat &&

@@ -12,6 +12,7 @@ import { formatBytes } from '@nexscope/protocol/limits';
 import { quote } from '@nexscope/text/quote';
 import type { Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
+import { wasLookedUp } from '../core/lookups.ts';
 import { statusView } from '../core/views.ts';
 import { toEnvelope } from '../delivery/envelope.ts';
 import { keyWarnings } from '../delivery/keys.ts';
@@ -163,7 +164,7 @@ export function enqueue(
       );
     }
     const recentSince = daemon.clock.now() - settings.taskTimeoutSeconds * 1000;
-    const speaker = { ...(seat && seats.runtime(seat.id)), seat, recentSince, lookedUpAt: daemon.agentLookedUpAt };
+    const speaker = { ...(seat && seats.runtime(seat.id)), seat, recentSince, wasLookedUp };
     const { hopCount, ...reply } = classifyReply(store.state, message, speaker);
     const fields = { message: { ...message, hopCount }, seatId: seat?.id, ...reply };
     if (hold && (store.state.peers.get(daemon.name)?.heldCount ?? 0) >= settings.maxPendingPerSender) {

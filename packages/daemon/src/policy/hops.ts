@@ -2,7 +2,7 @@
 import { GATEWAY_ID } from '@nexscope/client/outside-seats';
 import type { StoredMessage } from '../state/events.ts';
 import { asksForReply, isApproved, recipientParty } from '../state/requests.ts';
-import type { Heard, Seat, State } from '../state/state.ts';
+import type { Heard, Seat, State, Task } from '../state/state.ts';
 
 export interface Reply {
   hopCount: number;
@@ -21,8 +21,8 @@ export interface Speaker {
   turnBeganAt?: number;
   /** The time from which a message counts as recent. */
   recentSince: number;
-  /** The event up to which any agent of this project has read messages with no briefing. */
-  lookedUpAt?: number;
+  /** Whether it has read this message with no briefing. */
+  wasLookedUp?(heard: Heard, seat?: Seat): boolean;
 }
 
 /** An agent has many ways to read a released message, so all that it could have read in this turn counts. */
@@ -32,14 +32,12 @@ function mayHaveRead({ n, at }: Heard, speaker: Speaker): boolean {
   return seat?.id !== GATEWAY_ID && n > promptedAt && (n > turnBeganAt || at >= recentSince);
 }
 
-/** What its recipients last said, and what it may have looked up, which it could be passing on to a third. */
-function mayPassOn({ heard }: State, message: StoredMessage, { lookedUpAt = 0 }: Speaker): Heard[] {
+/** What its recipients last said, and what it has looked up, which it could be passing on to a third. */
+function mayPassOn({ heard }: State, message: StoredMessage, { seat, wasLookedUp }: Speaker): Heard[] {
   const recipients = new Set(message.to.map((name) => recipientParty(message, name)));
-  const candidates = recipients.size === 0 || lookedUpAt > 0 ? [...heard.keys()] : [...recipients];
-  return candidates.flatMap((party) => {
-    const last = heard.get(party);
-    return last && (recipients.size === 0 || recipients.has(party) || last.n <= lookedUpAt) ? last : [];
-  });
+  return [...heard].flatMap(([party, last]) =>
+    recipients.size === 0 || recipients.has(party) || wasLookedUp?.(last, seat) ? last : [],
+  );
 }
 
 /** A shell that names no seat may be any seat's. */
@@ -52,10 +50,12 @@ function hopsOfWork({ seats }: State, { seat, hasHooks, recentSince }: Speaker):
 /** The hop count of a message that we send, and the open tasks that it answers. */
 export function classifyReply(state: State, message: StoredMessage, speaker: Speaker): Reply {
   if (message.role === 'user') return { hopCount: 0 };
-  const { seat } = speaker;
+  const { seat, hasHooks, recentSince } = speaker;
   const tasks = [...state.tasks.values()].filter((task) => asksForReply(task.message));
   const onThread = tasks.filter((task) => task.message.threadId === message.threadId);
-  const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown);
+  // Without hooks, nothing closes a followed task that needed no answer.
+  const isCurrent = ({ leave, since }: Task): boolean => leave?.by !== 'follow' || hasHooks || since >= recentSince;
+  const shownToSeat = tasks.filter((task) => seat && task.seatId === seat.id && task.shown && isCurrent(task));
   const heard = mayPassOn(state, message, speaker).filter((each) => mayHaveRead(each, speaker));
   const hops = [...[...onThread, ...shownToSeat, ...heard].map(({ hop }) => hop), ...hopsOfWork(state, speaker)];
   // A reply does not close a task that its seat has not been shown. A caller with no seat closes all on the thread.

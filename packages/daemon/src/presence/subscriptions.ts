@@ -2,6 +2,7 @@
 import type { Message, RoomEvent } from '@nexscope/client/api';
 import type { Core, Session } from '../core/core.ts';
 import type { Handlers } from '../core/dispatch.ts';
+import { noteLookup } from '../core/lookups.ts';
 import { markPerhapsShown, markShown } from '../core/shown.ts';
 import { heldView, outgoingView, withheld, withSafeIds } from '../core/views.ts';
 import { gateAfter, incoming, isFromOutsideAgent, isHiddenFromAgents, isLocalCopy } from '../history/read.ts';
@@ -98,11 +99,11 @@ export class Subscriptions {
     const { core } = this;
     const forAgent = session.caller.role === 'agent';
     for (const event of events.flatMap((each) => toRoomEvents(core, each, forAgent))) session.notify('event', event);
-    if (forAgent && ['cli', 'chat'].includes(session.caller.face)) core.agentLookedUpAt = core.store.state.n;
     // `watch` and `chat` print each arrival whole. Another subscriber need not show what it is sent.
-    if (!forAgent && ['cli', 'chat'].includes(session.caller.face)) {
+    if (['cli', 'chat'].includes(session.caller.face)) {
       const positions = events.map(({ n }) => n);
-      if (this.logs.has(session)) markPerhapsShown(core, positions);
+      if (forAgent) noteLookup(core, session.caller, positions);
+      else if (this.logs.has(session)) markPerhapsShown(core, positions);
       else markShown(core, positions, session.caller);
     }
     const statuses: RoomEvent[] = [{ type: 'inbox', ts: 0, count: core.store.state.inbox.size }];
