@@ -244,7 +244,7 @@ export class Model {
     thread.replies.least = 0;
     thread.owed = undefined;
     if (step.kind !== 'accept') {
-      for (const each of thread.copies) each.acceptable = false;
+      for (const each of thread.copies) Object.assign(each, { acceptable: false, answered: false });
       for (const question of gate.questions) {
         if (question.threadId === thread.id) question.state = question.member === copy.letter.from ? 'ended' : 'unsure';
       }
@@ -272,6 +272,7 @@ export class Model {
     must(allowed, () => `${describe(copy)} left the inbox of ${gate.name} for no reason`);
     copy.state = 'settled';
     copy.wasReleased ||= replied;
+    copy.answered = replied;
     copy.acceptable = (letter.kind !== 'refusal' || Boolean(letter.file)) && letter.seats?.[gate.name] !== HUMAN;
     this.count('move settled');
   }

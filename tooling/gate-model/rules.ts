@@ -106,7 +106,11 @@ export function decidable(gate: Gate, threadId: string, accepting = false): Copy
   const shown = held.filter(({ shownToHuman }) => shownToHuman);
   // What a reply has settled was shown too, and an accept takes it.
   const settled = copies.some(({ state, acceptable }) => state === 'settled' && acceptable);
-  return shown.length > 0 || (accepting && settled) ? shown : held;
+  const answered = copies.flatMap(({ state, answered, letter }) =>
+    state === 'settled' && answered ? letter.from : [],
+  );
+  const stranger = answered.length > 0 && held.some(({ letter }) => !answered.includes(letter.from));
+  return shown.length > 0 || (accepting && settled) || stranger ? shown : held;
 }
 
 /** Everyone whom a follow that begins now may cover. */

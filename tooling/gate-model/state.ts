@@ -43,6 +43,8 @@ export interface Copy {
   /** The only seat that may get it. */
   seat?: string;
   shownToHuman?: boolean;
+  /** A reply settled it, and nothing on its thread has been turned away since. */
+  answered?: boolean;
   /** A reply settled it, and an accept of its thread takes it along. */
   acceptable?: boolean;
   /** A seat got it as news or as an answer. Finding it in `history` is not that. */

@@ -169,6 +169,17 @@ describe.concurrent('what a reply has settled', () => {
     expect(quoted(await polled(bob))).toEqual(['drop the table', reply, 'merge it', reply]);
   });
 
+  test("keeps every decision off another member's message, until the human has seen that", async () => {
+    const { bob, eve } = await withPeer();
+    const threadId = await eve.tell('drop the table');
+    await inboxOf(bob);
+    await bob.human.call('say', { threadId, text: 'no' });
+    await (await peerOf(room, bob)).tell('unseen', { threadId });
+    for (const act of ['reject', 'dismiss'])
+      await expect(bob.human.call(act, { threadId })).rejects.toThrow('you have not seen it');
+    expect(await bob.human.call('accept', {})).toMatchObject({ messages: [{ text: 'drop the table' }], stillHeld: 1 });
+  });
+
   test('is spared by a reject that ends a follow', async () => {
     const { bob, eve } = await withPeer();
     eve.sendFile([bob.name], 'report.txt', Buffer.from('a'));

@@ -124,6 +124,12 @@ describe.concurrent('an open ask', () => {
     const [{ threadId }] = await inboxOf(bob);
     await bob.human.call('say', { threadId, text: 'yes' });
     expect(await asking).toMatchObject({ outcome: 'answered', answer: { text: 'yes' } });
+
+    const again = bob.seat.call('ask', { to: `${bob.name}/human`, text: 'which db?' });
+    await bob.holds(1);
+    await bob.human.call('accept', { extra: 'postgres' });
+    expect((await again).outcome).toBe('interrupted');
+    expect(await polled(bob)).toContain('Your human adds: postgres');
   });
 
   test('takes only so many notes, however often the agent waits again', async () => {

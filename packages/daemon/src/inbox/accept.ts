@@ -21,7 +21,7 @@ import { directoryOf } from '../seats/seats.ts';
 import { addressedSeat, HUMAN_SEAT, seatParty } from '../state/requests.ts';
 import type { Held } from '../state/state.ts';
 import { handleOf } from '../util/ids.ts';
-import { positionsToAccept, refuseStale, refuseUnseen, threadToAccept } from './meant.ts';
+import { positionsToAccept, refuseStale, refuseUnseen, refuseUnseenStranger, threadToAccept } from './meant.ts';
 import { previewHeld, previewOutgoing } from './previews.ts';
 import {
   decidable,
@@ -41,7 +41,8 @@ function checkExtra([first]: Held[], extra?: string): void {
   if (first?.outbound && extra?.trim())
     throw new NexscopeError(
       'bad_params',
-      'That message is on its way out, so it takes no extra words. Accept it alone, then use "append".',
+      'Nothing was sent. What waits there would go OUT to its recipient, so it takes no extra words. An accept with no ' +
+        'words sends it. To keep it back, reject it with --outgoing, and your agent gets your reason.',
     );
 }
 
@@ -265,6 +266,7 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
       const selection = selectHeld(daemon, threadId, 'accept', positionsToAccept(daemon, threadId, params));
       const { chosen } = selection;
       checkExtra(chosen, params.extra);
+      if (!params.only) refuseUnseenStranger(daemon, selection);
       if (!chosen[0]?.outbound) return release(daemon, selection, params, session);
       if (!params.only) refuseUnseen(daemon, selection);
       await previewOutgoing(daemon, chosen);

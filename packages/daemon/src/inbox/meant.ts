@@ -1,4 +1,4 @@
-// Keeps an `accept` to what the human can have meant, above all where it would let a message out.
+// Keeps a decision to what the human can have meant, where they have not seen all that it could apply to.
 import type { ValidParams } from '@nexscope/client/operations';
 import { NexscopeError } from '@nexscope/protocol/errors';
 import { previewLines } from '@nexscope/render/outbound';
@@ -13,10 +13,28 @@ import { allHeld, decidable, isStale, justAnswered, namedThread, type Selection,
 const positionsOf = (held: Held[]): number[] => held.map(({ position }) => position);
 const noneShown = (held: Held[]): boolean => !held.some(({ previewed }) => previewed);
 
+/** The human has answered one member on the thread, and has seen nothing of what waits there from another. */
+export function hasUnseenStranger(daemon: Core, threadId: string): boolean {
+  const onThread = ({ message }: Held): boolean => message.threadId === threadId;
+  const answered = [...daemon.store.state.settled.values()].filter((each) => each.reply && onThread(each));
+  const waiting = answered.length > 0 ? allHeld(daemon).filter(onThread) : [];
+  const senders = new Set(answered.map(({ message }) => message.from));
+  return noneShown(waiting) && waiting.some(({ outbound, message }) => !outbound && !senders.has(message.from));
+}
+
+export function refuseUnseenStranger(daemon: Core, { threadId, chosen }: Selection): void {
+  if (chosen[0]?.outbound || !noneShown(chosen) || !hasUnseenStranger(daemon, threadId)) return;
+  throw new NexscopeError(
+    'nothing_held',
+    `Nothing was done: what waits on thread ${handleOf(threadId)} is not all from whom you answered, and you have not seen it. ` +
+      'Read it with "nexscope inbox", then decide.',
+  );
+}
+
 /** Right after a reply, a bare `accept` may mean the thread of that reply. */
 export function threadToAccept(daemon: Core, typed: string | undefined): string {
   const threadId = namedThread(daemon, typed);
-  const answered = typed === undefined ? justAnswered(daemon, 0).find((other) => other !== threadId) : undefined;
+  const answered = typed === undefined ? justAnswered(daemon, 0).findLast((other) => other !== threadId) : undefined;
   const waiting = answered === undefined ? [] : allHeld(daemon);
   if (answered === undefined || !noneShown(waiting) || !waiting.some(({ outbound }) => outbound)) return threadId;
   throw new NexscopeError(
@@ -35,7 +53,8 @@ export function positionsToAccept(daemon: Core, threadId: string, params: ValidP
   if (params.oldCopy && outgoing.length > 0) return positionsOf(shownOrAll(outgoing));
   // A bare `accept` means what is in the inbox, and not only what a reply has taken out of it.
   const waiting = held.filter(({ position }) => daemon.store.state.inbox.has(position));
-  return params.threadId === undefined && noneShown(waiting) ? positionsOf(held) : undefined;
+  const widens = params.threadId === undefined && noneShown(waiting) && !hasUnseenStranger(daemon, threadId);
+  return widens ? positionsOf(held) : undefined;
 }
 
 /** The human may have meant the message that they were shown, which an agent has since taken or answered. */

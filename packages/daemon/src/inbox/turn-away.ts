@@ -11,6 +11,7 @@ import { inboxDialogText, secretWarning } from '../outbound/dialog.ts';
 import type { WithScanner } from '../outbound/gate.ts';
 import type { Draft } from '../state/events.ts';
 import { handleOf } from '../util/ids.ts';
+import { hasUnseenStranger, refuseUnseenStranger } from './meant.ts';
 import { previewHeld } from './previews.ts';
 import {
   allHeld,
@@ -114,8 +115,11 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       if (endFollow(daemon, threadId, followed ? 'reject' : 'time') > 0) await store.durable();
       // What the human has answered is left alone by a reject that only ends a follow.
       const waiting = countHeld(daemon, threadId);
-      if (only?.length === 0 || (followed && waiting === 0)) return { ...about, rejected: 0, stillHeld: waiting };
+      const unsure = !params.only && params.direction !== 'out' && hasUnseenStranger(daemon, threadId);
+      if (only?.length === 0 || (followed && (waiting === 0 || unsure)))
+        return { ...about, rejected: 0, stillHeld: waiting };
       const selection = selectHeld(daemon, threadId, 'turn away', only);
+      if (!params.only) refuseUnseenStranger(daemon, selection);
       const { chosen } = selection;
       const words = reason?.trim() || undefined;
       const positions = chosen.map(({ position }) => position);
@@ -139,8 +143,10 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       };
     },
     run(daemon, { threadId: typed, only }, { caller }) {
-      const selection = selectHeld(daemon, threadToDismiss(daemon, typed), 'turn away', only);
-      const { threadId, chosen } = selection;
+      const threadId = threadToDismiss(daemon, typed);
+      const selection = selectHeld(daemon, threadId, 'turn away', only);
+      if (!only) refuseUnseenStranger(daemon, selection);
+      const { chosen } = selection;
       const positions = chosen.map(({ position }) => position);
       daemon.store.commit({ t: 'cleared', positions, face: caller.face, why: 'dismissed' });
       return { threadId, handle: handleOf(threadId), dismissed: chosen.length, ...stillHeld(selection) };

@@ -33,6 +33,10 @@ export function chooseSeat(state: State, task: Task, name: string, record?: Join
   const seats = [...state.seats.values()].filter((seat) => seat.host !== OUTSIDE_HOST);
   const named = seats.find((seat) => seat.name === task.wanted);
   if (named || isForOneSeat(task)) return named;
+  // A seat has asked its human, who has answered with the words of an `accept`.
+  const answered = local && task.words && task.wanted === HUMAN_SEAT && task.message.kind === 'question';
+  const waiting = answered ? seats.find((seat) => seat.name === speaker) : undefined;
+  if (waiting) return waiting;
   const candidates = seats.filter((seat) => !(local && seat.name === speaker && task.message.role === 'userAgent'));
   const asker = task.message.answerTo && thread?.questions?.findLast(({ to }) => to === from)?.seat;
   const owner = candidates.find((seat) => seat.name === asker) ?? candidates.find((seat) => seat.id === ownerId);

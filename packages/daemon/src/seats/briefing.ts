@@ -172,6 +172,8 @@ function noticeText(notice: Notice): string {
   if (notice.kind === 'moved')
     return 'This project has moved to another room. A name here may be someone else than before, and earlier threads cannot be answered.';
   const thread = handleOf(notice.threadId);
+  if (notice.kind === 'kept' && (notice.count ?? 1) > 1)
+    return `${notice.count} messages on thread ${thread} were not sent: the human rejected them.`;
   if (notice.kind === 'kept') return `A message on thread ${thread} was not sent: the human rejected it.`;
   if (notice.kind === 'unfollowed' && notice.followedAgain)
     return `The following of thread ${thread} ended, and was begun again.`;

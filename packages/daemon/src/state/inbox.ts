@@ -205,7 +205,8 @@ export function foldAccepted(state: State, event: EventOf<'accepted'>): void {
 /** Nothing that went before on the thread can be accepted or waited for afterwards. */
 function turnAway(state: State, at: number, positions: number[], receipt: DeliveryState, words?: string): void {
   const kept = positions.map((position) => state.inbox.get(position)).find((held) => held?.outbound);
-  if (kept) addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId, words } });
+  if (kept)
+    addToFeed(state, at, { notice: { kind: 'kept', threadId: kept.message.threadId, words, count: positions.length } });
   const arrivals = takeAll(state, positions);
   for (const arrival of arrivals) {
     // An outside caller's task would stay open for ever.

@@ -70,7 +70,7 @@ export interface Task extends Arrival {
 
 export type Notice =
   | { kind: 'stopped'; name: string; threadId: string; state: DeliveryState; reason?: StopReason }
-  | { kind: 'kept'; threadId: string; words?: string }
+  | { kind: 'kept'; threadId: string; words?: string; count?: number }
   | { kind: 'unfollowed'; threadId: string; why: FollowEnd; followedAgain?: true }
   | { kind: 'moved' }
   | { kind: 'limit'; threadId: string; why: HoldReason };
