@@ -68,7 +68,7 @@ export class World {
   }
 
   async dispose(): Promise<void> {
-    for (const cleanup of this.cleanups.reverse()) await cleanup();
+    for (const cleanup of this.cleanups.splice(0).reverse()) await cleanup();
     await endProcessesWithHome(this.home);
     // A daemon that was killed leaves its socket outside the world.
     const projects = join(this.home, '.nexscope', 'projects');

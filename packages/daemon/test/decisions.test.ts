@@ -64,6 +64,8 @@ describe.concurrent('with a message on its way out', () => {
     await inboxOf(bob);
     await bob.human.call('say', { threadId, text: 'soon' });
     await bob.seat.call('say', { threadId, text: 'unseen' });
+    for (const act of ['reject', 'dismiss'])
+      await expect(bob.human.call(act, { threadId })).rejects.toThrow('you have not seen it');
     expect(await bob.json('accept', threadId)).toMatchObject({ messages: [{ text: 'question' }], stillOutgoing: 1 });
   });
 

@@ -266,7 +266,7 @@ export const acceptHandlers: Handlers<SendContext, 'accept'> = {
       const selection = selectHeld(daemon, threadId, 'accept', positionsToAccept(daemon, threadId, params));
       const { chosen } = selection;
       checkExtra(chosen, params.extra);
-      if (!params.only) refuseUnseenStranger(daemon, selection);
+      if (!params.only && !chosen[0]?.outbound) refuseUnseenStranger(daemon, selection);
       if (!chosen[0]?.outbound) return release(daemon, selection, params, session);
       if (!params.only) refuseUnseen(daemon, selection);
       await previewOutgoing(daemon, chosen);

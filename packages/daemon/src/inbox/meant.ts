@@ -13,17 +13,19 @@ import { allHeld, decidable, isStale, justAnswered, namedThread, type Selection,
 const positionsOf = (held: Held[]): number[] => held.map(({ position }) => position);
 const noneShown = (held: Held[]): boolean => !held.some(({ previewed }) => previewed);
 
-/** The human has answered one member on the thread, and has seen nothing of what waits there from another. */
+/** The human has answered a member on the thread. What waits there is unseen, and some is another's or would go out. */
 export function hasUnseenStranger(daemon: Core, threadId: string): boolean {
   const onThread = ({ message }: Held): boolean => message.threadId === threadId;
   const answered = [...daemon.store.state.settled.values()].filter((each) => each.reply && onThread(each));
   const waiting = answered.length > 0 ? allHeld(daemon).filter(onThread) : [];
   const senders = new Set(answered.map(({ message }) => message.from));
-  return noneShown(waiting) && waiting.some(({ outbound, message }) => !outbound && !senders.has(message.from));
+  const incoming = waiting.filter(({ outbound }) => !outbound);
+  const strange = incoming.length > 0 ? incoming.some(({ message }) => !senders.has(message.from)) : waiting.length > 0;
+  return strange && noneShown(waiting);
 }
 
 export function refuseUnseenStranger(daemon: Core, { threadId, chosen }: Selection): void {
-  if (chosen[0]?.outbound || !noneShown(chosen) || !hasUnseenStranger(daemon, threadId)) return;
+  if (!noneShown(chosen) || !hasUnseenStranger(daemon, threadId)) return;
   throw new NexscopeError(
     'nothing_held',
     `Nothing was done: what waits on thread ${handleOf(threadId)} is not all from whom you answered, and you have not seen it. ` +
@@ -78,7 +80,7 @@ export function refuseStale(daemon: Core, { threadId, chosen }: Selection, { cal
     lines(
       'Nothing was sent: the file has changed since it was held, and what would leave is the old copy.',
       ...(shows ? previewLines(heldView(daemon, stale)) : []),
-      `To send it as it is now, run "nexscope reject ${handleOf(threadId)} --outgoing" and have it sent again. To send the old copy, accept with --old-copy.`,
+      `To send it as it is now, have your agent send it again on thread ${handleOf(threadId)}, and accept that. To send the old copy, accept with --old-copy.`,
     ),
   );
 }

@@ -119,7 +119,7 @@ export const turnAwayHandlers: Handlers<WithScanner, 'reject' | 'dismiss'> = {
       if (only?.length === 0 || (followed && (waiting === 0 || unsure)))
         return { ...about, rejected: 0, stillHeld: waiting };
       const selection = selectHeld(daemon, threadId, 'turn away', only);
-      if (!params.only) refuseUnseenStranger(daemon, selection);
+      if (unsure) refuseUnseenStranger(daemon, selection);
       const { chosen } = selection;
       const words = reason?.trim() || undefined;
       const positions = chosen.map(({ position }) => position);
